@@ -1,0 +1,162 @@
+#include "core/csv.h"
+
+#include "core/number.h"
+#include "core/text.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    LONGEST_FIRST_ROW = 4096
+};
+
+/* Ends the cell at `*cursor` in place, without its quotes, and moves on; to NULL after the last. */
+static char *cut_cell(char **cursor, char delimiter)
+{
+    char *read = *cursor + strspn(*cursor, delimiter == '\t' ? " " : " \t"), *start = read;
+    char *write = read;
+    bool quoted = *read == '"';
+    for (read += quoted; *read; read++) {
+        if (quoted && *read == '"' && read[1] != '"') {
+            quoted = false;
+            continue;
+        }
+        if (!quoted && (*read == delimiter || (delimiter == ' ' && *read == '\t')))
+            break;
+        read += quoted && *read == '"';
+        *write++ = *read;
+    }
+    *cursor = *read ? read + 1 : NULL;
+    *write = '\0';
+    return ks_text_trim(start);
+}
+
+static void split(ks_csv *csv, char *line)
+{
+    csv->columns = 0;
+    csv->overflowed = false;
+    for (int count = 0; line; count++) {
+        char *cell = cut_cell(&line, csv->delimiter);
+        if (count >= KS_CSV_MAX_COLUMNS) {
+            csv->overflowed |= *cell != '\0';
+            continue;
+        }
+        csv->cell[count] = cell;
+        csv->columns = *cell ? count + 1 : csv->columns;
+    }
+}
+
+static char *cut_line(ks_csv *csv)
+{
+    char *line = csv->next, *end = strchr(line, '\n');
+    csv->next = end ? end + 1 : NULL;
+    csv->line++;
+    if (end)
+        *end = '\0';
+    return line;
+}
+
+/* "1,234" could be a thousand; "0,234", "1,2" and "1,234e5" could not. */
+static bool could_group_thousands(const char *start, const char *comma)
+{
+    int before = 0;
+    while (comma - before > start && strchr("0123456789", comma[-before - 1]))
+        before++;
+    return before >= 1 && before <= 3 && comma[-before] != '0' &&
+           strspn(comma + 1, "0123456789") == 3 && !(comma[4] && strchr("eEdD", comma[4]));
+}
+
+static bool has_decimal_comma(const char *text)
+{
+    for (const char *comma = strchr(text, ','); comma; comma = strchr(comma + 1, ','))
+        if (comma[1] >= '0' && comma[1] <= '9' && !could_group_thousands(text, comma))
+            return true;
+    return false;
+}
+
+kerrspin_status ks_csv_open(ks_csv *csv, char *text, bool (*is_first)(const ks_csv *),
+                            const char *expected, kerrspin_error *error)
+{
+    *csv = (ks_csv){.next = text};
+    while (csv->next) {
+        char *line = cut_line(csv), copy[LONGEST_FIRST_ROW];
+        line += strspn(line, "# ");
+        const size_t length = strlen(line);
+        /* A single column splits under no delimiter; ';' then leaves decimal commas whole. */
+        const char *delimiters = strpbrk(line, ";\t, ") ? "\t;, " : ";";
+        for (; *delimiters && length < sizeof copy; delimiters++) {
+            if (*delimiters != ';' && !strchr(line, *delimiters))
+                continue;
+            csv->delimiter = *delimiters;
+            split(csv, memcpy(copy, line, length + 1));
+            const bool found = csv->columns > 0 && !csv->overflowed && is_first(csv);
+            split(csv, found ? line : NULL);
+            if (found) {
+                csv->comma_is_decimal =
+                    csv->delimiter != ',' && csv->next && has_decimal_comma(csv->next);
+                return KERRSPIN_OK;
+            }
+        }
+    }
+    return KS_REFUSE(error, "no row is %s", expected);
+}
+
+bool ks_csv_next(ks_csv *csv)
+{
+    while (csv->next) {
+        split(csv, cut_line(csv));
+        if (csv->columns > 0 && csv->cell[0][0] != '#')
+            return true;
+    }
+    return false;
+}
+
+kerrspin_status ks_csv_check_width(const ks_csv *csv, int columns, kerrspin_error *error)
+{
+    if (csv->columns == columns && !csv->overflowed)
+        return KERRSPIN_OK;
+    return KS_REFUSE(error, "line %d has %d values where %d are expected%s", csv->line,
+                     csv->columns, columns,
+                     csv->delimiter == ',' && csv->columns > columns
+                         ? "; with decimal commas, separate the columns by semicolons"
+                         : "");
+}
+
+kerrspin_status ks_csv_number(const ks_csv *csv, int column, double *value, kerrspin_error *error)
+{
+    const char *cell = column < csv->columns ? csv->cell[column] : "";
+    if (ks_number_parse(cell, value))
+        return KERRSPIN_OK;
+    char copy[128];
+    char *comma = ks_format(copy, sizeof copy, "%s", cell) < sizeof copy ? strchr(copy, ',') : NULL;
+    if (comma && could_group_thousands(copy, comma) && !csv->comma_is_decimal)
+        return KS_REFUSE(error,
+                         "line %d, column %d: the comma in \"%s\" could mark decimals or "
+                         "thousands; write the number with a decimal point or in full",
+                         csv->line, column + 1, cell);
+    if (comma)
+        *comma = '.';
+    if (comma && ks_number_parse(copy, value))
+        return KERRSPIN_OK;
+    return KS_REFUSE(error, "line %d, column %d: \"%.60s\" is not a finite number", csv->line,
+                     column + 1, cell);
+}
+
+void ks_csv_put_text(ks_buffer *out, const char *text)
+{
+    ks_buffer_put(out, *text && strchr("=+-@\t\r", *text) ? "\"'" : "\"");
+    for (; *text; text++)
+        ks_buffer_add(out,
+                      *text == '"'                 ? "\"\""
+                      : (unsigned char)*text < ' ' ? " "
+                                                   : text,
+                      1 + (*text == '"'));
+    ks_buffer_put(out, "\"");
+}
+
+void ks_csv_put_number(ks_buffer *out, double value)
+{
+    char text[KS_NUMBER_CHARS];
+    if (!isnan(value))
+        ks_buffer_put(out, ks_number_text(value, text));
+}

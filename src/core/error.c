@@ -1,0 +1,70 @@
+#include "core/error.h"
+
+#include "core/number.h"
+
+#include <gsl/gsl_errno.h>
+#include <pthread.h>
+#include <stdarg.h>
+#include <string.h>
+
+const char *kerrspin_version(void)
+{
+    return KERRSPIN_VERSION;
+}
+
+/* Messages quote users' text, and must stay one line that cannot steer a terminal. */
+static void blank_control_characters(char *text)
+{
+    for (; *text; text++)
+        if ((unsigned char)*text < ' ')
+            *text = ' ';
+}
+
+void ks_describe(kerrspin_error *error, kerrspin_status status, const char *format, ...)
+{
+    if (!error)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    error->status = status;
+    ks_vformat(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+    blank_control_characters(error->message);
+}
+
+void ks_prefix(kerrspin_error *error, const char *format, ...)
+{
+    if (!error)
+        return;
+    const kerrspin_error cause = *error;
+    char place[sizeof error->message];
+    va_list arguments;
+    va_start(arguments, format);
+    ks_vformat(place, sizeof place, format, arguments);
+    va_end(arguments);
+    ks_describe(error, cause.status, "%s: %s", place, cause.message);
+}
+
+void ks_note(const kerrspin_observer *observer, const char *format, ...)
+{
+    if (!observer || !observer->note)
+        return;
+    char text[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    ks_vformat(text, sizeof text, format, arguments);
+    va_end(arguments);
+    blank_control_characters(text);
+    observer->note(observer->context, text);
+}
+
+static void turn_handler_off(void)
+{
+    gsl_set_error_handler_off();
+}
+
+void ks_quiet_gsl(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, turn_handler_off);
+}

@@ -1,0 +1,35 @@
+/* Whole files, read with a limit and replaced atomically. */
+#ifndef KS_FILE_H
+#define KS_FILE_H
+
+#include "core/buffer.h"
+
+#include <stdint.h>
+
+enum {
+    KS_PATH_CHARS = 4096
+};
+
+kerrspin_status ks_file_read(const char *path, size_t limit, ks_buffer *contents,
+                             kerrspin_error *error);
+
+/* Makes the folders, writes beside `path` and renames, so an earlier file outlives any failure. */
+kerrspin_status ks_file_replace(const char *path, const void *bytes, size_t size,
+                                kerrspin_error *error);
+
+/* The same for a buffer, which it frees. */
+kerrspin_status ks_file_replace_text(const char *path, ks_buffer *text, kerrspin_error *error);
+
+kerrspin_status ks_file_make_folders(const char *path, kerrspin_error *error);
+bool ks_file_write_all(int descriptor, const void *bytes, size_t size);
+
+/* Without regard to letter case. */
+bool ks_path_has_suffix(const char *path, const char *suffix);
+
+/* `name` taken relative to the folder that holds `anchor`. Returns false if it does not fit. */
+bool ks_path_beside(const char *anchor, const char *name, char path[KS_PATH_CHARS]);
+
+/* The CRC-32 of zlib; start from 0. */
+uint32_t ks_crc32(uint32_t crc, const void *bytes, size_t size);
+
+#endif

@@ -1,0 +1,183 @@
+#include "core/h5.h"
+
+#include "core/number.h"
+
+#include <errno.h>
+#include <math.h>
+#include <pthread.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
+
+void ks_h5_enter(ks_h5 *h5)
+{
+    pthread_mutex_lock(&library_lock);
+    *h5 = (ks_h5){.file = H5I_INVALID_HID};
+    H5dont_atexit(); /* after a damaged file, HDF5's own clean-up prints; it fails if HDF5 runs */
+    h5->failed = H5Eget_auto2(H5E_DEFAULT, &h5->printer, &h5->printer_data) < 0 ||
+                 H5Eset_auto2(H5E_DEFAULT, NULL, NULL) < 0;
+}
+
+void ks_h5_leave(ks_h5 *h5)
+{
+    h5->failed |= H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printer_data) < 0;
+    pthread_mutex_unlock(&library_lock);
+}
+
+size_t ks_shape_count(ks_shape shape)
+{
+    size_t count = 1;
+    for (int i = 0; i < shape.rank; i++)
+        count *= shape.size[i];
+    return count;
+}
+
+kerrspin_status ks_h5_open(ks_h5 *h5, const char *path, kerrspin_error *error)
+{
+    struct stat facts;
+    if (access(path, R_OK) != 0 || stat(path, &facts) != 0)
+        return KS_REFUSE(error, "cannot be read: %s", strerror(errno));
+    if (!S_ISREG(facts.st_mode))
+        return KS_REFUSE(error, "is not a regular file");
+    ks_h5_enter(h5);
+    h5->file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    if (h5->file >= 0)
+        return KERRSPIN_OK;
+    const bool signed_as_hdf5 = H5Fis_hdf5(path) > 0;
+    ks_h5_leave(h5);
+    return KS_REFUSE(error, "%s",
+                     signed_as_hdf5 ? "is truncated or damaged, or another program is writing it"
+                                    : "is not an HDF5 file");
+}
+
+void ks_h5_close(ks_h5 *h5)
+{
+    h5->failed |= H5Fclose(h5->file) < 0;
+    ks_h5_leave(h5);
+}
+
+kerrspin_status ks_h5_require_format(ks_h5 *h5, const char *format, int newest, int *version,
+                                     kerrspin_error *error)
+{
+    char found[64];
+    double number;
+    if (!ks_h5_get_text(h5, "/", "format", found, sizeof found))
+        return KS_REFUSE(error, "is not a %s: it has no readable attribute \"format\"", format);
+    if (strcmp(found, format) != 0)
+        return KS_REFUSE(error, "is not a %s: its format is \"%s\"", format, found);
+    if (!ks_h5_get_numbers(h5, "/", "format_version", 1, &number) || !(number >= 1) ||
+        number != floor(number))
+        return KS_REFUSE(error, "has no valid attribute \"format_version\"");
+    if (number > newest)
+        return KS_REFUSE(error,
+                         "has format version %g, and this program reads up to version %d: upgrade "
+                         "kerrspin",
+                         number, newest);
+    *version = (int)number;
+    return KERRSPIN_OK;
+}
+
+bool ks_h5_has(ks_h5 *h5, const char *path)
+{
+    return H5Lexists(h5->file, path, H5P_DEFAULT) > 0;
+}
+
+bool ks_h5_has_attribute(ks_h5 *h5, const char *object, const char *name)
+{
+    return H5Aexists_by_name(h5->file, object, name, H5P_DEFAULT) > 0;
+}
+
+/* The attribute, if it holds `count` items. */
+static hid_t open_attribute(ks_h5 *h5, const char *object, const char *name, size_t count)
+{
+    const hid_t attribute = H5Aopen_by_name(h5->file, object, name, H5P_DEFAULT, H5P_DEFAULT);
+    if (attribute < 0)
+        return attribute;
+    const hid_t space = H5Aget_space(attribute);
+    const bool fits = H5Sget_simple_extent_npoints(space) == (hssize_t)count;
+    if (H5Sclose(space) >= 0 && fits)
+        return attribute;
+    h5->failed |= H5Aclose(attribute) < 0;
+    return H5I_INVALID_HID;
+}
+
+static bool read_string(hid_t attribute, hid_t type, char *text, size_t size)
+{
+    if (H5Tget_class(type) != H5T_STRING)
+        return false;
+    if (H5Tis_variable_str(type) <= 0)
+        return H5Tset_size(type, size) >= 0 && H5Tset_strpad(type, H5T_STR_NULLTERM) >= 0 &&
+               H5Aread(attribute, type, text) >= 0;
+    char *stored = NULL;
+    if (H5Aread(attribute, type, &stored) < 0)
+        return false;
+    ks_format(text, size, "%s", stored ? stored : "");
+    return H5free_memory(stored) >= 0;
+}
+
+bool ks_h5_get_text(ks_h5 *h5, const char *object, const char *name, char *text, size_t size)
+{
+    text[0] = '\0';
+    const hid_t attribute = open_attribute(h5, object, name, 1);
+    if (attribute < 0)
+        return false;
+    const hid_t type = H5Aget_type(attribute);
+    const bool read = read_string(attribute, type, text, size);
+    const bool type_closed = H5Tclose(type) >= 0;
+    return H5Aclose(attribute) >= 0 && type_closed && read;
+}
+
+bool ks_h5_get_numbers(ks_h5 *h5, const char *object, const char *name, size_t count,
+                       double *values)
+{
+    const hid_t attribute = open_attribute(h5, object, name, count);
+    if (attribute < 0)
+        return false;
+    const bool read = H5Aread(attribute, H5T_NATIVE_DOUBLE, values) >= 0;
+    return H5Aclose(attribute) >= 0 && read;
+}
+
+kerrspin_status ks_h5_get_shape(ks_h5 *h5, const char *path, ks_shape *shape, kerrspin_error *error)
+{
+    const hid_t dataset = H5Dopen2(h5->file, path, H5P_DEFAULT);
+    if (dataset < 0)
+        return KS_REFUSE(error, "the dataset %s is missing or damaged", path);
+    const hid_t space = H5Dget_space(dataset);
+    hsize_t sizes[H5S_MAX_RANK];
+    *shape = (ks_shape){.rank = H5Sget_simple_extent_dims(space, sizes, NULL)};
+    const bool space_closed = H5Sclose(space) >= 0;
+    if (H5Dclose(dataset) < 0 || !space_closed || shape->rank < 1 || shape->rank > KS_H5_MAX_RANK)
+        return KS_REFUSE(error, "the dataset %s has the wrong shape: %d dimensions", path,
+                         shape->rank);
+    for (int i = 0; i < shape->rank; i++)
+        shape->size[i] = sizes[i];
+    return KERRSPIN_OK;
+}
+
+static const char *shape_text(ks_shape shape, char text[128])
+{
+    size_t used = 0;
+    for (int i = 0; i < shape.rank; i++)
+        used += ks_format(text + used, 128 - used, i ? ", %zu" : "%zu", shape.size[i]);
+    return text;
+}
+
+kerrspin_status ks_h5_get_array(ks_h5 *h5, const char *path, ks_shape shape, double *values,
+                                kerrspin_error *error)
+{
+    ks_shape found;
+    KS_TRY(ks_h5_get_shape(h5, path, &found, error));
+    if (found.rank != shape.rank || memcmp(found.size, shape.size, sizeof shape.size) != 0) {
+        char has[128], needs[128];
+        return KS_REFUSE(error, "the dataset %s has the wrong shape: (%s), not (%s)", path,
+                         shape_text(found, has), shape_text(shape, needs));
+    }
+    const hid_t dataset = H5Dopen2(h5->file, path, H5P_DEFAULT);
+    const bool read =
+        H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
+    if (H5Dclose(dataset) < 0 || !read)
+        return KS_REFUSE(error, "the dataset %s fails its checksum or does not hold numbers", path);
+    return KERRSPIN_OK;
+}

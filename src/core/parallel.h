@@ -1,0 +1,19 @@
+/* Independent jobs on OpenMP threads, or on one thread in a build without OpenMP. */
+#ifndef KS_PARALLEL_H
+#define KS_PARALLEL_H
+
+#include "core/error.h"
+
+/* 0 asks for every core. */
+int ks_thread_count(int requested);
+
+typedef kerrspin_status ks_job(void *context, size_t index, int thread, kerrspin_error *error);
+
+/* Hands out the jobs in order. After a failure no more start, and the first failure is returned. */
+kerrspin_status ks_parallel_for(size_t count, int threads, ks_job *job, void *context,
+                                kerrspin_error *error);
+
+/* Monotonic time in seconds. */
+double ks_now(void);
+
+#endif

@@ -1,0 +1,71 @@
+/* The separatrix, and the limits within which an orbit exists. */
+#include "orbit/geodesic.h"
+
+#include <float.h>
+
+/* The retrograde equatorial separatrix of an extremal hole stays below 12 for every e. */
+static const double always_stable = 12.5;
+
+double ks_separatrix(double a, double e, double x)
+{
+    if (a == 0)
+        return 6 + 2 * e;
+    /* Newton's method on V(r2), kept within a bracket by bisection. */
+    double inside = 1, outside = always_stable, p = 6 + 2 * e - 3.2 * a * x;
+    for (int i = 0; i < 100; i++) {
+        dual stability;
+        const bool exists = ks_stability((kerrspin_elements){a, p, e, x}, &stability);
+        if (exists && stability[0] > 0)
+            outside = p;
+        else
+            inside = p;
+        const double step = stability[0] / stability[1];
+        if (exists && fabs(step) < 1e-9 * (p - 1))
+            return p - step;
+        p = exists && p - step > inside && p - step < outside ? p - step : 0.5 * (inside + outside);
+    }
+    return outside;
+}
+
+kerrspin_status ks_shape_check(double a, double e, double x, kerrspin_error *error)
+{
+    if (a < 0 && a >= -KERRSPIN_MAX_A && fabs(x) <= 1)
+        return KS_REFUSE(error,
+                         "a = %g is negative: retrograde orbits have x < 0 here, so the same "
+                         "orbit is a = %.15g, x = %.15g",
+                         a, -a, 0 - x);
+    if (!(a >= 0 && a <= KERRSPIN_MAX_A))
+        return KS_REFUSE(error, "a = %g must be from 0 to %g", a, KERRSPIN_MAX_A);
+    if (!(e >= 0 && e <= KERRSPIN_MAX_E))
+        return KS_REFUSE(error, "e = %g must be from 0 to %g", e, KERRSPIN_MAX_E);
+    if (!(fabs(x) <= 1))
+        return KS_REFUSE(error, "x = %.16g must be from -1 to 1", x);
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_elements_check(kerrspin_elements elements, kerrspin_error *error)
+{
+    KS_TRY(ks_shape_check(elements.a, elements.e, elements.x, error));
+    const double p = elements.p, separatrix = ks_separatrix(elements.a, elements.e, elements.x);
+    if (!(p <= KERRSPIN_MAX_P))
+        return KS_REFUSE(error, "p = %g must be above the separatrix, %.10g, and at most %g", p,
+                         separatrix, KERRSPIN_MAX_P);
+    if (fabs(p - separatrix) <= 256 * DBL_EPSILON * separatrix)
+        return KS_REFUSE(error,
+                         "p = %.16g is on the separatrix: the orbit is marginally stable and has "
+                         "no radial frequency; choose a larger p",
+                         p);
+    if (p < separatrix)
+        return KS_REFUSE(error,
+                         "p = %.10g is inside the separatrix, which is at p = %.10g for a = %g, "
+                         "e = %g, x = %g",
+                         p, separatrix, elements.a, elements.e, elements.x);
+    return KERRSPIN_OK;
+}
+
+kerrspin_status kerrspin_separatrix(double a, double e, double x, double *p, kerrspin_error *error)
+{
+    KS_TRY(ks_shape_check(a, e, x, error));
+    *p = ks_separatrix(a, e, x);
+    return KERRSPIN_OK;
+}

@@ -1,0 +1,98 @@
+/* The worldline of the spinning body and its spin vector, from the virtual geodesic. */
+#include "orbit/trajectory.h"
+
+/* Carter's orthonormal frame at one point, and the geodesic's velocity in it. */
+typedef struct {
+    double a, r, z, sin_theta, sigma, delta;
+    double u[4];
+} carter_frame;
+
+static carter_frame frame_at(const ks_geodesic *g, ks_point radial, ks_point polar)
+{
+    carter_frame frame = {g->elements.a, radial.position, polar.position, polar.sin_theta,
+                          .delta = ks_delta(g, radial.position)};
+    frame.sigma = frame.r * frame.r + frame.a * frame.a * frame.z * frame.z;
+    /* On the axis, z'/sin(theta) takes its limit on leaving. */
+    const double polar_speed =
+        polar.sin_theta > 0 ? polar.velocity / polar.sin_theta : -frame.z * g->ell;
+    frame.u[0] = ks_radial_momentum(g, frame.r) / sqrt(frame.delta * frame.sigma);
+    frame.u[1] = radial.velocity / sqrt(frame.delta * frame.sigma);
+    frame.u[2] = polar_speed / sqrt(frame.sigma);
+    frame.u[3] = ks_polar_momentum(g, polar.sin_theta) / sqrt(frame.sigma);
+    return frame;
+}
+
+static void to_coordinates(const carter_frame *frame, const double vector[4], double result[4])
+{
+    const double a = frame->a, timelike = vector[0] / sqrt(frame->delta * frame->sigma);
+    const double azimuthal = vector[3] / sqrt(frame->sigma);
+    result[0] = (frame->r * frame->r + a * a) * timelike + a * frame->sin_theta * azimuthal;
+    result[1] = sqrt(frame->delta / frame->sigma) * vector[1];
+    result[2] = frame->sin_theta * vector[2] / sqrt(frame->sigma);
+    result[3] = frame->sin_theta > 0 ? a * timelike + azimuthal / frame->sin_theta : NAN;
+}
+
+/* f^{mu nu} u_nu / sqrt K, with f the conformal Killing-Yano tensor. */
+static void displacement(const carter_frame *frame, double K, double result[4])
+{
+    const double *u = frame->u, r = frame->r / sqrt(K), az = frame->a * frame->z / sqrt(K);
+    to_coordinates(frame, (const double[4]){r * u[1], r * u[0], az * u[3], -az * u[2]}, result);
+}
+
+/* The spin on Marck's tetrad, whose third leg is along the orbital angular momentum. */
+static void spin_vector(const carter_frame *frame, double K, kerrspin_spin spin, double psi,
+                        double result[4])
+{
+    const double *u = frame->u, r = frame->r / sqrt(K), az = frame->a * frame->z / sqrt(K);
+    const double boost = sqrt((1 - az * az) / (1 + r * r));
+    const double first[4] = {boost * r * u[1], boost * r * u[0], az * u[3] / boost,
+                             -az * u[2] / boost};
+    const double second[4] = {boost * u[0], boost * u[1], u[2] / boost, u[3] / boost};
+    const double third[4] = {-az * u[1], -az * u[0], r * u[3], -r * u[2]};
+    double vector[4];
+    for (int i = 0; i < 4; i++)
+        vector[i] = spin.parallel * third[i] +
+                    spin.perpendicular * (cos(psi) * first[i] + sin(psi) * second[i]);
+    to_coordinates(frame, vector, result);
+}
+
+static kerrspin_event event_at(const ks_trajectory *trajectory, kerrspin_spin spin, double mino)
+{
+    const ks_geodesic *g = &trajectory->geodesic;
+    const ks_point radial = ks_radial_point(trajectory, g->mino.r * mino);
+    const ks_point polar = ks_polar_point(trajectory, g->mino.z * mino);
+    kerrspin_event event = {
+        .geodesic = {g->mino.t * mino + radial.t + polar.t, radial.position, polar.position,
+                     g->mino.phi * mino + radial.phi + polar.phi},
+        .geodesic_tau = (g->mino.tau_r + g->mino.tau_z) * mino + radial.tau + polar.tau,
+        .psi = spin.psi + ks_precession_frequency(trajectory) * mino + radial.psi + polar.psi};
+
+    const carter_frame frame = frame_at(g, radial, polar);
+    const double drag = 1.5 * spin.parallel / sqrt(g->K);
+    double shift[4];
+    displacement(&frame, g->K, shift);
+    for (int i = 0; i < 4; i++)
+        event.body[i] = event.geodesic[i] - spin.parallel * shift[i];
+    event.body[0] -= drag * event.geodesic_tau;
+    event.body_tau = (1 - drag * g->E) * event.geodesic_tau;
+    to_coordinates(&frame, frame.u, event.velocity);
+    spin_vector(&frame, g->K, spin, event.psi, event.spin);
+    return event;
+}
+
+kerrspin_status kerrspin_worldline_sample(kerrspin_elements elements, kerrspin_spin spin,
+                                          size_t count, const double *mino_times,
+                                          kerrspin_event *events, kerrspin_error *error)
+{
+    if (!isfinite(spin.parallel + spin.perpendicular + spin.psi))
+        return KS_REFUSE(error, "the spin and its precession phase must be finite");
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(mino_times[i]))
+            return KS_REFUSE(error, "Mino time number %zu is not finite", i + 1);
+    ks_trajectory trajectory;
+    KS_TRY(ks_trajectory_init(&trajectory, elements, error));
+    for (size_t i = 0; i < count; i++)
+        events[i] = event_at(&trajectory, spin, mino_times[i]);
+    ks_trajectory_free(&trajectory);
+    return KERRSPIN_OK;
+}
