@@ -1,0 +1,61 @@
+/* The sum over n and k at one (l, m), for positive frequencies. */
+#ifndef KS_BLOCK_H
+#define KS_BLOCK_H
+
+#include "teukolsky/kernel.h"
+
+enum {
+    KS_MAX_WATCHED = 4
+};
+
+/* Every flux and forcing function is a combination of these: the losses of (J_r, J_theta, Lz). */
+typedef struct {
+    dual of[KS_BOUNDARIES][3];  /* the sums of (n, k, m) Z */
+    double size[KS_BOUNDARIES]; /* a positive sum that falls smoothly with l */
+} ks_action_fluxes;
+
+/* The combinations whose error matters, and the error allowed in each. */
+typedef struct {
+    int count;
+    dual weights[KS_MAX_WATCHED][3];
+    double inverse_allowance[KS_MAX_WATCHED][2]; /* of the value and of the spin part */
+} ks_watch;
+
+typedef struct {
+    int k, first_n, last_n;
+} ks_row_extent;
+
+/* A mode's "weight" is its largest contribution to a watched sum, in units of the allowance. */
+typedef struct {
+    int l, m;
+    double threshold;   /* the weight that may be left out at each end of a row */
+    bool radial, polar; /* whether harmonics n and k other than 0 matter */
+    bool seek_horizon;  /* also start from the slowest modes, which only the horizon feels */
+    bool record;        /* keep the rows' extents */
+    double radial_precision, polar_precision; /* a guess for the first modes */
+} ks_block_task;
+
+typedef struct {
+    ks_action_fluxes fluxes;
+    double magnitude[KS_MAX_WATCHED]; /* the watched sums without cancellation */
+    double weight[KS_BOUNDARIES];
+    double omitted, noise_squared;
+    double radial_precision, polar_precision; /* what the first modes turned out to need */
+    size_t modes;
+    int rows;
+    ks_row_extent *extents; /* the caller frees these */
+} ks_block;
+
+typedef struct ks_explorer ks_explorer;
+
+ks_explorer *ks_explorer_alloc(const ks_plan *plan);
+void ks_explorer_free(ks_explorer *explorer);
+
+kerrspin_status ks_block_explore(ks_explorer *explorer, const ks_watch *watch,
+                                 const ks_block_task *task, ks_block *block, kerrspin_error *error);
+
+/* Sums exactly the modes of a recorded block again, at full precision, on the explorer's orbit. */
+kerrspin_status ks_block_replay(ks_explorer *explorer, int l, int m, const ks_block *recorded,
+                                ks_action_fluxes *fluxes, kerrspin_error *error);
+
+#endif

@@ -1,0 +1,48 @@
+/* Chooses the kernel for this processor, and feeds it batches. */
+#include "teukolsky/kernel.h"
+
+#include <kerrspin/teukolsky.h>
+#include <stdlib.h>
+#include <string.h>
+
+const ks_kernel *ks_kernel_select(void)
+{
+    static const ks_kernel portable = {"portable", 2, ks_solve_batch_portable};
+#ifdef KERRSPIN_X86_KERNELS
+    static const ks_kernel avx2 = {"avx2", 4, ks_solve_batch_avx2};
+    static const ks_kernel avx512 = {"avx512", 8, ks_solve_batch_avx512};
+    const char *wanted = getenv("KERRSPIN_SIMD");
+    if (wanted && strcmp(wanted, portable.name) == 0)
+        return &portable;
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        !(wanted && strcmp(wanted, avx2.name) == 0))
+        return &avx512;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return &avx2;
+#endif
+    return &portable;
+}
+
+const char *kerrspin_simd_name(void)
+{
+    return ks_kernel_select()->name;
+}
+
+kerrspin_status ks_kernel_run(const ks_kernel *kernel, ks_workspace *workspace, int l, int m,
+                              int count, const ks_mode_request *requests, ks_mode_result *results,
+                              kerrspin_error *error)
+{
+    for (int first = 0; first < count; first += kernel->lanes) {
+        const int size = count - first < kernel->lanes ? count - first : kernel->lanes;
+        const kerrspin_status status =
+            kernel->solve(workspace, l, m, size, requests + first, results + first);
+        if (status == KERRSPIN_NO_MEMORY)
+            return KS_NO_MEMORY(error);
+        if (status != KERRSPIN_OK)
+            return KS_FAIL(error, status,
+                           "the modes near (l, m, n, k) = (%d, %d, %d, %d) oscillate too fast to "
+                           "be resolved",
+                           l, m, requests[first].n, requests[first].k);
+    }
+    return KERRSPIN_OK;
+}

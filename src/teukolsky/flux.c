@@ -1,0 +1,176 @@
+#include "teukolsky/flux.h"
+
+#include "teukolsky/gauge_shift.h"
+#include "teukolsky/sum.h"
+
+#include <string.h>
+
+void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], dual forcing[3])
+{
+    /* The Jacobian of the true constants, C + s C'. */
+    ks_matrix jacobian, inverse;
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            jacobian.at[i][j] = -(dual){parts->jacobian[KERRSPIN_CONSTANTS].at[i][j][0],
+                                        parts->dCprime_dy.at[i][j][0]};
+    ks_matrix_invert(&jacobian, &inverse);
+    ks_matrix_apply(&inverse, fluxes, forcing);
+    if (parts->elements.e == 0)
+        forcing[1] = dual_constant(0);
+    if (fabs(parts->elements.x) == 1 || parts->elements.a == 0)
+        forcing[2] = dual_constant(0);
+}
+
+static void forcing_weights(const ks_plan *plan, dual weights[3][3])
+{
+    ks_spin_parts parts;
+    ks_spin_parts_solve(plan->trajectory.geodesic.elements, NULL, &parts);
+    for (int j = 0; j < 3; j++) {
+        const dual column[3] = {plan->flux_weights[0][j], plan->flux_weights[1][j],
+                                plan->flux_weights[2][j]};
+        dual forcing[3];
+        ks_forcing_from_fluxes(&parts, column, forcing);
+        for (int i = 0; i < 3; i++)
+            weights[i][j] = forcing[i];
+    }
+}
+
+static void combine(const dual weights[3][3], const dual actions[3], kerrspin_triples *result)
+{
+    for (int i = 0; i < 3; i++) {
+        const dual value = dual_dot(weights[i], actions);
+        result->geodesic[i] = value[0];
+        result->spin[i] = value[1];
+    }
+}
+
+typedef struct {
+    const ks_sum *sum;
+    int threads;
+} recorded_sum;
+
+static kerrspin_status geodesic_fluxes(void *context, kerrspin_elements elements, double *values,
+                                       kerrspin_error *error)
+{
+    const recorded_sum *recorded = context;
+    ks_plan plan;
+    ks_action_fluxes total = {0};
+    KS_TRY(ks_plan_init(&plan, elements, error));
+    const kerrspin_status status =
+        ks_sum_replay(&plan, recorded->sum, recorded->threads, &total, error);
+    for (int b = 0; b < KS_BOUNDARIES; b++)
+        for (int i = 0; i < 3; i++)
+            *values++ = dual_dot(plan.flux_weights[i], total.of[b])[0];
+    ks_plan_free(&plan);
+    return status;
+}
+
+static kerrspin_status change_gauge(kerrspin_elements elements,
+                                    const kerrspin_flux_options *options, const ks_sum *sum,
+                                    kerrspin_flux *flux, kerrspin_error *error)
+{
+    recorded_sum recorded = {sum, options->threads};
+    const ks_orbit_function function = {geodesic_fluxes, &recorded, 6, 8, true};
+    double shift[6];
+    KS_TRY(ks_gauge_shift(elements, options->gauge, &function, shift, error));
+    for (int i = 0; i < 3; i++) {
+        flux->infinity.spin[i] -= shift[i];
+        flux->horizon.spin[i] -= shift[3 + i];
+    }
+    return KERRSPIN_OK;
+}
+
+/* In other gauges the spin part is a small difference, and the flux's slope in e^2 and x comes from
+ * sidebands that may be faint. Returns by how much the sum must be tighter for that. */
+static kerrspin_status gauge_margin(kerrspin_elements elements, kerrspin_gauge gauge,
+                                    double *margin, kerrspin_error *error)
+{
+    ks_spin_parts parts;
+    ks_gauge_map map;
+    ks_spin_parts_solve(elements, NULL, &parts);
+    KS_TRY(ks_gauge_map_require(&parts, gauge, &map, error));
+    *margin = gauge == KERRSPIN_SHIFTED ? 1 : 0.01;
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *options,
+                             bool watch_forcing, kerrspin_flux *flux, kerrspin_error *error)
+{
+    const kerrspin_elements elements = plan->trajectory.geodesic.elements;
+    double margin;
+    KS_TRY(gauge_margin(elements, options->gauge, &margin, error));
+    const bool other_gauge = options->gauge != KERRSPIN_SHIFTED;
+    const double tolerance = fmax(options->tolerance * margin, KERRSPIN_MIN_TOLERANCE);
+    ks_sum_goal goal = {.count = 3,
+                        .tolerance = tolerance,
+                        .spin_tolerance = watch_forcing ? 10 * tolerance : tolerance,
+                        .every_sideband = watch_forcing || other_gauge,
+                        .record = other_gauge,
+                        .threads = options->threads,
+                        .max_l = options->max_l};
+    dual to_forcing[3][3];
+    forcing_weights(plan, to_forcing);
+    if (watch_forcing)
+        memcpy(goal.weights, to_forcing, sizeof to_forcing);
+    else
+        memcpy(goal.weights, plan->flux_weights, sizeof to_forcing);
+
+    ks_sum sum;
+    kerrspin_status status = ks_sum_solve(plan, &goal, &sum, error);
+    *flux = (kerrspin_flux){
+        .error = sum.error * options->tolerance, .modes = sum.modes, .last_l = sum.last_l};
+    dual both[3];
+    for (int i = 0; i < 3; i++)
+        both[i] = sum.total.of[KS_INFINITY][i] + sum.total.of[KS_HORIZON][i];
+    combine(plan->flux_weights, sum.total.of[KS_INFINITY], &flux->infinity);
+    combine(plan->flux_weights, sum.total.of[KS_HORIZON], &flux->horizon);
+    combine((const dual(*)[3])to_forcing, both, &flux->forcing);
+    if (status == KERRSPIN_OK && other_gauge)
+        status = change_gauge(elements, options, &sum, flux, error);
+    ks_sum_free(&sum);
+    return status;
+}
+
+static kerrspin_status check_and_solve(kerrspin_elements elements, kerrspin_flux_options *options,
+                                       bool watch_forcing, kerrspin_flux *flux,
+                                       kerrspin_error *error)
+{
+    if (options->tolerance == 0)
+        options->tolerance = 1e-8;
+    if (!(options->tolerance >= KERRSPIN_MIN_TOLERANCE &&
+          options->tolerance <= KERRSPIN_MAX_TOLERANCE))
+        return KS_REFUSE(error, "the tolerance %g must be from %g to %g", options->tolerance,
+                         KERRSPIN_MIN_TOLERANCE, KERRSPIN_MAX_TOLERANCE);
+    if (options->max_l != 0 && (options->max_l < 2 || options->max_l > KERRSPIN_MAX_L))
+        return KS_REFUSE(error, "max_l = %d must be from 2 to %d", options->max_l, KERRSPIN_MAX_L);
+    if (options->threads < 0 || options->threads > KERRSPIN_MAX_THREADS)
+        return KS_REFUSE(error, "threads = %d must be from 0 to %d", options->threads,
+                         KERRSPIN_MAX_THREADS);
+    ks_plan plan;
+    KS_TRY(ks_plan_init(&plan, elements, error));
+    const kerrspin_status status = solve(&plan, options, watch_forcing, flux, error);
+    ks_plan_free(&plan);
+    return status;
+}
+
+kerrspin_status kerrspin_flux_solve(kerrspin_elements elements,
+                                    const kerrspin_flux_options *options, kerrspin_flux *flux,
+                                    kerrspin_error *error)
+{
+    kerrspin_flux_options chosen = options ? *options : (kerrspin_flux_options){0};
+    KS_TRY(check_and_solve(elements, &chosen, false, flux, error));
+    if (flux->error > chosen.tolerance && chosen.max_l == 0)
+        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
+                       "the mode sum reached only %.1e at l = %d, not the tolerance %g: %s",
+                       flux->error, flux->last_l, chosen.tolerance,
+                       flux->last_l == KERRSPIN_MAX_L ? "it needs more multipoles than the limit"
+                                                      : "rounding errors in its modes are larger");
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_forcing_solve(kerrspin_elements elements, const kerrspin_flux_options *options,
+                                 kerrspin_flux *flux, kerrspin_error *error)
+{
+    kerrspin_flux_options chosen = *options;
+    return check_and_solve(elements, &chosen, true, flux, error);
+}

@@ -1,0 +1,17 @@
+/* Total fluxes and the forcing functions that follow from them. */
+#ifndef KS_FLUX_H
+#define KS_FLUX_H
+
+#include "orbit/spin_parts.h"
+
+#include <kerrspin/teukolsky.h>
+
+/* As kerrspin_flux_solve(), but the tolerance applies to each forcing function, ten times it to
+ * their spin parts, and a sum that misses it is no failure: the flux's `error` tells. */
+kerrspin_status ks_forcing_solve(kerrspin_elements elements, const kerrspin_flux_options *options,
+                                 kerrspin_flux *flux, kerrspin_error *error);
+
+/* f = -(dC/dy)^-1 [F + s (dC'/dy) f0], each as a value and a spin part. */
+void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], dual forcing[3]);
+
+#endif

@@ -1,0 +1,51 @@
+/* The mode solver. It is compiled once per instruction set, and solves one mode per SIMD lane. */
+#ifndef KS_KERNEL_H
+#define KS_KERNEL_H
+
+#include "teukolsky/workspace.h"
+
+enum {
+    KS_INFINITY,
+    KS_HORIZON,
+    KS_BOUNDARIES
+};
+
+/* Precision is counted in e-folds below the size of the integrand. */
+#define KS_LEAST_PRECISION 4.0
+#define KS_FULL_PRECISION 35.0
+
+typedef struct {
+    int n, k;
+    double radial_precision, polar_precision;
+} ks_mode_request;
+
+typedef struct {
+    dual omega, lambda, alpha;
+    dual amplitude[KS_BOUNDARIES][2]; /* real and imaginary, without ks_amplitude_phase() */
+    dual Z[KS_BOUNDARIES];
+    /* |Z| if nothing cancelled in the radial average, and the further factor if nothing cancelled
+     * in the polar one. These, with the precisions used, bound the error. */
+    double gross[KS_BOUNDARIES], polar_loss;
+    double radial_precision, polar_precision;
+} ks_mode_result;
+
+/* Solves up to `lanes` modes of one (l, m), none of them static. */
+typedef kerrspin_status ks_batch_solver(ks_workspace *workspace, int l, int m, int count,
+                                        const ks_mode_request *requests, ks_mode_result *results);
+
+typedef struct {
+    const char *name;
+    int lanes;
+    ks_batch_solver *solve;
+} ks_kernel;
+
+ks_batch_solver ks_solve_batch_portable, ks_solve_batch_avx2, ks_solve_batch_avx512;
+
+const ks_kernel *ks_kernel_select(void);
+
+/* Solves any number of modes of one (l, m). Neighbours in frequency should be adjacent. */
+kerrspin_status ks_kernel_run(const ks_kernel *kernel, ks_workspace *workspace, int l, int m,
+                              int count, const ks_mode_request *requests, ks_mode_result *results,
+                              kerrspin_error *error);
+
+#endif

@@ -1,0 +1,136 @@
+/* Runs the stages of a batch, and turns their results into amplitudes and fluxes. */
+#include "teukolsky/kernel/batch.h"
+
+static batch gather(const ks_plan *plan, int l, int m, int count, const ks_mode_request *requests)
+{
+    batch modes = {.plan = plan, .geodesic = &plan->trajectory.geodesic, .l = l, .m = m};
+    double radial = KS_LEAST_PRECISION, polar = KS_LEAST_PRECISION;
+    for (int lane = 0; lane < KERNEL_LANES; lane++) {
+        const ks_mode_request *request = &requests[lane < count ? lane : count - 1];
+        modes.n[lane] = request->n;
+        modes.k[lane] = request->k;
+        modes.omega.v[lane] = ks_mode_frequency(modes.geodesic, m, request->n, request->k);
+        radial = request->radial_precision > radial ? request->radial_precision : radial;
+        polar = request->polar_precision > polar ? request->polar_precision : polar;
+    }
+    modes.omega.d = modes.omega.v * modes.geodesic->spin_factor;
+    modes.radial_precision = fmin(radial, KS_FULL_PRECISION);
+    modes.polar_precision = fmin(fmax(polar, radial), KS_FULL_PRECISION);
+    return modes;
+}
+
+/* alpha / omega^3, which turns the horizon amplitude into a flux. */
+static rdual horizon_factor(const batch *modes)
+{
+    const ks_geodesic *g = modes->geodesic;
+    const double a = g->elements.a, eta = (g->r_plus - g->r_minus) / (8 * g->r_plus);
+    const double diameter = 2 * g->r_plus, diameter2 = diameter * diameter;
+    const rdual omega = modes->omega, lambda = modes->lambda, c = r_scale(omega, a);
+    const rdual kappa = r_affine(omega, 1, -modes->m * a / diameter), kappa2 = r_mul(kappa, kappa);
+    const rdual mixing = r_mul(c, r_affine(c, -1, modes->m)), shifted = r_affine(lambda, 1, 2);
+
+    rdual starobinsky = r_mul(r_axpy(r_mul(shifted, shifted), mixing, 4),
+                              r_axpy(r_mul(lambda, lambda), mixing, 36));
+    starobinsky = r_add(starobinsky,
+                        r_mul(r_affine(lambda, 2, 3), r_mul(c, r_affine(c, 96, -48 * modes->m))));
+    starobinsky = r_axpy(starobinsky, r_mul(omega, omega), 144 * (1 - a * a));
+    const rdual top = r_mul(
+        kappa, r_mul(r_affine(kappa2, 1, 4 * eta * eta), r_affine(kappa2, 1, 16 * eta * eta)));
+    return r_scale(r_div(top, starobinsky), 256 * diameter2 * diameter2 * diameter);
+}
+
+/* 2 pi (1 + s E / (2 sqrt K)) / (Upsilon_t(s) W), with W's size split off to avoid overflow. */
+static cdual common_factor(const batch *modes, const radial_solution *solutions, vec *size)
+{
+    const ks_geodesic *g = modes->geodesic;
+    const node_pair *outer = &solutions[KS_INFINITY].periapsis;
+    const node_pair *inner = &solutions[KS_HORIZON].periapsis;
+    const cdual wronskian =
+        d_axpy(d_mul(outer->value, inner->slope), d_mul(inner->value, outer->slope), splat(-1));
+    *size = 1 / c_size(wronskian.v);
+    const double value = 2 * M_PI * ks_delta(g, g->r[1]) / g->mino.t;
+    const double spin = g->spin_factor + g->E * modes->plan->time_drag / 3;
+    return d_mul_real(d_inverse(d_scale(wronskian, *size)),
+                      (rdual){splat(value), splat(value * spin)});
+}
+
+INLINE dual lane_of(rdual f, int lane)
+{
+    return (dual){f.v[lane], f.d[lane]};
+}
+
+static void scatter(const batch *modes, const radial_solution *solutions, vec polar_loss, int count,
+                    ks_mode_result *results)
+{
+    const double delta = ks_delta(modes->geodesic, modes->geodesic->r[1]);
+    const rdual omega3 = r_mul(modes->omega, r_mul(modes->omega, modes->omega));
+    const rdual horizon = horizon_factor(modes), alpha = r_mul(horizon, omega3);
+    const rdual to_flux[KS_BOUNDARIES] = {r_div(r_constant(splat(0.25 * M_1_PI)), omega3),
+                                          r_scale(horizon, 0.25 * M_1_PI)};
+    vec size;
+    const cdual common = common_factor(modes, solutions, &size);
+
+    for (int b = 0; b < KS_BOUNDARIES; b++) {
+        const radial_solution *other = &solutions[1 - b];
+        const vec scale = solutions[b].scale * (b == KS_HORIZON ? 1 / (delta * delta) : 1);
+        const cdual C = d_scale(d_mul(d_scale(other->average, size), common), scale);
+        const rdual power = {c_norm(C.v), 2 * (C.v.re * C.d.re + C.v.im * C.d.im)};
+        const rdual Z = r_mul(power, to_flux[b]);
+        const vec gross = other->gross * size * scale;
+        const vec gross_flux = gross * gross * c_norm(common.v) * vabs(to_flux[b].v);
+        for (int lane = 0; lane < count; lane++) {
+            results[lane].amplitude[b][0] = (dual){C.v.re[lane], C.d.re[lane]};
+            results[lane].amplitude[b][1] = (dual){C.v.im[lane], C.d.im[lane]};
+            results[lane].Z[b] = lane_of(Z, lane);
+            results[lane].gross[b] = gross_flux[lane];
+        }
+    }
+    for (int lane = 0; lane < count; lane++) {
+        results[lane].omega = lane_of(modes->omega, lane);
+        results[lane].lambda = lane_of(modes->lambda, lane);
+        results[lane].alpha = lane_of(alpha, lane);
+        results[lane].polar_loss = polar_loss[lane];
+        results[lane].radial_precision = modes->radial_precision;
+        results[lane].polar_precision = modes->polar_precision;
+    }
+}
+
+static bool all_finite(int count, const ks_mode_result *results)
+{
+    dual sum = {0};
+    for (int lane = 0; lane < count; lane++)
+        sum += results[lane].Z[KS_INFINITY] + results[lane].Z[KS_HORIZON];
+    return isfinite(sum[0] + sum[1]);
+}
+
+kerrspin_status KERNEL_NAME(ks_solve_batch)(ks_workspace *workspace, int l, int m, int count,
+                                            const ks_mode_request *requests,
+                                            ks_mode_result *results)
+{
+    batch modes = gather(workspace->plan, l, m, count, requests);
+    const int radial_nodes = ks_count_radial_nodes(&modes);
+    const int polar_nodes = ks_count_polar_nodes(&modes);
+    spheroidal harmonic;
+    if (radial_nodes > KS_MAX_NODES || polar_nodes > KS_MAX_DEGREE * 4 ||
+        !ks_spheroidal_window(&modes, &harmonic))
+        return KERRSPIN_NOT_CONVERGED;
+    ks_basis_prepare(&workspace->basis, m, harmonic.last);
+    if (!ks_spheroidal_solve(&modes, &workspace->basis, &harmonic))
+        return KERRSPIN_NOT_CONVERGED;
+
+    const ks_radial_grid *radial = ks_workspace_radial(workspace, radial_nodes);
+    const ks_polar_grid *polar = ks_workspace_polar(workspace, polar_nodes, harmonic.last);
+    node_pair *weights =
+        radial ? ks_workspace_scratch(workspace, (size_t)radial->count * sizeof *weights) : NULL;
+    if (!polar || !weights)
+        return KERRSPIN_NO_MEMORY;
+
+    polar_source source;
+    radial_solution solutions[KS_BOUNDARIES];
+    ks_polar_average(&modes, &harmonic, &workspace->basis, polar, &source);
+    ks_radial_weights(&modes, &source, radial, weights);
+    if (!ks_radial_solve(&modes, radial, weights, solutions))
+        return KERRSPIN_NOT_CONVERGED;
+    scatter(&modes, solutions, source.loss, count, results);
+    return all_finite(count, results) ? KERRSPIN_OK : KERRSPIN_NOT_CONVERGED;
+}

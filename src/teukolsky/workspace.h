@@ -1,0 +1,46 @@
+/* One thread's tables and scratch memory for one orbit. Tables are made on first use and kept, so
+ * a mode allocates nothing. */
+#ifndef KS_WORKSPACE_H
+#define KS_WORKSPACE_H
+
+#include "teukolsky/harmonics.h"
+
+enum {
+    KS_GRID_LEVELS = 96,
+    KS_MAX_NODES = 1 << 16
+};
+
+typedef struct {
+    int count;
+    ks_radial_node *nodes;
+} ks_radial_grid;
+
+typedef struct {
+    int count;
+    ks_polar_node *nodes;
+    double (*harmonics)[3]; /* as ks_basis_tabulate() lays them out */
+    int m, last, capacity;
+} ks_polar_grid;
+
+typedef struct {
+    const ks_plan *plan;
+    ks_radial_grid radial[KS_GRID_LEVELS];
+    ks_polar_grid polar[KS_GRID_LEVELS];
+    ks_basis basis;
+    void *scratch;
+    size_t scratch_size;
+} ks_workspace;
+
+/* These return NULL when memory runs out. */
+ks_workspace *ks_workspace_alloc(const ks_plan *plan);
+void ks_workspace_free(ks_workspace *workspace);
+
+/* Grids of at least `count` nodes, up to KS_MAX_NODES. The polar one comes with the harmonics of
+ * the workspace's basis up to degree `last`. */
+const ks_radial_grid *ks_workspace_radial(ks_workspace *workspace, int count);
+const ks_polar_grid *ks_workspace_polar(ks_workspace *workspace, int count, int last);
+
+/* Memory aligned for any vector, valid until the next call. */
+void *ks_workspace_scratch(ks_workspace *workspace, size_t size);
+
+#endif
