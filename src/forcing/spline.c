@@ -1,0 +1,216 @@
+/* GSL supplies the bases. They are stored as polynomials, because de Boor's recurrence is several
+ * times too slow for the right-hand side of an inspiral. */
+#include "forcing/spline.h"
+
+#include <gsl/gsl_bspline.h>
+#include <gsl/gsl_linalg.h>
+#include <stdlib.h>
+#include <string.h>
+
+double ks_chebyshev_node(int index, int count)
+{
+    const double sine = sin(M_PI_2 * (index + 0.5) / count);
+    return sine * sine;
+}
+
+/* De Boor's knot averages, which keep the interpolation well conditioned. */
+static void place_breaks(ks_axis *axis, const double *nodes, double low, double high)
+{
+    axis->breaks[0] = low;
+    axis->breaks[axis->intervals] = high;
+    for (int i = 1; i < axis->intervals; i++) {
+        double sum = 0;
+        for (int j = 0; j < axis->order - 1; j++)
+            sum += nodes[i + j];
+        axis->breaks[i] = sum / (axis->order - 1);
+    }
+}
+
+static bool tabulate_bases(ks_axis *axis)
+{
+    const size_t order = (size_t)axis->order;
+    gsl_bspline_workspace *bases = gsl_bspline_alloc(order, (size_t)axis->intervals + 1);
+    if (!bases)
+        return false;
+    double storage[KERRSPIN_MAX_ORDER * KERRSPIN_MAX_ORDER];
+    gsl_matrix_view derivatives = gsl_matrix_view_array(storage, order, order);
+    gsl_vector_view breaks = gsl_vector_view_array(axis->breaks, (size_t)axis->intervals + 1);
+    bool solved = gsl_bspline_knots(&breaks.vector, bases) == 0;
+    double *coefficient = axis->polynomials;
+    for (int i = 0; i < axis->intervals && solved; i++) {
+        size_t first, last;
+        solved =
+            gsl_bspline_deriv_eval_nonzero(0.5 * (axis->breaks[i] + axis->breaks[i + 1]), order - 1,
+                                           &derivatives.matrix, &first, &last, bases) == 0;
+        double factorial = 1;
+        for (size_t power = 0; power < order && solved; power++) {
+            for (size_t j = 0; j < order; j++)
+                *coefficient++ = gsl_matrix_get(&derivatives.matrix, j, power) / factorial;
+            factorial *= (double)(power + 1);
+        }
+    }
+    gsl_bspline_free(bases);
+    return solved;
+}
+
+static bool invert_collocation(ks_axis *axis, const double *nodes)
+{
+    const size_t count = (size_t)axis->count;
+    gsl_matrix *collocation = gsl_matrix_calloc(count, count);
+    gsl_permutation *pivots = gsl_permutation_alloc(count);
+    bool solved = collocation && pivots;
+    for (size_t i = 0; i < count && solved; i++) {
+        ks_axis_weights weights;
+        ks_axis_locate(axis, nodes[i], &weights);
+        memcpy(gsl_matrix_ptr(collocation, i, (size_t)weights.first), weights.value,
+               (size_t)axis->order * sizeof *weights.value);
+    }
+    int sign;
+    gsl_matrix_view inverse = gsl_matrix_view_array(axis->fit, count, count);
+    solved = solved && gsl_linalg_LU_decomp(collocation, pivots, &sign) == 0 &&
+             gsl_linalg_LU_invert(collocation, pivots, &inverse.matrix) == 0;
+    gsl_permutation_free(pivots);
+    gsl_matrix_free(collocation);
+    return solved;
+}
+
+kerrspin_status ks_axis_init(ks_axis *axis, int count, const double *nodes, double low, double high,
+                             int order, kerrspin_error *error)
+{
+    ks_quiet_gsl();
+    order = order < count ? order : count;
+    *axis = (ks_axis){.count = count, .order = order, .intervals = count - order + 1};
+    if (count == 1)
+        return KERRSPIN_OK;
+    axis->breaks = calloc((size_t)axis->intervals + 1, sizeof(double));
+    axis->polynomials = calloc((size_t)axis->intervals * (size_t)(order * order), sizeof(double));
+    axis->fit = calloc((size_t)count * (size_t)count, sizeof(double));
+    if (!axis->breaks || !axis->polynomials || !axis->fit)
+        return KS_NO_MEMORY(error);
+    place_breaks(axis, nodes, low, high);
+    if (!tabulate_bases(axis) || !invert_collocation(axis, nodes))
+        return KS_REFUSE(error, "no spline of order %d passes through an axis's nodes", order);
+    return KERRSPIN_OK;
+}
+
+void ks_axis_free(ks_axis *axis)
+{
+    free(axis->breaks);
+    free(axis->polynomials);
+    free(axis->fit);
+    *axis = (ks_axis){0};
+}
+
+void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weights)
+{
+    const int order = axis->order;
+    if (order == 1) {
+        weights->first = 0;
+        weights->value[0] = 1;
+        weights->slope[0] = 0;
+        return;
+    }
+    int low = 0;
+    for (int high = axis->intervals; high - low > 1;) {
+        const int middle = (low + high) / 2;
+        if (position < axis->breaks[middle])
+            high = middle;
+        else
+            low = middle;
+    }
+    weights->first = low;
+    const double offset = position - 0.5 * (axis->breaks[low] + axis->breaks[low + 1]);
+    const double *polynomial = axis->polynomials + (ptrdiff_t)low * order * order;
+    for (int j = 0; j < order; j++) {
+        double value = polynomial[(order - 1) * order + j], slope = 0;
+        for (int power = order - 2; power >= 0; power--) {
+            slope = slope * offset + value;
+            value = value * offset + polynomial[power * order + j];
+        }
+        weights->value[j] = value;
+        weights->slope[j] = slope;
+    }
+}
+
+typedef double four
+    __attribute__((vector_size(sizeof(ks_quad)), aligned(sizeof(double)), may_alias));
+
+static void fit_line(const ks_axis *axis, four *line, ptrdiff_t stride)
+{
+    four values[KERRSPIN_MAX_AXIS_NODES];
+    for (int j = 0; j < axis->count; j++)
+        values[j] = line[j * stride];
+    for (int i = 0; i < axis->count; i++) {
+        four sum = {0};
+        for (int j = 0; j < axis->count; j++)
+            sum += axis->fit[i * axis->count + j] * values[j];
+        line[i * stride] = sum;
+    }
+}
+
+void ks_spline_fit(const ks_axis *const axes[3], ks_quad *values)
+{
+    const ptrdiff_t total = (ptrdiff_t)axes[0]->count * axes[1]->count * axes[2]->count;
+    ptrdiff_t stride = 1;
+    for (int d = 2; d >= 0; stride *= axes[d--]->count)
+        for (ptrdiff_t slab = 0; slab < total && axes[d]->count > 1;
+             slab += stride * axes[d]->count)
+            for (ptrdiff_t offset = 0; offset < stride; offset++)
+                fit_line(axes[d], (four *)values[slab + offset], stride);
+}
+
+static inline __attribute__((always_inline)) void contract(const ks_axis *const axes[3],
+                                                           const ks_axis_weights weights[3],
+                                                           const ks_quad *coefficients,
+                                                           const double *rates, dual result[4])
+{
+    const ks_axis_weights *u = &weights[0], *v = &weights[1], *w = &weights[2];
+    four total = {0}, change = {0};
+    for (int i = 0; i < axes[0]->order; i++) {
+        four plane = {0}, along_v = {0}, along_w = {0};
+        for (int j = 0; j < axes[1]->order; j++) {
+            const ptrdiff_t row = (ptrdiff_t)(u->first + i) * axes[1]->count + v->first + j;
+            const four *line = (const four *)coefficients[row * axes[2]->count + w->first];
+            four sum = {0}, slope = {0};
+            for (int k = 0; k < axes[2]->order; k++) {
+                sum += w->value[k] * line[k];
+                if (rates)
+                    slope += w->slope[k] * line[k];
+            }
+            plane += v->value[j] * sum;
+            along_v += v->slope[j] * sum;
+            along_w += v->value[j] * slope;
+        }
+        total += u->value[i] * plane;
+        if (rates)
+            change += u->slope[i] * rates[0] * plane +
+                      u->value[i] * (rates[1] * along_v + rates[2] * along_w);
+    }
+    for (int f = 0; f < 4; f++)
+        result[f] = (dual){total[f], change[f]};
+}
+
+#ifdef KERRSPIN_X86_KERNELS
+__attribute__((target("avx2"))) static void contract_avx2(const ks_axis *const axes[3],
+                                                          const ks_axis_weights weights[3],
+                                                          const ks_quad *coefficients,
+                                                          const double *rates, dual result[4])
+{
+    if (rates)
+        contract(axes, weights, coefficients, rates, result);
+    else
+        contract(axes, weights, coefficients, NULL, result);
+}
+#endif
+
+void ks_spline_evaluate(const ks_axis *const axes[3], const ks_axis_weights weights[3],
+                        const ks_quad *coefficients, const double *rates, dual result[4])
+{
+#ifdef KERRSPIN_X86_KERNELS
+    if (__builtin_cpu_supports("avx2")) { /* without FMA, so that both paths round alike */
+        contract_avx2(axes, weights, coefficients, rates, result);
+        return;
+    }
+#endif
+    contract(axes, weights, coefficients, rates, result);
+}

@@ -1,0 +1,43 @@
+/* Tensor-product B-splines through values on a grid of three axes, four functions at a time. */
+#ifndef KS_SPLINE_H
+#define KS_SPLINE_H
+
+#include "core/dual.h"
+#include "core/error.h"
+
+#include <kerrspin/forcing.h>
+
+typedef double ks_quad[4];
+
+/* An axis of one node is constant. */
+typedef struct {
+    int count, order, intervals;
+    double *breaks;
+    double *polynomials; /* [interval][power][basis function], about the interval's middle */
+    double *fit;         /* [coefficient][node]: the inverse of the collocation matrix */
+} ks_axis;
+
+/* The basis functions that are not zero at a point, with their slopes. */
+typedef struct {
+    int first;
+    double value[KERRSPIN_MAX_ORDER], slope[KERRSPIN_MAX_ORDER];
+} ks_axis_weights;
+
+/* The nodes increase, and lie in [low, high]. The order is cut to the number of nodes. */
+kerrspin_status ks_axis_init(ks_axis *axis, int count, const double *nodes, double low, double high,
+                             int order, kerrspin_error *error);
+void ks_axis_free(ks_axis *axis);
+void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weights);
+
+/* Node `index` of `count` Chebyshev nodes inside (0, 1). */
+double ks_chebyshev_node(int index, int count);
+
+/* Turns values on the grid, last axis fastest, into coefficients, in place. */
+void ks_spline_fit(const ks_axis *const axes[3], ks_quad *values);
+
+/* The four functions, and their derivatives along a direction in which the three coordinates change
+ * at `rates`, which may be NULL. */
+void ks_spline_evaluate(const ks_axis *const axes[3], const ks_axis_weights weights[3],
+                        const ks_quad *coefficients, const double *rates, dual result[4]);
+
+#endif

@@ -1,0 +1,220 @@
+/* Fits the splines of a table. */
+#include "forcing/table.h"
+
+#include "core/number.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The limit of a scaled function at an end node where its scale is 0, from its neighbours. */
+static void fill_limit(ks_quad *end, ptrdiff_t stride, const double *nodes, int step, int count,
+                       int component)
+{
+    const int used = count > 5 ? 4 : count - 2 > 1 ? count - 2 : 1;
+    double limit = 0;
+    for (ptrdiff_t i = 1; i <= used; i++) {
+        double weight = 1;
+        for (ptrdiff_t j = 1; j <= used; j++)
+            if (j != i)
+                weight *= (nodes[0] - nodes[j * step]) / (nodes[i * step] - nodes[j * step]);
+        limit += weight * end[i * step * stride][component];
+    }
+    (*end)[component] = isfinite(limit) ? limit : 0;
+}
+
+static void fill_limits(const ks_table_data *data, ks_quad *values)
+{
+    const size_t count = ks_table_data_count(data), across = (size_t)data->nodes[2];
+    for (size_t node = 0; node < count; node++)
+        for (int d = 1; d < 3; d++) {
+            if (isfinite(values[node][d]))
+                continue;
+            const size_t index = d == 1 ? node / across % (size_t)data->nodes[1] : node % across;
+            const bool at_end = index == 0 || index + 1 == (size_t)data->nodes[d];
+            values[node][d] = 0;
+            if (data->nodes[d] > 1 && at_end)
+                fill_limit(values + node, d == 1 ? (ptrdiff_t)across : 1, data->array[d] + index,
+                           index ? -1 : 1, data->nodes[d], d);
+        }
+}
+
+static kerrspin_status scale_nodes(const ks_table_data *data, ks_interpolant *spline,
+                                   kerrspin_error *error)
+{
+    const size_t count = ks_table_data_count(data);
+    for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
+        if (data->array[term] && !(spline->coefficients[term] = calloc(count, sizeof(ks_quad))))
+            return KS_NO_MEMORY(error);
+    for (size_t node = 0; node < count; node++) {
+        const kerrspin_elements at = ks_table_data_orbit(data, node);
+        const dual orbit[3] = {{at.p, 0}, {at.e, 0}, {at.x, 0}};
+        dual scale[3], spin_scale;
+        ks_forcing_scales(orbit, dual_constant(ks_pole(at)), scale, &spin_scale);
+        for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
+            for (size_t i = 0; i < 3 && spline->coefficients[term]; i++)
+                spline->coefficients[term][node][i] =
+                    data->array[term][3 * node + i] /
+                    (term == KS_SELF_FREQUENCY ? 1
+                                               : scale[i][0] * (term == KS_F1 ? spin_scale[0] : 1));
+    }
+    for (ks_array term = KS_F0; term <= KS_SELF_FORCE; term++)
+        if (spline->coefficients[term])
+            fill_limits(data, spline->coefficients[term]);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status fit(kerrspin_table *table, const ks_table_data *data, bool coarse,
+                           kerrspin_error *error)
+{
+    ks_interpolant *spline = &table->interpolant[coarse];
+    for (int d = 0; d < 3; d++) {
+        double nodes[KERRSPIN_MAX_AXIS_NODES];
+        for (int i = 0; i < data->nodes[d]; i++)
+            nodes[i] = d ? ks_domain_stretch(&table->domain, d, dual_constant(data->array[d][i]))[0]
+                         : log(data->array[d][i]);
+        int order = table->info.order < data->nodes[d] ? table->info.order : data->nodes[d];
+        if (coarse && order > 1)
+            order += order > 7 ? -2 : order > 2 ? -1 : 2;
+        KS_TRY(ks_axis_init(&spline->axis[d], data->nodes[d], nodes,
+                            d ? 0 : table->domain.log_gap[0], d ? 1 : table->domain.log_gap[1],
+                            order, error));
+    }
+    const ks_axis *const axes[3] = {&spline->axis[0], &spline->axis[1], &spline->axis[2]};
+    for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
+        if (spline->coefficients[term])
+            ks_spline_fit(axes, spline->coefficients[term]);
+    return KERRSPIN_OK;
+}
+
+static void describe_coverage(kerrspin_table *table)
+{
+    const kerrspin_table_info *info = &table->info;
+    double inner[2], outer[2], x[2];
+    kerrspin_table_ranges(table, info->gap[0], inner, x);
+    kerrspin_table_ranges(table, info->gap[1], outer, x);
+    char e_text[128] = "e = 0", x_text[64];
+    if (info->nodes[1] > 1)
+        ks_format(e_text, sizeof e_text,
+                  "e from %.3g to %.3g at the inner edge and from %.3g to %.3g at the outer",
+                  inner[0], inner[1], outer[0], outer[1]);
+    if (info->x[0] == info->x[1])
+        ks_format(x_text, sizeof x_text, "x = %g", info->x[0]);
+    else
+        ks_format(x_text, sizeof x_text, "x from %.4g to %.4g", info->x[0], info->x[1]);
+    ks_format(table->coverage, sizeof table->coverage,
+              "a = %.15g, p from %.4g to %.4g above the separatrix, %s, and %s", info->a,
+              info->gap[0], info->gap[1], e_text, x_text);
+}
+
+static void describe(kerrspin_table *table, const ks_table_data *data, const char *path, int order)
+{
+    const ks_domain *domain = &table->domain;
+    ks_format(table->path, sizeof table->path, "%s", path);
+    ks_format(table->identity, sizeof table->identity, "%08lx",
+              (unsigned long)ks_table_data_checksum(data));
+    table->info = (kerrspin_table_info){
+        .path = table->path,
+        .program_version = table->data.program_version,
+        .source = table->data.source,
+        .identity = table->identity,
+        .coverage = table->coverage,
+        .format_version = data->format_version,
+        .order = order ? order : data->order,
+        .nodes = {data->nodes[0], data->nodes[1], data->nodes[2]},
+        .a = data->a,
+        .tolerance = data->tolerance,
+        .gap = {data->gap_range[0], data->gap_range[1]},
+        .e = {domain->e[0], domain->e[1]},
+        .x = {domain->any_x ? -1 : domain->x[0], domain->any_x ? 1 : domain->x[1]},
+        .has_spin = data->array[KS_F1] != NULL,
+        .has_self_force = data->array[KS_SELF_FORCE] || data->array[KS_SELF_FREQUENCY]};
+    describe_coverage(table);
+
+    const size_t count = ks_table_data_count(data);
+    const double *errors = data->array[KS_FLUX_ERROR];
+    table->flux_error = errors ? 0 : data->tolerance;
+    for (size_t node = 0; node < count && errors; node++)
+        table->flux_error += errors[node] / (double)count;
+}
+
+static kerrspin_status copy_of(const void *source, size_t size, void **copy, kerrspin_error *error)
+{
+    if (!source)
+        return KERRSPIN_OK;
+    *copy = malloc(size);
+    if (!*copy)
+        return KS_NO_MEMORY(error);
+    memcpy(*copy, source, size);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status prepare(kerrspin_table *table, const ks_table_data *data, const char *path,
+                               int order, kerrspin_error *error)
+{
+    table->data = *data;
+    memset(table->data.array, 0, sizeof table->data.array);
+    for (ks_array axis = 0; axis < 3; axis++)
+        KS_TRY(copy_of(data->array[axis], (size_t)data->nodes[axis] * sizeof(double),
+                       (void **)&table->data.array[axis], error));
+    KS_TRY(ks_domain_init(&table->domain, data, error));
+    describe(table, data, path, order);
+    KS_TRY(scale_nodes(data, &table->interpolant[0], error));
+    for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
+        KS_TRY(copy_of(table->interpolant[0].coefficients[term],
+                       ks_table_data_count(data) * sizeof(ks_quad),
+                       (void **)&table->interpolant[1].coefficients[term], error));
+    KS_TRY(fit(table, data, false, error));
+    return fit(table, data, true, error);
+}
+
+kerrspin_status ks_table_from_data(const ks_table_data *data, const char *path, int order,
+                                   kerrspin_table **table, kerrspin_error *error)
+{
+    *table = NULL;
+    if (order != 0 && (order < 2 || order > KERRSPIN_MAX_ORDER))
+        return KS_REFUSE(error, "the spline order %d must be from 2 to %d", order,
+                         KERRSPIN_MAX_ORDER);
+    kerrspin_table *made = calloc(1, sizeof *made);
+    if (!made)
+        return KS_NO_MEMORY(error);
+    const kerrspin_status status = prepare(made, data, path, order, error);
+    if (status == KERRSPIN_OK) {
+        *table = made;
+    } else {
+        ks_prefix(error, "%s", path);
+        kerrspin_table_free(made);
+    }
+    return status;
+}
+
+kerrspin_status kerrspin_table_open(const char *path, int order, kerrspin_table **table,
+                                    kerrspin_error *error)
+{
+    *table = NULL;
+    ks_table_data data;
+    kerrspin_status status = ks_table_data_read(path, false, &data, error);
+    if (status == KERRSPIN_OK)
+        status = ks_table_from_data(&data, path, order, table, error);
+    ks_table_data_free(&data);
+    return status;
+}
+
+void kerrspin_table_free(kerrspin_table *table)
+{
+    if (!table)
+        return;
+    for (int i = 0; i < 2; i++) {
+        for (int d = 0; d < 3; d++)
+            ks_axis_free(&table->interpolant[i].axis[d]);
+        for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
+            free(table->interpolant[i].coefficients[term]);
+    }
+    ks_domain_free(&table->domain);
+    ks_table_data_free(&table->data);
+    free(table);
+}
+
+const kerrspin_table_info *kerrspin_table_describe(const kerrspin_table *table)
+{
+    return &table->info;
+}

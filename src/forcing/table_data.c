@@ -1,0 +1,209 @@
+#include "forcing/table_data.h"
+
+#include "core/file.h"
+#include "orbit/geodesic.h"
+
+#include <stdlib.h>
+
+static const char rate_units[] = "d(p/M, e, x)/dT, with T = (mu/M) t/M";
+static const char flux_units[] = "loss of specific (E, Lz/M, K/M^2) per unit T";
+
+static const struct {
+    const char *path, *units;
+} arrays[KS_ARRAYS] = {{"grid/gap", "M"},
+                       {"grid/e_fraction", "1"},
+                       {"grid/x_fraction", "1"},
+                       {"grid/e_range", "1"},
+                       {"grid/x_range", "1"},
+                       {"forcing/f0", rate_units},
+                       {"forcing/f1", rate_units},
+                       {"self_force/f", rate_units},
+                       {"self_force/omega", "1/M"},
+                       {"flux/infinity", flux_units},
+                       {"flux/infinity_spin", flux_units},
+                       {"flux/horizon", flux_units},
+                       {"flux/horizon_spin", flux_units},
+                       {"flux/error", "1"}};
+
+const char *ks_array_path(ks_array array)
+{
+    return arrays[array].path;
+}
+
+const char *ks_array_units(ks_array array)
+{
+    return arrays[array].units;
+}
+
+ks_shape ks_array_shape(const ks_table_data *data, ks_array array)
+{
+    const size_t n[3] = {(size_t)data->nodes[0], (size_t)data->nodes[1], (size_t)data->nodes[2]};
+    if (array <= KS_X_FRACTION)
+        return (ks_shape){1, {n[array]}};
+    if (array <= KS_X_RANGE)
+        return (ks_shape){2, {n[0], 2}};
+    if (array == KS_FLUX_ERROR)
+        return (ks_shape){3, {n[0], n[1], n[2]}};
+    return (ks_shape){4, {n[0], n[1], n[2], 3}};
+}
+
+size_t ks_table_data_count(const ks_table_data *data)
+{
+    return ks_shape_count(ks_array_shape(data, KS_FLUX_ERROR));
+}
+
+kerrspin_status ks_table_data_size(ks_table_data *data, const double nodes[3],
+                                   kerrspin_error *error)
+{
+    for (int d = 0; d < 3; d++)
+        if (!(nodes[d] >= (d ? 1 : 2) && nodes[d] <= KERRSPIN_MAX_AXIS_NODES))
+            return KS_REFUSE(error, "%s has %.0f nodes, and must have from %d to %d",
+                             arrays[d].path, nodes[d], d ? 1 : 2, KERRSPIN_MAX_AXIS_NODES);
+    if (nodes[0] * nodes[1] * nodes[2] > KERRSPIN_MAX_TABLE_NODES)
+        return KS_REFUSE(error, "a grid of %.0f x %.0f x %.0f is above the limit of %d nodes",
+                         nodes[0], nodes[1], nodes[2], KERRSPIN_MAX_TABLE_NODES);
+    for (int d = 0; d < 3; d++)
+        data->nodes[d] = (int)nodes[d];
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_table_data_add(ks_table_data *data, ks_array first, ks_array last,
+                                  kerrspin_error *error)
+{
+    for (ks_array array = first; array <= last; array++) {
+        data->array[array] = calloc(ks_shape_count(ks_array_shape(data, array)), sizeof(double));
+        if (!data->array[array])
+            return KS_NO_MEMORY(error);
+    }
+    return KERRSPIN_OK;
+}
+
+void ks_table_data_free(ks_table_data *data)
+{
+    for (int array = 0; array < KS_ARRAYS; array++) {
+        free(data->array[array]);
+        data->array[array] = NULL;
+    }
+}
+
+static kerrspin_status check_axis(const ks_table_data *data, int d, double low, double high,
+                                  kerrspin_error *error)
+{
+    const double *nodes = data->array[d];
+    for (int i = 0; i < data->nodes[d]; i++) {
+        if (i > 0 && !(nodes[i] > nodes[i - 1]))
+            return KS_REFUSE(error, "%s is unsorted: it must increase, and does not at index %d",
+                             arrays[d].path, i);
+        if (!(nodes[i] >= low && nodes[i] <= high))
+            return KS_REFUSE(error, "%s holds %g, outside its range of %g to %g", arrays[d].path,
+                             nodes[i], low, high);
+    }
+    return KERRSPIN_OK;
+}
+
+/* An axis of one node must be a kind of orbit that inspirals do not leave. */
+static kerrspin_status check_range(const ks_table_data *data, int d, kerrspin_error *error)
+{
+    const ks_array array = d == 1 ? KS_E_RANGE : KS_X_RANGE;
+    const double *range = data->array[array];
+    for (int i = 0; i < data->nodes[0]; i++, range += 2) {
+        for (int end = 0; end < 2; end++)
+            KS_TRY(
+                ks_shape_check(data->a, d == 1 ? range[end] : 0, d == 2 ? range[end] : 1, error));
+        const bool closed = range[0] == range[1] && range[0] == data->array[array][0] &&
+                            (d == 1 ? range[0] == 0 : fabs(range[0]) == 1 || data->a == 0);
+        if (data->nodes[d] == 1 && !closed)
+            return KS_REFUSE(error, "with one node, %s must be %s", arrays[array].path,
+                             d == 1 ? "e = 0" : "x = 1 or x = -1");
+        if (data->nodes[d] > 1 && !(range[0] < range[1]))
+            return KS_REFUSE(error, "with several nodes, %s must run from low to high",
+                             arrays[array].path);
+    }
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_table_data_check(const ks_table_data *data, kerrspin_error *error)
+{
+    for (ks_array array = 0; array < KS_ARRAYS; array++) {
+        const size_t count = data->array[array] ? ks_shape_count(ks_array_shape(data, array)) : 0;
+        for (size_t i = 0; i < count; i++)
+            if (!isfinite(data->array[array][i]))
+                return KS_REFUSE(error, "%s holds NaN or infinity, at flat index %zu",
+                                 arrays[array].path, i);
+    }
+    const double *gaps = data->gap_range;
+    if (!(gaps[0] >= KERRSPIN_MIN_GAP && gaps[0] < gaps[1] && gaps[1] < 0.5 * KERRSPIN_MAX_P))
+        return KS_REFUSE(error, "the gap range %g to %g must increase, from %g or more to below %g",
+                         gaps[0], gaps[1], KERRSPIN_MIN_GAP, 0.5 * KERRSPIN_MAX_P);
+    if (data->order < 2 || data->order > KERRSPIN_MAX_ORDER)
+        return KS_REFUSE(error, "the spline order %d must be from 2 to %d", data->order,
+                         KERRSPIN_MAX_ORDER);
+    if (!(data->tolerance > 0 && data->tolerance < 1))
+        return KS_REFUSE(error, "the tolerance %g must be between 0 and 1", data->tolerance);
+    if (!(fabs(data->stretch[0]) <= 3 && fabs(data->stretch[1]) <= 3))
+        return KS_REFUSE(error, "each stretch must be from -3 to 3");
+    KS_TRY(check_axis(data, 0, gaps[0], gaps[1], error));
+    for (int d = 1; d < 3; d++) {
+        KS_TRY(check_axis(data, d, 0, 1, error));
+        KS_TRY(check_range(data, d, error));
+    }
+    return KERRSPIN_OK;
+}
+
+kerrspin_elements ks_table_data_orbit(const ks_table_data *data, size_t node)
+{
+    const size_t across = (size_t)data->nodes[2], slab = across * (size_t)data->nodes[1];
+    const size_t row = node / slab;
+    const double *e = data->array[KS_E_RANGE] + 2 * row, *x = data->array[KS_X_RANGE] + 2 * row;
+    const double up = data->array[KS_E_FRACTION][node % slab / across];
+    const double over = data->array[KS_X_FRACTION][node % across];
+    kerrspin_elements orbit = {data->a, 0, fmin(e[0] + up * (e[1] - e[0]), e[1]),
+                               over == 1 ? x[1] : x[0] + over * (x[1] - x[0])};
+    orbit.p = ks_separatrix(orbit.a, orbit.e, orbit.x) + data->array[KS_GAP][row];
+    return orbit;
+}
+
+void ks_table_data_store(ks_table_data *data, size_t node, const kerrspin_flux *flux)
+{
+    const double e = ks_table_data_orbit(data, node).e;
+    const double *const sources[KS_ARRAYS] = {[KS_F0] = flux->forcing.geodesic,
+                                              [KS_F1] = flux->forcing.spin,
+                                              [KS_FLUX_INFINITY] = flux->infinity.geodesic,
+                                              [KS_FLUX_INFINITY_SPIN] = flux->infinity.spin,
+                                              [KS_FLUX_HORIZON] = flux->horizon.geodesic,
+                                              [KS_FLUX_HORIZON_SPIN] = flux->horizon.spin};
+    for (int array = 0; array < KS_ARRAYS; array++)
+        for (size_t i = 0; i < 3 && sources[array] && data->array[array]; i++) {
+            const bool of_e_squared = array <= KS_F1 && i == 1 && e > 0;
+            data->array[array][3 * node + i] = sources[array][i] / (of_e_squared ? 2 * e : 1);
+        }
+    if (data->array[KS_FLUX_ERROR])
+        data->array[KS_FLUX_ERROR][node] = flux->error;
+}
+
+static uint32_t add_little_endian(uint32_t crc, const double *values, size_t count)
+{
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    for (size_t i = 0; i < count; i++) {
+        const union {
+            double value;
+            uint64_t bits;
+        } number = {values[i]};
+        const uint64_t swapped = __builtin_bswap64(number.bits);
+        crc = ks_crc32(crc, &swapped, sizeof swapped);
+    }
+    return crc;
+#else
+    return ks_crc32(crc, values, count * sizeof *values);
+#endif
+}
+
+uint32_t ks_table_data_checksum(const ks_table_data *data)
+{
+    uint32_t crc = add_little_endian(add_little_endian(0, &data->a, 1), data->gap_range, 2);
+    for (ks_array array = 0; array <= KS_F1; array++)
+        if (data->array[array])
+            crc = add_little_endian(crc, data->array[array],
+                                    ks_shape_count(ks_array_shape(data, array)));
+    return crc;
+}

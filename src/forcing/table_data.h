@@ -1,0 +1,71 @@
+/* The contents of a table file. */
+#ifndef KS_TABLE_DATA_H
+#define KS_TABLE_DATA_H
+
+#include "core/h5.h"
+
+#include <kerrspin/forcing.h>
+#include <stdint.h>
+
+enum {
+    KS_DEFAULT_ORDER = 8
+};
+
+typedef enum {
+    KS_GAP,
+    KS_E_FRACTION,
+    KS_X_FRACTION,
+    KS_E_RANGE, /* at each gap: e = low + fraction (high - low) */
+    KS_X_RANGE,
+    KS_F0, /* the arrays from here on are optional, but for this one */
+    KS_F1,
+    KS_SELF_FORCE,
+    KS_SELF_FREQUENCY,
+    KS_FLUX_INFINITY,
+    KS_FLUX_INFINITY_SPIN,
+    KS_FLUX_HORIZON,
+    KS_FLUX_HORIZON_SPIN,
+    KS_FLUX_ERROR,
+    KS_ARRAYS
+} ks_array;
+
+typedef struct {
+    int format_version, order, nodes[3];
+    double a, tolerance, gap_range[2];
+    double stretch[2]; /* the splines of e and x are in ln(1 + (exp(stretch) - 1) fraction) /
+                          stretch */
+    char program_version[32], source[512];
+    double *array[KS_ARRAYS]; /* NULL where absent */
+} ks_table_data;
+
+const char *ks_array_path(ks_array array);
+const char *ks_array_units(ks_array array);
+ks_shape ks_array_shape(const ks_table_data *data, ks_array array);
+
+size_t ks_table_data_count(const ks_table_data *data);
+
+/* Refuses node counts beyond the limits. They come as doubles, so that none can overflow. */
+kerrspin_status ks_table_data_size(ks_table_data *data, const double nodes[3],
+                                   kerrspin_error *error);
+
+/* Allocates the arrays from `first` to `last`, as zeros. */
+kerrspin_status ks_table_data_add(ks_table_data *data, ks_array first, ks_array last,
+                                  kerrspin_error *error);
+void ks_table_data_free(ks_table_data *data);
+
+kerrspin_status ks_table_data_check(const ks_table_data *data, kerrspin_error *error);
+kerrspin_elements ks_table_data_orbit(const ks_table_data *data, size_t node);
+
+/* Stores a node's fluxes and forcing functions in the arrays that exist. */
+void ks_table_data_store(ks_table_data *data, size_t node, const kerrspin_flux *flux);
+
+/* Of a, the gap range, the grid, f0 and f1. */
+uint32_t ks_table_data_checksum(const ks_table_data *data);
+
+/* With `header_only`, the arrays are left unread. Free the data whatever the status. */
+kerrspin_status ks_table_data_read(const char *path, bool header_only, ks_table_data *data,
+                                   kerrspin_error *error);
+kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
+                                    kerrspin_error *error);
+
+#endif
