@@ -1,0 +1,54 @@
+/* The equations of an inspiral in one gauge, and the conditions that end it. */
+#ifndef KS_EQUATIONS_H
+#define KS_EQUATIONS_H
+
+#include "forcing/table.h"
+
+#include <kerrspin/inspiral.h>
+
+/* Offsets in the state. Phases are times the mass ratio; the last two triples are d/ds. */
+enum {
+    KS_ORBIT = 0,
+    KS_PHASE = 3,
+    KS_ORBIT_SHIFT = 6,
+    KS_PHASE_SHIFT = 9,
+    KS_STATE_SIZE = 12
+};
+
+/* The first events are the kerrspin_stop values. */
+enum {
+    KS_EVENT_GAUGE_SIGN = KERRSPIN_STOP_GAUGE_SINGULAR + 1,
+    KS_EVENT_POLAR,
+    KS_EVENTS
+};
+
+typedef struct {
+    const kerrspin_table *table;
+    const kerrspin_problem *problem;
+    bool coarse;       /* use the table's splines of lower order */
+    bool linearised;   /* carry the derivatives in s too */
+    double spin;       /* the finite s of the body; 0 for the reference */
+    double sense;      /* sgn(x), which changes only at a polar crossing */
+    double gauge_sign; /* of the gauge's determinant at the start */
+    bool crossed;      /* or never will */
+} ks_equations;
+
+static inline int ks_state_size(const ks_equations *equations)
+{
+    return equations->linearised ? KS_STATE_SIZE : KS_ORBIT_SHIFT;
+}
+
+/* Returns false off the table, inside the separatrix, or where the gauge is singular. */
+bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates);
+
+/* Each function falls through zero at its event. */
+void ks_equations_events(const ks_equations *equations, double time, const double *state,
+                         double events[KS_EVENTS]);
+
+/* Changes the sense of rotation at x = 0. Returns false as ks_equations_rates() does. */
+bool ks_equations_cross_pole(ks_equations *equations, double *state);
+
+/* d(Omega_phi)/dT of a body without spin, given its rates. */
+double ks_equations_chirp(const ks_equations *equations, const double *state, const double *rates);
+
+#endif

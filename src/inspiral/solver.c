@@ -1,0 +1,162 @@
+#include "inspiral/solver.h"
+
+#include <cvode/cvode.h>
+#include <string.h>
+#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
+
+enum {
+    MOST_STEPS = 1000000
+};
+
+static int rates_callback(sunrealtype time, N_Vector state, N_Vector rates, void *context)
+{
+    (void)time;
+    ks_solver *solver = context;
+    solver->evaluations++;
+    /* A positive value makes CVODE try a shorter step. */
+    return ks_equations_rates(solver->equations, NV_DATA_S(state), NV_DATA_S(rates)) ? 0 : 1;
+}
+
+static int events_callback(sunrealtype time, N_Vector state, sunrealtype *events, void *context)
+{
+    const ks_solver *solver = context;
+    ks_equations_events(solver->equations, time, NV_DATA_S(state), events);
+    return 0;
+}
+
+static bool create_context(ks_solver *solver)
+{
+#if SUNDIALS_VERSION_MAJOR >= 7
+    return SUNContext_Create(SUN_COMM_NULL, &solver->context) == 0 &&
+           SUNContext_ClearErrHandlers(solver->context) == 0;
+#else
+    return SUNContext_Create(NULL, &solver->context) == 0;
+#endif
+}
+
+static bool silence(void *cvode)
+{
+#if SUNDIALS_VERSION_MAJOR < 7
+    if (CVodeSetErrFile(cvode, NULL) != CV_SUCCESS)
+        return false;
+#endif
+    return CVodeSetMaxHnilWarns(cvode, -1) == CV_SUCCESS &&
+           CVodeSetNoInactiveRootWarn(cvode) == CV_SUCCESS;
+}
+
+/* Absolute tolerances, for what starts at zero or passes through it. Returns the time scale. */
+static double set_floors(const ks_solver *solver, const double *rates, double *floors)
+{
+    const kerrspin_problem *problem = solver->equations->problem;
+    const double *state = solver->state, rtol = problem->rtol;
+    double duration = 0.1 * state[0] / fabs(rates[0]);
+    if (problem->stop.slow_time > 0)
+        duration = fmin(duration, problem->stop.slow_time);
+    const double phase = fabs(rates[KS_PHASE + 1]) * duration;
+    const double sizes[KS_STATE_SIZE] = {0.1,        state[1] > 0 ? 0.1 * state[1] : 1,
+                                         0.5,        phase,
+                                         phase,      phase,
+                                         30,         30,
+                                         30,         30 * phase,
+                                         30 * phase, 30 * phase};
+    for (int i = 0; i < ks_state_size(solver->equations); i++)
+        floors[i] = rtol * fmax(sizes[i], 1e-200);
+    return duration;
+}
+
+static bool configure(ks_solver *solver, const double *rates)
+{
+    const kerrspin_problem *problem = solver->equations->problem;
+    const double duration = set_floors(solver, rates, NV_DATA_S(solver->scratch));
+    const double first_step = (problem->backward ? -0.1 : 0.1) * sqrt(problem->rtol) * duration;
+    int falling[KS_EVENTS];
+    for (int i = 0; i < KS_EVENTS; i++)
+        falling[i] = -1;
+    void *cvode = solver->cvode;
+    return CVodeInit(cvode, rates_callback, 0, solver->vector) == CV_SUCCESS && silence(cvode) &&
+           CVodeSetUserData(cvode, solver) == CV_SUCCESS &&
+           CVodeSVtolerances(cvode, problem->rtol, solver->scratch) == CV_SUCCESS &&
+           CVodeSetNonlinearSolver(cvode, solver->iteration) == CV_SUCCESS &&
+           CVodeSetInitStep(cvode, first_step) == CV_SUCCESS &&
+           CVodeSetMaxConvFails(cvode, 30) == CV_SUCCESS &&
+           CVodeSetMaxErrTestFails(cvode, 20) == CV_SUCCESS &&
+           CVodeRootInit(cvode, KS_EVENTS, events_callback) == CV_SUCCESS &&
+           CVodeSetRootDirection(cvode, falling) == CV_SUCCESS;
+}
+
+kerrspin_status ks_solver_init(ks_solver *solver, ks_equations *equations, const double *state,
+                               kerrspin_error *error)
+{
+    *solver = (ks_solver){.equations = equations};
+    double rates[KS_STATE_SIZE];
+    if (!ks_equations_rates(equations, state, rates) || !(rates[0] < 0))
+        return KS_REFUSE(error,
+                         "%s gives no inspiral at p = %.10g, e = %g, x = %g: dp/dT must be "
+                         "finite and negative",
+                         equations->table->path, state[0], state[1], state[2]);
+    const int size = ks_state_size(equations);
+    if (!create_context(solver) || !(solver->vector = N_VNew_Serial(size, solver->context)) ||
+        !(solver->scratch = N_VNew_Serial(size, solver->context)) ||
+        !(solver->cvode = CVodeCreate(CV_ADAMS, solver->context)) ||
+        !(solver->iteration = SUNNonlinSol_FixedPoint(solver->vector, 0, solver->context)))
+        return KS_NO_MEMORY(error);
+    solver->state = NV_DATA_S(solver->vector);
+    memcpy(solver->state, state, (size_t)size * sizeof *state);
+    if (!configure(solver, rates))
+        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "CVODE could not be set up");
+    return KERRSPIN_OK;
+}
+
+void ks_solver_free(ks_solver *solver)
+{
+    CVodeFree(&solver->cvode);
+    if (solver->iteration)
+        SUNNonlinSolFree(solver->iteration);
+    if (solver->vector)
+        N_VDestroy(solver->vector);
+    if (solver->scratch)
+        N_VDestroy(solver->scratch);
+    if (solver->context)
+        SUNContext_Free(&solver->context);
+}
+
+static kerrspin_status stalled(const ks_solver *solver, int flag, kerrspin_error *error)
+{
+    const char *cause = flag == CV_TOO_MUCH_ACC    ? "solver.rtol is tighter than doubles allow"
+                        : flag == CV_TOO_MUCH_WORK ? "it took too many steps"
+                                                   : "its steps failed again and again";
+    return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
+                   "CVODE stopped at slow time %.10g, p = %.10g, e = %g, x = %g: %s (flag %d)",
+                   solver->time, solver->state[0], solver->state[1], solver->state[2], cause, flag);
+}
+
+kerrspin_status ks_solver_step(ks_solver *solver, int *event, kerrspin_error *error)
+{
+    const double far = solver->equations->problem->backward ? -1e100 : 1e100;
+    const int flag = ++solver->steps > MOST_STEPS
+                         ? CV_TOO_MUCH_WORK
+                         : CVode(solver->cvode, far, solver->vector, &solver->time, CV_ONE_STEP);
+    if (flag < 0)
+        return stalled(solver, flag, error);
+    int found[KS_EVENTS] = {0};
+    if (flag == CV_ROOT_RETURN && CVodeGetRootInfo(solver->cvode, found) != CV_SUCCESS)
+        return stalled(solver, flag, error);
+    *event = KS_NO_EVENT;
+    for (int i = KS_EVENTS - 1; i >= 0; i--)
+        *event = found[i] ? i : *event;
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_solver_interpolate(ks_solver *solver, double time, const double **state,
+                                      kerrspin_error *error)
+{
+    const int flag = CVodeGetDky(solver->cvode, time, 0, solver->scratch);
+    *state = NV_DATA_S(solver->scratch);
+    return flag == CV_SUCCESS ? KERRSPIN_OK : stalled(solver, flag, error);
+}
+
+kerrspin_status ks_solver_restart(ks_solver *solver, kerrspin_error *error)
+{
+    const int flag = CVodeReInit(solver->cvode, solver->time, solver->vector);
+    return flag == CV_SUCCESS ? KERRSPIN_OK : stalled(solver, flag, error);
+}

@@ -1,0 +1,40 @@
+/* CVODE, set up for an inspiral: Adams steps, root events and dense output. */
+#ifndef KS_SOLVER_H
+#define KS_SOLVER_H
+
+#include "inspiral/equations.h"
+
+#include <nvector/nvector_serial.h>
+#include <sundials/sundials_nonlinearsolver.h>
+
+enum {
+    KS_NO_EVENT = -1
+};
+
+typedef struct {
+    ks_equations *equations;
+    SUNContext context;
+    void *cvode;
+    N_Vector vector, scratch;
+    SUNNonlinearSolver iteration;
+    double time;
+    double *state; /* at `time` */
+    long steps, evaluations;
+} ks_solver;
+
+/* Free the solver whatever the status. */
+kerrspin_status ks_solver_init(ks_solver *solver, ks_equations *equations, const double *state,
+                               kerrspin_error *error);
+void ks_solver_free(ks_solver *solver);
+
+/* Takes one step, cut short at an event if there is one. */
+kerrspin_status ks_solver_step(ks_solver *solver, int *event, kerrspin_error *error);
+
+/* The state at a time within the last step, valid until the next call. */
+kerrspin_status ks_solver_interpolate(ks_solver *solver, double time, const double **state,
+                                      kerrspin_error *error);
+
+/* Starts afresh from the present state, after the equations have changed. */
+kerrspin_status ks_solver_restart(ks_solver *solver, kerrspin_error *error);
+
+#endif
