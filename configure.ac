@@ -1,0 +1,69 @@
+AC_PREREQ([2.69])
+AC_INIT([kerrspin], [0.1.0])
+AC_CONFIG_SRCDIR([src/cli/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIR([m4])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+LT_INIT([disable-static])
+AC_CANONICAL_HOST
+m4_ifndef([PKG_PROG_PKG_CONFIG], [m4_fatal([pkg-config is missing: install the package pkg-config])])
+PKG_PROG_PKG_CONFIG
+PKG_INSTALLDIR
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+AC_ARG_ENABLE([sanitizers],
+  [AS_HELP_STRING([--enable-sanitizers], [build with AddressSanitizer and UBSan])])
+AC_ARG_ENABLE([simd],
+  [AS_HELP_STRING([--disable-simd], [leave out the AVX2 and AVX-512 kernels])])
+AC_ARG_WITH([mpi],
+  [AS_HELP_STRING([--with-mpi], [spread table builds over MPI ranks @<:@default: if found@:>@])])
+
+AC_SEARCH_LIBS([cos], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread])
+AC_SEARCH_LIBS([dladdr], [dl])
+AC_OPENMP
+KS_LINK_CHECK([$OPENMP_CFLAGS], [], [omp.h], [omp_get_max_threads()], [], [OPENMP_CFLAGS=])
+
+KS_REQUIRE([GSL], [gsl], [-lgsl -lgslcblas], [gsl/gsl_errno.h], [gsl_strerror(0)], [libgsl-dev])
+KS_REQUIRE([LIBCONFIG], [libconfig], [-lconfig], [libconfig.h], [config_init(0)], [libconfig-dev])
+KS_REQUIRE([HDF5], [hdf5-serial hdf5], [-lhdf5], [hdf5.h],
+  [H5Pset_libver_bounds(0, H5F_LIBVER_V18, H5F_LIBVER_V18)], [libhdf5-dev])
+dnl SUNDIALS has no pkg-config file, and version 7 has a library that 6 lacks.
+KS_LINK_CHECK([], [-lsundials_core], [stdlib.h], [0], [sundials_core=-lsundials_core])
+KS_REQUIRE([SUNDIALS], [], [-lsundials_cvode -lsundials_nvecserial $sundials_core],
+  [cvode/cvode.h], [CVodeCreate(CV_ADAMS, (SUNContext)0)], [libsundials-dev])
+
+KS_FIND([CMOCKA], [cmocka], [-lcmocka], [stdlib.h], [0])
+AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_CMOCKA" = yes])
+
+have_MPI=no
+AS_IF([test "$with_mpi" != no],
+  [KS_FIND([MPI], [mpi-c ompi-c mpich], [-lmpi], [mpi.h], [MPI_Finalize()])])
+AS_IF([test "$with_mpi$have_MPI" = yesno],
+  [AC_MSG_ERROR([MPI was not found: install the package libopenmpi-dev, or set MPI_CFLAGS and MPI_LIBS])])
+AM_CONDITIONAL([HAVE_MPI], [test "$have_MPI" = yes])
+
+x86_kernels=no
+AS_IF([test "$host_cpu" = x86_64 && test "$enable_simd" != no],
+  [KS_LINK_CHECK([-mavx512f -mavx512dq -mfma], [], [stdlib.h],
+    [__builtin_cpu_supports("avx512dq")], [x86_kernels=yes])])
+AM_CONDITIONAL([X86_KERNELS], [test "$x86_kernels" = yes])
+
+dnl -Wno-psabi: wide vectors are passed only between static functions of one file.
+WARNING_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wno-psabi"
+AS_IF([test "$enable_werror" = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])
+AS_IF([test "$enable_sanitizers" = yes],
+  [SANITIZER_CFLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all"])
+AC_SUBST([WARNING_CFLAGS])
+AC_SUBST([SANITIZER_CFLAGS])
+
+AC_CONFIG_FILES([Makefile kerrspin.pc])
+dnl The program looks for its tables in data/ beside itself.
+AC_CONFIG_LINKS([data/a0.9-generic.h5:data/a0.9-generic.h5
+                 data/a0-equatorial.h5:data/a0-equatorial.h5])
+AC_OUTPUT
+AC_MSG_NOTICE([OpenMP: ${OPENMP_CFLAGS:-no}; MPI: $have_MPI; AVX kernels: $x86_kernels; tests: $have_CMOCKA])

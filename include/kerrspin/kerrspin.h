@@ -1,0 +1,12 @@
+/* The whole of libkerrspin. */
+#ifndef KERRSPIN_H
+#define KERRSPIN_H
+
+#include <kerrspin/core.h>
+#include <kerrspin/forcing.h>
+#include <kerrspin/inspiral.h>
+#include <kerrspin/orbit.h>
+#include <kerrspin/study.h>
+#include <kerrspin/teukolsky.h>
+
+#endif

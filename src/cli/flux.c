@@ -1,0 +1,142 @@
+#include "cli/cli.h"
+#include "cli/json.h"
+#include "core/number.h"
+#include "core/text.h"
+
+#include <math.h>
+#include <string.h>
+
+static void json_triples(const char *name, const kerrspin_triples *triples)
+{
+    json_open(name);
+    json_numbers("geodesic", 3, triples->geodesic);
+    json_numbers("spin", 3, triples->spin);
+    json_close();
+}
+
+static void begin_json(const kerrspin_triples *infinity, const kerrspin_triples *horizon,
+                       kerrspin_gauge gauge, size_t modes, double error)
+{
+    json_open(NULL);
+    json_triples("infinity", infinity);
+    json_triples("horizon", horizon);
+    json_text("gauge", kerrspin_gauge_name(gauge));
+    json_number("modes", (double)modes);
+    json_number("error", error);
+}
+
+static void say_fluxes(const kerrspin_triples *infinity, const kerrspin_triples *horizon,
+                       kerrspin_gauge gauge)
+{
+    say("Spin parts are d/ds in the %s gauge.\n\n", kerrspin_gauge_name(gauge));
+    say("%-30s %18s %18s %18s\n", "losses, in (mu/M)^2", "E", "Lz", "K");
+    say_row("  infinity", 3, infinity->geodesic);
+    say_row("    spin part", 3, infinity->spin);
+    say_row("  horizon", 3, horizon->geodesic);
+    say_row("    spin part", 3, horizon->spin);
+}
+
+static kerrspin_status report_sum(invocation *call, kerrspin_elements elements,
+                                  const kerrspin_flux_options *options)
+{
+    kerrspin_flux flux;
+    KS_TRY(kerrspin_flux_solve(elements, options, &flux, &call->error));
+    if (call->json) {
+        begin_json(&flux.infinity, &flux.horizon, options->gauge, flux.modes, flux.error);
+        json_number("last_l", flux.last_l);
+        json_triples("forcing", &flux.forcing);
+        json_close();
+        return KERRSPIN_OK;
+    }
+    say_fluxes(&flux.infinity, &flux.horizon, options->gauge);
+    say("\n%-30s %18s %18s %18s\n", "d/dT, in the shifted gauge", "p", "e^2", "x");
+    say_row("  f0", 3, flux.forcing.geodesic);
+    say_row("  f1", 3, flux.forcing.spin);
+    say("\n%zu modes, up to l = %d; estimated relative error %.1e.\n", flux.modes, flux.last_l,
+        flux.error);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status parse_index(const char *text, kerrspin_mode_index *index,
+                                   kerrspin_error *error)
+{
+    char copy[128], *rest = copy;
+    int *fields[4] = {&index->l, &index->m, &index->n, &index->k};
+    bool valid = ks_format(copy, sizeof copy, "%s", text) < sizeof copy;
+    for (int i = 0; i < 4 && valid; i++) {
+        char *word = strsep(&rest, ",");
+        double value = 0;
+        valid = word && ks_number_parse(ks_text_trim(word), &value) && fabs(value) < 1e9 &&
+                value == floor(value);
+        *fields[i] = valid ? (int)value : 0;
+    }
+    return valid && !rest
+               ? KERRSPIN_OK
+               : KS_REFUSE(error, "--mode %.60s must be four whole numbers l,m,n,k", text);
+}
+
+static kerrspin_status report_mode(invocation *call, kerrspin_elements elements,
+                                   kerrspin_gauge gauge, const char *text)
+{
+    kerrspin_mode_index index;
+    kerrspin_mode mode;
+    KS_TRY(parse_index(text, &index, &call->error));
+    KS_TRY(kerrspin_modes_solve(elements, gauge, 0, 1, &index, &mode, &call->error));
+    if (mode.error > 1e-6)
+        tell("warning: this mode is so faint that rounding errors may reach %.0e of its amplitudes",
+             mode.error);
+    if (!call->json) {
+        say_fluxes(&mode.infinity, &mode.horizon, gauge);
+        say("\n");
+        say_row("omega, and its spin part", 2, mode.omega);
+        say_row("amplitude at infinity (re, im)", 2, mode.amplitude_infinity[0]);
+        say_row("  spin part", 2, mode.amplitude_infinity[1]);
+        say_row("amplitude at the horizon", 2, mode.amplitude_horizon[0]);
+        say_row("  spin part", 2, mode.amplitude_horizon[1]);
+        return KERRSPIN_OK;
+    }
+    begin_json(&mode.infinity, &mode.horizon, gauge, 1, mode.error);
+    for (int order = 0; order < 2; order++) {
+        json_number(order ? "omega_spin" : "omega", mode.omega[order]);
+        json_number(order ? "lambda_spin" : "lambda", mode.lambda[order]);
+        json_number(order ? "alpha_spin" : "alpha", mode.alpha[order]);
+        json_open(order ? "amplitude_spin" : "amplitude");
+        json_numbers("infinity", 2, mode.amplitude_infinity[order]);
+        json_numbers("horizon", 2, mode.amplitude_horizon[order]);
+        json_close();
+    }
+    json_close();
+    return KERRSPIN_OK;
+}
+
+kerrspin_status command_flux(invocation *call)
+{
+    kerrspin_elements elements = {0};
+    kerrspin_flux_options chosen = {.tolerance = 1e-8};
+    const char *gauge = "shifted", *mode = NULL;
+    const option options[] = {
+        ORBIT_OPTIONS(elements),
+        {"--tol", "T", "relative tolerance of the sums, 1e-12 to 0.01 (default 1e-8)",
+         OPTION_NUMBER, &chosen.tolerance, false},
+        {"--gauge", "G", "shifted (default), constants, turning_points, frequencies or actions",
+         OPTION_TEXT, &gauge, false},
+        {"--mode", "l,m,n,k", "one mode at full precision, without its mirror image", OPTION_TEXT,
+         &mode, false},
+        {"--max-l", "L", "end the sum at this l, converged or not", OPTION_INTEGER, &chosen.max_l,
+         false},
+        {"--threads", "N", "threads to use (default: every core)", OPTION_INTEGER, &chosen.threads,
+         false},
+        {0}};
+    KS_TRY(parse_arguments(
+        call, &(syntax){"flux --a A --p P --e E --x X [--tol T] [--gauge G] [--mode l,m,n,k]",
+                        "Solves the Teukolsky equation for the fluxes of E, Lz and K and their "
+                        "parts linear in the\n"
+                        "secondary's spin.",
+                        options, NULL, false}));
+    KS_TRY(kerrspin_gauge_parse(gauge, &chosen.gauge, &call->error));
+    if (chosen.tolerance == 0)
+        return KS_REFUSE(&call->error, "--tol must be from %g to %g", KERRSPIN_MIN_TOLERANCE,
+                         KERRSPIN_MAX_TOLERANCE);
+    return mode ? report_mode(call, elements, chosen.gauge, mode)
+                : report_sum(call, elements, &chosen);
+}

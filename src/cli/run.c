@@ -1,0 +1,94 @@
+#include "cli/json.h"
+#include "cli/report.h"
+
+#include <math.h>
+
+static void json_track(const char *name, const kerrspin_track *track)
+{
+    const kerrspin_sample *end = last_of(track);
+    json_open(name);
+    json_number("t_seconds", end->t_seconds);
+    json_number("slow_time", end->slow_time);
+    json_number("p", end->p);
+    json_number("e", end->e);
+    json_number("x", end->x);
+    json_numbers("phase", 3, end->phase);
+    json_numbers("frequency", 3, end->frequency);
+    json_stop(track);
+    if (!isnan(track->polar_crossing_slow_time)) {
+        json_number("polar_crossing_slow_time", track->polar_crossing_slow_time);
+        json_number("polar_crossing_phase_z", track->polar_crossing_phase_z);
+    }
+    json_close();
+}
+
+static void print_json(const kerrspin_run *run, const char *file)
+{
+    const kerrspin_sample *end = last_of(&run->inspiral.reference);
+    json_open(NULL);
+    json_stop(&run->inspiral.reference);
+    json_track("reference", &run->inspiral.reference);
+    json_track("spinning", &run->inspiral.spinning);
+    json_numbers("phase_shift", 3, end->phase_shift);
+    json_numbers("phase_shift_at_frequency", 3, end->phase_shift_at_frequency);
+    json_numbers("harmonic", 3,
+                 (const double[3]){run->harmonic[0], run->harmonic[1], run->harmonic[2]});
+    json_number("harmonic_shift", end->harmonic_shift);
+    json_numbers("parameter_shift", 3, end->parameter_shift);
+    json_provenance(run, file);
+    json_close();
+}
+
+static void print_text(const kerrspin_run *run, const char *file)
+{
+    const kerrspin_inspiral *inspiral = &run->inspiral;
+    const kerrspin_sample *end = last_of(&inspiral->reference),
+                          *body = last_of(&inspiral->spinning);
+    const double *error = inspiral->phase_error, *shift_error = inspiral->phase_shift_error;
+    say_provenance(run);
+    say("length   %.7g years from p = %.10g (%.10g s, slow time %.10g)\n",
+        end->t_seconds / KERRSPIN_YEAR_SECONDS, inspiral->p0, end->t_seconds, end->slow_time);
+    say("stop     %s: %s\n\n", kerrspin_stop_name(inspiral->reference.stop),
+        inspiral->reference.stop_message);
+    say("%-30s %18s %18s %18s\n", "final orbit", "p", "e", "x");
+    say_row("  without spin", 3, (const double[3]){end->p, end->e, end->x});
+    say_row("  with spin, at its own stop", 3, (const double[3]){body->p, body->e, body->x});
+    say("\n%-30s %18s %18s %18s\n", "radians", "r", "z", "phi");
+    say_row("  phase without spin", 3, end->phase);
+    say("%-30s %18.1e %18.1e %18.1e\n", "    error from the table", error[0], error[1], error[2]);
+    say_row("  phase shift from the spin", 3, end->phase_shift);
+    say("%-30s %18.1e %18.1e %18.1e\n", "    error from the table", shift_error[0], shift_error[1],
+        shift_error[2]);
+    say_row("  shift at equal frequency", 3, end->phase_shift_at_frequency);
+    say("\nThe harmonic (m, k, n) = (%d, %d, %d) shifts by %.7g rad.\n", run->harmonic[0],
+        run->harmonic[1], run->harmonic[2], end->harmonic_shift);
+    if (file)
+        say("Wrote %s.\n", file);
+}
+
+kerrspin_status command_run(invocation *call)
+{
+    const option options[] = {OPTION_SET,
+                              {"-o", "FILE",
+                               "write the result here: HDF5, or text for a name in .csv",
+                               OPTION_KEY, "output.file", false},
+                              OPTION_THREADS,
+                              {0}};
+    KS_TRY(parse_arguments(call, &(syntax){"run FILE.cfg [--set KEY=VALUE]... [-o OUT.h5]",
+                                           "Evolves an inspiral with and without the secondary's "
+                                           "spin, and reports the phase shifts.",
+                                           options, "the config file", true}));
+    const char *file = kerrspin_config_text(call->config, "output.file");
+    kerrspin_run run;
+    kerrspin_status status = kerrspin_run_solve(call->config, console(), &run, &call->error);
+    if (status == KERRSPIN_OK && file)
+        status = kerrspin_run_write(&run, call->config, file, &call->error);
+    if (status == KERRSPIN_OK) {
+        warn_if_cut_short("the run", &run.inspiral.reference);
+        if (run.inspiral.spinning.stop != run.inspiral.reference.stop)
+            warn_if_cut_short("the spinning body", &run.inspiral.spinning);
+        (call->json ? print_json : print_text)(&run, file);
+    }
+    kerrspin_run_free(&run);
+    return status;
+}

@@ -1,0 +1,17 @@
+/* `kerrspin orbit --worldline`. */
+#ifndef CLI_WORLDLINE_H
+#define CLI_WORLDLINE_H
+
+#include "cli/cli.h"
+
+typedef struct {
+    kerrspin_spin spin;
+    double mino_time; /* the span; NaN for three radial periods */
+    int samples;
+    const char *file; /* NULL for standard output */
+} worldline_request;
+
+kerrspin_status write_worldline(invocation *call, kerrspin_elements elements,
+                                const kerrspin_orbit *orbit, const worldline_request *request);
+
+#endif

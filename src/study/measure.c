@@ -1,0 +1,164 @@
+#include "study/measure.h"
+
+#include "inspiral/track.h"
+
+#include <string.h>
+
+#define ANGLES(name, units)                                                                        \
+    {name "_r", units}, {name "_z", units},                                                        \
+    {                                                                                              \
+        name "_phi", units                                                                         \
+    }
+
+static double *put(double *place, const double *values, size_t count)
+{
+    memcpy(place, values, count * sizeof *values);
+    return place + count;
+}
+
+static kerrspin_status check_shape(const ks_numbers *numbers, kerrspin_error *error)
+{
+    return ks_numbers_require(numbers, KEY_A, KEY_A, error);
+}
+
+static kerrspin_status check_orbit(const ks_numbers *numbers, kerrspin_error *error)
+{
+    const ks_key start = ks_start_key(numbers) == KEY_GAP ? KEY_GAP : KEY_P;
+    KS_TRY(check_shape(numbers, error));
+    return ks_numbers_require(numbers, start, start, error);
+}
+
+static const ks_column inspiral_columns[] = {{"p0", "M"},
+                                             {"t_seconds", "s"},
+                                             {"slow_time", "1"},
+                                             {"final_p", "M"},
+                                             {"final_e", "1"},
+                                             {"final_x", "1"},
+                                             ANGLES("phase", "rad"),
+                                             ANGLES("phase_shift", "rad"),
+                                             ANGLES("phase_shift_at_frequency", "rad"),
+                                             {"harmonic_shift", "rad"},
+                                             ANGLES("phase_error", "rad"),
+                                             ANGLES("phase_shift_error", "rad")};
+
+static kerrspin_status check_inspiral(const ks_numbers *numbers, kerrspin_error *error)
+{
+    KS_TRY(ks_numbers_require(numbers, KEY_M, KEY_A, error));
+    return ks_numbers_require(numbers, ks_start_key(numbers), ks_start_key(numbers), error);
+}
+
+static kerrspin_status read_inspiral(const ks_probe *probe, ks_reading *reading,
+                                     kerrspin_error *error)
+{
+    kerrspin_problem problem;
+    ks_key culprit;
+    KS_TRY(ks_request_problem(probe->config, &probe->numbers, &problem, &culprit, error));
+    problem.samples = 2;
+    problem.step = 0;
+    problem.spinning = false;
+    kerrspin_inspiral inspiral;
+    const kerrspin_status status = ks_source_solve(probe->source, &problem, probe->may_build,
+                                                   &inspiral, &reading->table, error);
+    if (status == KERRSPIN_OK) {
+        const kerrspin_sample *end = ks_track_end(&inspiral.reference);
+        const double first[] = {inspiral.p0, end->t_seconds, end->slow_time,
+                                end->p,      end->e,         end->x};
+        double *place = put(reading->values, first, KS_COUNT(first));
+        place = put(put(place, end->phase, 3), end->phase_shift, 3);
+        place = put(put(place, end->phase_shift_at_frequency, 3), &end->harmonic_shift, 1);
+        put(put(place, inspiral.phase_error, 3), inspiral.phase_shift_error, 3);
+        reading->outcome = kerrspin_stop_name(inspiral.reference.stop);
+        reading->terms = kerrspin_inspiral_terms(&inspiral);
+    }
+    kerrspin_inspiral_free(&inspiral);
+    return status;
+}
+
+static const ks_column orbit_columns[] = {{"p0", "M"},
+                                          {"separatrix", "M"},
+                                          {"E", "1"},
+                                          {"Lz", "M"},
+                                          {"K", "M^2"},
+                                          ANGLES("Omega", "1/M"),
+                                          ANGLES("shifted_Omega1", "1/M^2"),
+                                          ANGLES("constants_Omega1", "1/M^2"),
+                                          ANGLES("turning_points_Omega1", "1/M^2"),
+                                          ANGLES("frequencies_Omega1", "1/M^2"),
+                                          ANGLES("actions_Omega1", "1/M^2")};
+
+static kerrspin_status read_orbit(const ks_probe *probe, ks_reading *reading, kerrspin_error *error)
+{
+    kerrspin_elements elements;
+    kerrspin_orbit orbit;
+    KS_TRY(ks_request_orbit(&probe->numbers, &elements, error));
+    KS_TRY(kerrspin_orbit_solve(elements, &orbit, error));
+    double *place = put(put(reading->values, &elements.p, 1), &orbit.separatrix, 1);
+    place = put(put(place, orbit.constants, 3), orbit.frequencies, 3);
+    for (int gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++) {
+        place = put(place, orbit.linear_parts[gauge][KERRSPIN_FREQUENCIES], 3);
+        if (orbit.singular[gauge])
+            reading->outcome = kerrspin_stop_name(KERRSPIN_STOP_GAUGE_SINGULAR);
+    }
+    return KERRSPIN_OK;
+}
+
+static const ks_column mode_columns[] = {{"omega", "1/M"},
+                                         {"omega_spin", "1/M^2"},
+                                         {"amplitude_re", "1"},
+                                         {"amplitude_im", "1"},
+                                         {"amplitude_spin_re", "1/M"},
+                                         {"amplitude_spin_im", "1/M"},
+                                         {"energy_flux", "(mu/M)^2"},
+                                         {"energy_flux_spin", "(mu/M)^2/M"}};
+
+static kerrspin_status check_mode(const ks_numbers *numbers, kerrspin_error *error)
+{
+    KS_TRY(check_orbit(numbers, error));
+    return ks_numbers_require(numbers, KEY_MODE_L, KEY_MODE_K, error);
+}
+
+static kerrspin_status read_mode(const ks_probe *probe, ks_reading *reading, kerrspin_error *error)
+{
+    const double *of = probe->numbers.of;
+    const kerrspin_mode_index index = {(int)of[KEY_MODE_L], (int)of[KEY_MODE_M],
+                                       (int)of[KEY_MODE_N], (int)of[KEY_MODE_K]};
+    kerrspin_elements elements;
+    kerrspin_mode mode;
+    KS_TRY(ks_request_orbit(&probe->numbers, &elements, error));
+    KS_TRY(kerrspin_modes_solve(elements,
+                                (kerrspin_gauge)ks_config_choice(probe->config, KEY_GAUGE), 0, 1,
+                                &index, &mode, error));
+    double *place = put(put(reading->values, mode.omega, 2), mode.amplitude_infinity[0], 2);
+    place = put(place, mode.amplitude_infinity[1], 2);
+    place[0] = mode.infinity.geodesic[0] + mode.horizon.geodesic[0];
+    place[1] = mode.infinity.spin[0] + mode.horizon.spin[0];
+    return KERRSPIN_OK;
+}
+
+static const ks_column isofrequency_columns[] = {{"separatrix", "M"}, {"isofrequency_gap", "M"}};
+
+static kerrspin_status read_isofrequency(const ks_probe *probe, ks_reading *reading,
+                                         kerrspin_error *error)
+{
+    const double *of = probe->numbers.of;
+    kerrspin_isofrequency surface;
+    KS_TRY(kerrspin_separatrix(of[KEY_A], of[KEY_E], of[KEY_X], &reading->values[0], error));
+    KS_TRY(kerrspin_isofrequency_find(of[KEY_A], of[KEY_E], of[KEY_X], &surface, error));
+    reading->values[1] = surface.resolved ? surface.gap : NAN;
+    if (!surface.resolved)
+        reading->outcome = "unresolved";
+    return KERRSPIN_OK;
+}
+
+const ks_measure *ks_measure_of(const kerrspin_config *config)
+{
+    static const ks_measure measures[] = {
+        {"inspiral", inspiral_columns, KS_COUNT(inspiral_columns), "phase_shift_phi",
+         check_inspiral, read_inspiral, true},
+        {"orbit", orbit_columns, KS_COUNT(orbit_columns), "Omega_phi", check_orbit, read_orbit,
+         false},
+        {"mode", mode_columns, KS_COUNT(mode_columns), "energy_flux", check_mode, read_mode, false},
+        {"isofrequency", isofrequency_columns, KS_COUNT(isofrequency_columns), "isofrequency_gap",
+         check_shape, read_isofrequency, false}};
+    return &measures[ks_config_choice(config, KEY_SCAN_MEASURE)];
+}

@@ -1,0 +1,41 @@
+/* What a scan can measure at each of its points. */
+#ifndef KS_MEASURE_H
+#define KS_MEASURE_H
+
+#include "study/request.h"
+
+enum {
+    KS_MAX_MEASURED = 32
+};
+
+typedef struct {
+    const kerrspin_config *config;
+    ks_numbers numbers;
+    const kerrspin_source *source; /* for inspirals */
+    bool may_build;
+} ks_probe;
+
+typedef struct {
+    double values[KS_MAX_MEASURED];
+    const char *outcome, *terms; /* static text */
+    const kerrspin_table *table;
+} ks_reading;
+
+typedef struct {
+    const char *name, *units;
+} ks_column;
+
+typedef struct {
+    const char *name;
+    const ks_column *columns;
+    size_t count;
+    const char *usual_plot; /* the column that is drawn unless others are asked for */
+    /* Refuses what would fail at every point. */
+    kerrspin_status (*check)(const ks_numbers *numbers, kerrspin_error *error);
+    kerrspin_status (*read)(const ks_probe *probe, ks_reading *reading, kerrspin_error *error);
+    bool needs_table;
+} ks_measure;
+
+const ks_measure *ks_measure_of(const kerrspin_config *config);
+
+#endif

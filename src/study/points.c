@@ -1,0 +1,122 @@
+#include "study/points.h"
+
+#include "core/csv.h"
+#include "core/number.h"
+#include "core/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const size_t largest_file = (size_t)256 << 20;
+
+/* A title may hold a word such as "a"; in a header, at least half of the cells are keys. */
+static bool is_header(const ks_csv *csv)
+{
+    int known = 0;
+    for (int i = 0; i < csv->columns; i++) {
+        ks_key key;
+        known += ks_key_find_scannable(csv->cell[i], &key, NULL) == KERRSPIN_OK;
+    }
+    return csv->delimiter == ' ' ? known == csv->columns : 2 * known >= csv->columns;
+}
+
+static kerrspin_status add_key(ks_points *points, ks_key key, kerrspin_error *error)
+{
+    const bool gives_start = key >= KEY_P && key <= KEY_SLOW_TIME_TO_PLUNGE;
+    for (int i = 0; i < points->keys; i++) {
+        const ks_key other = points->key[i];
+        if (other == key || (gives_start && other >= KEY_P && other <= KEY_SLOW_TIME_TO_PLUNGE))
+            return KS_REFUSE(error, "the scan gives both %s and %s", ks_key_about(other)->name,
+                             other == key ? "it again" : ks_key_about(key)->name);
+    }
+    points->key[points->keys++] = key;
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status read_header(ks_points *points, const ks_csv *csv, kerrspin_error *error)
+{
+    for (int i = 0; i < csv->columns; i++) {
+        ks_key key;
+        KS_TRY(ks_key_find_scannable(csv->cell[i], &key, error));
+        /* In a file of inspirals, a column "m" is the mass in another letter case. */
+        const bool of_modes = ks_config_choice(points->config, KEY_SCAN_MEASURE) ==
+                              ks_key_choice(KEY_SCAN_MEASURE, "mode");
+        KS_TRY(add_key(points, key == KEY_MODE_M && !of_modes ? KEY_M : key, error));
+    }
+    points->file_keys = points->keys;
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_points_parse(ks_points *points, char *text, kerrspin_error *error)
+{
+    ks_csv csv;
+    KS_TRY(ks_csv_open(&csv, text, is_header, "a header of keys, such as orbit.e,orbit.x or e,x",
+                       error));
+    if (read_header(points, &csv, error) != KERRSPIN_OK) {
+        ks_prefix(error, "line %d", csv.line);
+        return KERRSPIN_BAD_INPUT;
+    }
+    const size_t width = (size_t)points->file_keys;
+    for (size_t capacity = 0; ks_csv_next(&csv); points->rows++) {
+        if (points->rows == KERRSPIN_MAX_SCAN_POINTS)
+            return KS_REFUSE(error, "has more rows than the limit of %d", KERRSPIN_MAX_SCAN_POINTS);
+        if (points->rows == capacity) {
+            capacity = 2 * capacity + 64;
+            double *cells = realloc(points->cells, (capacity * width + 1) * sizeof *cells);
+            if (!cells)
+                return KS_NO_MEMORY(error);
+            points->cells = cells;
+        }
+        KS_TRY(ks_csv_check_width(&csv, points->file_keys, error));
+        for (size_t i = 0; i < width; i++)
+            KS_TRY(ks_csv_number(&csv, (int)i, &points->cells[points->rows * width + i], error));
+    }
+    return points->rows > 0 ? KERRSPIN_OK : KS_REFUSE(error, "has a header but no rows");
+}
+
+kerrspin_status ks_points_init(ks_points *points, const kerrspin_config *config,
+                               kerrspin_error *error)
+{
+    *points = (ks_points){.config = config};
+    const char *path = config->setting[KEY_SCAN_FILE].text;
+    if (path) {
+        char *text;
+        KS_TRY(ks_text_read(path, largest_file, &text, error));
+        const kerrspin_status status = ks_points_parse(points, text, error);
+        free(text);
+        if (status != KERRSPIN_OK) {
+            ks_prefix(error, "%s", path);
+            return status;
+        }
+    }
+    double count = path ? (double)points->rows : 1;
+    for (int i = 0; i < config->axes; i++) {
+        KS_TRY(add_key(points, config->axis_key[i], error));
+        count *= (double)config->axis[i].count;
+    }
+    if (points->keys == 0)
+        return KS_REFUSE(
+            error, "there is nothing to scan; add a group such as scan = { e = [0.1, 0.2]; };");
+    if (count > KERRSPIN_MAX_SCAN_POINTS)
+        return KS_REFUSE(error, "the scan has %.0f points, above the limit of %d", count,
+                         KERRSPIN_MAX_SCAN_POINTS);
+    points->count = (size_t)count;
+    return KERRSPIN_OK;
+}
+
+void ks_points_free(ks_points *points)
+{
+    free(points->cells);
+    points->cells = NULL;
+}
+
+void ks_points_values(const ks_points *points, size_t index, double *values)
+{
+    for (int i = points->config->axes - 1; i >= 0; i--) {
+        const ks_setting *axis = &points->config->axis[i];
+        values[points->file_keys + i] = axis->numbers[index % axis->count];
+        index /= axis->count;
+    }
+    for (size_t i = 0; i < (size_t)points->file_keys; i++)
+        values[i] = points->cells[index * (size_t)points->file_keys + i];
+}

@@ -1,0 +1,197 @@
+#include "study/scan.h"
+
+#include "core/number.h"
+#include "core/parallel.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_SOURCES = 64,
+    USUAL_MAX_BUILDS = 12
+};
+
+typedef struct {
+    ks_scan scan;
+    const kerrspin_observer *observer;
+    ks_numbers base;
+    bool may_build, *uncovered;
+
+    pthread_mutex_t lock;                  /* guards all below */
+    kerrspin_source sources[MOST_SOURCES]; /* one for each scanned tolerance and order */
+    int source_count;
+    size_t done;
+    double started;
+} scanner;
+
+static kerrspin_status find_source(scanner *run, ks_probe *probe, kerrspin_error *error)
+{
+    const double tolerance = probe->numbers.of[KEY_TOLERANCE],
+                 order = fmax(probe->numbers.of[KEY_ORDER], 0);
+    for (int i = 0; i < run->source_count; i++)
+        if (run->sources[i].tolerance == tolerance && run->sources[i].order == order) {
+            probe->source = &run->sources[i];
+            return KERRSPIN_OK;
+        }
+    if (run->source_count == MOST_SOURCES)
+        return KS_REFUSE(error, "a scan takes at most %d pairs of tolerance and order",
+                         MOST_SOURCES);
+    kerrspin_source *source = &run->sources[run->source_count];
+    const kerrspin_status status =
+        ks_source_open(probe->config, &probe->numbers, run->observer, source, error);
+    if (status != KERRSPIN_OK)
+        ks_source_close(source);
+    run->source_count += status == KERRSPIN_OK;
+    probe->source = source;
+    return status;
+}
+
+static kerrspin_status read_point(scanner *run, const double *inputs, ks_reading *reading,
+                                  kerrspin_error *error)
+{
+    const ks_points *points = &run->scan.points;
+    ks_probe probe = {points->config, run->base, NULL, run->may_build};
+    for (int i = 0; i < points->keys; i++)
+        KS_TRY(ks_numbers_put(&probe.numbers, points->key[i], inputs[i], error));
+    if (run->scan.measure->needs_table) {
+        pthread_mutex_lock(&run->lock);
+        const kerrspin_status status = find_source(run, &probe, error);
+        pthread_mutex_unlock(&run->lock);
+        KS_TRY(status);
+    }
+    return run->scan.measure->read(&probe, reading, error);
+}
+
+static kerrspin_status solve_point(scanner *run, size_t index, kerrspin_error *error)
+{
+    ks_scan *scan = &run->scan;
+    const size_t keys = (size_t)scan->points.keys;
+    double inputs[KEY_COUNT];
+    ks_points_values(&scan->points, index, inputs);
+    ks_reading reading = {.outcome = "done", .terms = ""};
+    kerrspin_error cause;
+    const kerrspin_status status = read_point(run, inputs, &reading, &cause);
+    const bool solved = status == KERRSPIN_OK;
+
+    for (size_t i = 0; i < scan->columns; i++)
+        scan->values[i * scan->points.count + index] = i < keys ? inputs[i]
+                                                       : solved ? reading.values[i - keys]
+                                                                : NAN;
+    free((char *)scan->text[KS_TEXT_FAILURE][index]);
+    scan->text[KS_TEXT_OUTCOME][index] = solved ? reading.outcome : "failed";
+    scan->text[KS_TEXT_FAILURE][index] = solved ? NULL : strdup(cause.message);
+    scan->text[KS_TEXT_TERMS][index] = reading.terms;
+    scan->text[KS_TEXT_TABLE][index] =
+        solved && reading.table ? kerrspin_table_describe(reading.table)->identity : "";
+    run->uncovered[index] =
+        status == KERRSPIN_OUTSIDE_TABLE ||
+        strcmp(reading.outcome, kerrspin_stop_name(KERRSPIN_STOP_TABLE_EDGE)) == 0;
+    return solved || scan->text[KS_TEXT_FAILURE][index] ? KERRSPIN_OK : KS_NO_MEMORY(error);
+}
+
+static kerrspin_status point_job(void *context, size_t index, int thread, kerrspin_error *error)
+{
+    (void)thread;
+    scanner *run = context;
+    KS_TRY(solve_point(run, index, error));
+    pthread_mutex_lock(&run->lock);
+    const size_t done = ++run->done, total = run->scan.points.count;
+    if (run->observer && run->observer->progress)
+        run->observer->progress(run->observer->context, done, total,
+                                (ks_now() - run->started) * (double)(total - done) / (double)done);
+    pthread_mutex_unlock(&run->lock);
+    return KERRSPIN_OK;
+}
+
+/* A table takes thousands of times as long as a point, so only a few points may build one. */
+static kerrspin_status cover_the_rest(scanner *run, kerrspin_error *error)
+{
+    const kerrspin_config *config = run->scan.points.config;
+    const double limit = isnan(run->base.of[KEY_SCAN_MAX_BUILDS])
+                             ? USUAL_MAX_BUILDS
+                             : run->base.of[KEY_SCAN_MAX_BUILDS];
+    size_t uncovered = 0;
+    for (size_t i = 0; i < run->scan.points.count; i++)
+        uncovered += run->uncovered[i];
+    if (uncovered == 0 || run->base.of[KEY_BUILD] == 0 ||
+        strcmp(config->setting[KEY_TABLE].text, "auto") != 0)
+        return KERRSPIN_OK;
+    if ((double)uncovered > limit) {
+        ks_note(run->observer,
+                "warning: no table covers %zu of the points, more than scan.max_builds = %.0f; "
+                "raise that, or build one table for them all with `kerrspin table build`",
+                uncovered, limit);
+        return KERRSPIN_OK;
+    }
+    run->may_build = true;
+    for (size_t i = 0; i < run->scan.points.count; i++)
+        if (run->uncovered[i])
+            KS_TRY(solve_point(run, i, error));
+    return KERRSPIN_OK;
+}
+
+/* Refuses at once what would fail at every point. */
+static kerrspin_status check_setup(scanner *run, kerrspin_error *error)
+{
+    const ks_points *points = &run->scan.points;
+    ks_probe probe = {points->config, run->base, NULL, false};
+    ks_numbers filled = run->base;
+    for (int i = 0; i < points->keys; i++)
+        KS_TRY(ks_numbers_put(&filled, points->key[i], ks_key_about(points->key[i])->high, error));
+    if (run->scan.measure->check(&filled, error) != KERRSPIN_OK) {
+        ks_config_blame(points->config, KEY_SCAN_MEASURE, error);
+        return KERRSPIN_BAD_INPUT;
+    }
+    return run->scan.measure->needs_table ? find_source(run, &probe, error) : KERRSPIN_OK;
+}
+
+static kerrspin_status scan_all(scanner *run, const kerrspin_config *config, const char *path,
+                                kerrspin_error *error)
+{
+    ks_scan *scan = &run->scan;
+    KS_TRY(ks_points_init(&scan->points, config, error));
+    KS_TRY(check_setup(run, error));
+    KS_TRY(ks_file_make_folders(path, error));
+    const size_t count = scan->points.count;
+    scan->columns = (size_t)scan->points.keys + scan->measure->count;
+    scan->values = calloc(count * scan->columns, sizeof *scan->values);
+    run->uncovered = calloc(count, sizeof *run->uncovered);
+    bool allocated = scan->values && run->uncovered;
+    for (int i = 0; i < KS_TEXTS; i++)
+        allocated &= (scan->text[i] = calloc(count, sizeof(char *))) != NULL;
+    if (!allocated)
+        return KS_NO_MEMORY(error);
+    KS_TRY(ks_parallel_for(count, (int)run->base.of[KEY_THREADS], point_job, run, error));
+    KS_TRY(cover_the_rest(run, error));
+    return ks_scan_write(scan, path, error);
+}
+
+kerrspin_status kerrspin_scan_run(const kerrspin_config *config, const char *path,
+                                  const kerrspin_observer *observer, kerrspin_scan_summary *summary,
+                                  kerrspin_error *error)
+{
+    scanner run = {.scan.measure = ks_measure_of(config),
+                   .observer = observer,
+                   .base = ks_numbers_from(config),
+                   .lock = PTHREAD_MUTEX_INITIALIZER,
+                   .started = ks_now()};
+    const kerrspin_status status = scan_all(&run, config, path, error);
+    *summary = (kerrspin_scan_summary){.points = run.scan.points.count};
+    for (size_t i = 0; i < summary->points && run.done > 0; i++) {
+        char *failure = (char *)run.scan.text[KS_TEXT_FAILURE][i];
+        if (failure && summary->failed++ == 0)
+            ks_format(summary->first_failure, sizeof summary->first_failure, "%s", failure);
+        summary->left_table += !failure && run.uncovered[i];
+        free(failure);
+    }
+    for (int i = 0; i < run.source_count; i++)
+        ks_source_close(&run.sources[i]);
+    for (int i = 0; i < KS_TEXTS; i++)
+        free(run.scan.text[i]);
+    free(run.scan.values);
+    free(run.uncovered);
+    ks_points_free(&run.scan.points);
+    return status;
+}
