@@ -3,8 +3,8 @@ ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include -I$(srcdir)/src \
 	-DKERRSPIN_VERSION='"$(VERSION)"' -DKERRSPIN_DATA_DIR='"$(pkgdatadir)"' \
 	$(SUNDIALS_CFLAGS) $(GSL_CFLAGS) $(LIBCONFIG_CFLAGS) $(HDF5_CFLAGS)
-AM_CFLAGS = -std=c11 -fvisibility=hidden -fno-math-errno $(OPENMP_CFLAGS) $(WARNING_CFLAGS) \
-	$(SANITIZER_CFLAGS)
+AM_CFLAGS = -std=c11 -fvisibility=hidden -fno-math-errno -ffp-contract=fast \
+	$(OPENMP_CFLAGS) $(WARNING_CFLAGS) $(SANITIZER_CFLAGS)
 
 pkginclude_HEADERS = \
 	include/kerrspin/core.h include/kerrspin/forcing.h include/kerrspin/inspiral.h \
@@ -63,17 +63,15 @@ kernel_sources = \
 	src/teukolsky/kernel/batch.h src/teukolsky/kernel/radial.c src/teukolsky/kernel/simd.h \
 	src/teukolsky/kernel/source.c src/teukolsky/kernel/spheroidal.c \
 	src/teukolsky/kernel/taylor.h
-kernel_cflags = $(AM_CFLAGS) -ffp-contract=fast
 libportable_la_SOURCES = $(kernel_sources)
-libportable_la_CFLAGS = $(kernel_cflags)
 if X86_KERNELS
 AM_CPPFLAGS += -DKERRSPIN_X86_KERNELS
 noinst_LTLIBRARIES += libavx2.la libavx512.la
 libinternal_la_LIBADD += libavx2.la libavx512.la
 libavx2_la_SOURCES = $(kernel_sources)
-libavx2_la_CFLAGS = $(kernel_cflags) -mavx2 -mfma -DKERNEL_LANES=4 -DKERNEL_SUFFIX=avx2
+libavx2_la_CFLAGS = $(AM_CFLAGS) -mavx2 -mfma -DKERNEL_LANES=4 -DKERNEL_SUFFIX=avx2
 libavx512_la_SOURCES = $(kernel_sources)
-libavx512_la_CFLAGS = $(kernel_cflags) -mavx512f -mavx512dq -mfma -DKERNEL_LANES=8 \
+libavx512_la_CFLAGS = $(AM_CFLAGS) -mavx512f -mavx512dq -mfma -DKERNEL_LANES=8 \
 	-DKERNEL_SUFFIX=avx512
 endif
 

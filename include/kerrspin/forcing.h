@@ -45,6 +45,12 @@ KERRSPIN_API kerrspin_status kerrspin_table_evaluate(const kerrspin_table *table
                                                      double e, double x, kerrspin_forcing *forcing,
                                                      kerrspin_error *error);
 
+/* For other integrators: d(p, e, x)/dT and the three frequencies of a body of specific spin s, in
+ * the shifted gauge. */
+KERRSPIN_API kerrspin_status kerrspin_table_rates(const kerrspin_table *table, double p, double e,
+                                                  double x, double s, double rates[6],
+                                                  kerrspin_error *error);
+
 /* The errors of a table against fresh solutions, by component. docs/tables.md defines them. */
 typedef struct {
     size_t orbits;

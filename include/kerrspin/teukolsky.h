@@ -43,7 +43,9 @@ typedef struct {
     int last_l;
 } kerrspin_flux;
 
-/* `options` may be NULL. The result does not depend on the number of threads. */
+/* `options` may be NULL. In other gauges than the shifted one, a spin part's error is relative to
+ * the larger of itself and its value in the shifted gauge. The result does not depend on the number
+ * of threads. */
 KERRSPIN_API kerrspin_status kerrspin_flux_solve(kerrspin_elements elements,
                                                  const kerrspin_flux_options *options,
                                                  kerrspin_flux *flux, kerrspin_error *error);

@@ -41,6 +41,8 @@ static kerrspin_status report_sum(invocation *call, kerrspin_elements elements,
 {
     kerrspin_flux flux;
     KS_TRY(kerrspin_flux_solve(elements, options, &flux, &call->error));
+    if (flux.error > options->tolerance)
+        tell("warning: the estimated error, %.1e, is above the tolerance", flux.error);
     if (call->json) {
         begin_json(&flux.infinity, &flux.horizon, options->gauge, flux.modes, flux.error);
         json_number("last_l", flux.last_l);

@@ -125,6 +125,12 @@ kerrspin_status ks_csv_check_width(const ks_csv *csv, int columns, kerrspin_erro
 kerrspin_status ks_csv_number(const ks_csv *csv, int column, double *value, kerrspin_error *error)
 {
     const char *cell = column < csv->columns ? csv->cell[column] : "";
+    const char *point = strchr(cell, '.');
+    if (point && csv->comma_is_decimal && could_group_thousands(cell, point))
+        return KS_REFUSE(error,
+                         "line %d, column %d: the point in \"%.60s\" could mark thousands, in a "
+                         "file with decimal commas; write the number without it",
+                         csv->line, column + 1, cell);
     if (ks_number_parse(cell, value))
         return KERRSPIN_OK;
     char copy[128];

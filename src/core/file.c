@@ -141,17 +141,32 @@ bool ks_path_beside(const char *anchor, const char *name, char path[KS_PATH_CHAR
     return ks_format(path, KS_PATH_CHARS, "%.*s%s", folder, anchor, name) < KS_PATH_CHARS;
 }
 
-uint32_t ks_crc32(uint32_t crc, const void *bytes, size_t size)
+/* remainders[k][b] is that of the byte b followed by k zeros. */
+static uint32_t remainders[8][256];
+
+static void tabulate_remainders(void)
 {
-    uint32_t remainders[256];
     for (uint32_t byte = 0; byte < 256; byte++) {
         uint32_t bits = byte;
-        for (int i = 0; i < 8; i++)
+        for (int i = 0; i < 64; i++) {
             bits = bits >> 1 ^ (bits & 1 ? 0xedb88320U : 0);
-        remainders[byte] = bits;
+            remainders[i / 8][byte] = bits;
+        }
     }
+}
+
+uint32_t ks_crc32(uint32_t crc, const void *bytes, size_t size)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, tabulate_remainders);
+    const unsigned char *next = bytes;
     crc = ~crc;
-    for (const unsigned char *next = bytes; size > 0; size--)
-        crc = remainders[(crc ^ *next++) & 0xff] ^ crc >> 8;
+    for (; size >= 8; size -= 8, next += 8)
+        crc = remainders[7][(crc ^ next[0]) & 0xff] ^ remainders[6][(crc >> 8 ^ next[1]) & 0xff] ^
+              remainders[5][(crc >> 16 ^ next[2]) & 0xff] ^ remainders[4][crc >> 24 ^ next[3]] ^
+              remainders[3][next[4]] ^ remainders[2][next[5]] ^ remainders[1][next[6]] ^
+              remainders[0][next[7]];
+    for (; size > 0; size--)
+        crc = remainders[0][(crc ^ *next++) & 0xff] ^ crc >> 8;
     return ~crc;
 }

@@ -1,7 +1,7 @@
 /* Forcing functions from a table's splines. */
 #include "forcing/table.h"
 
-static const double rim = 0.04;
+static const double rim = 0.04, mirror_reach = 0.01; /* as fractions of an axis */
 
 void ks_forcing_scales(const dual orbit[3], dual pole, dual scale[3], dual *spin_scale)
 {
@@ -16,6 +16,36 @@ void ks_forcing_scales(const dual orbit[3], dual pole, dual scale[3], dual *spin
                         dual_mul(*spin_scale, dual_mul(inverse_p, inverse_p)));
 }
 
+static void set_stencil(const kerrspin_table *table, const ks_interpolant *spline,
+                        const dual coordinates[3], ks_stencil *stencil)
+{
+    for (int d = 0; d < 3; d++) {
+        const dual position =
+            d ? ks_domain_stretch(&table->domain, d, coordinates[d]) : coordinates[d];
+        ks_axis_locate(&spline->axis[d], position[0], &stencil->weights[d]);
+        stencil->rates[d] = position[1];
+    }
+}
+
+/* At fixed p the true functions are even in e, and a spline's small slope at e = 0 would become a
+ * large error in d/d(e^2). Near there it is averaged with its own continuation to -e. */
+static void set_mirror(const kerrspin_table *table, const dual orbit[3], dual e_fraction,
+                       ks_place *place)
+{
+    dual coordinates[3];
+    place->mirror_share = dual_constant(0);
+    if (fabs(e_fraction[0]) >= mirror_reach || table->domain.e[0] != 0 ||
+        (orbit[1][0] == 0 && orbit[1][1] == 0) ||
+        !ks_domain_coordinates(&table->domain, (const dual[3]){orbit[0], -orbit[1], orbit[2]},
+                               coordinates))
+        return;
+    const dual depth =
+        dual_constant(1) - dual_mul(e_fraction, e_fraction) / (mirror_reach * mirror_reach);
+    const dual square = dual_mul(depth, depth);
+    place->mirror_share = 0.5 * dual_mul(square, square);
+    set_stencil(table, place->interpolant, coordinates, &place->mirror);
+}
+
 bool ks_table_locate(const kerrspin_table *table, bool coarse, const dual orbit[3], ks_place *place)
 {
     dual coordinates[3];
@@ -23,25 +53,32 @@ bool ks_table_locate(const kerrspin_table *table, bool coarse, const dual orbit[
         !(ks_domain_margin(&table->domain, coordinates, NULL) > -rim) ||
         !ks_rhythm_solve(table->domain.a, orbit, &place->rhythm))
         return false;
+    place->gap = exp(coordinates[0][0]);
     place->interpolant = &table->interpolant[coarse];
-    for (int d = 0; d < 3; d++) {
-        if (d > 0)
-            coordinates[d] = ks_domain_stretch(&table->domain, d, coordinates[d]);
-        ks_axis_locate(&place->interpolant->axis[d], coordinates[d][0], &place->weights[d]);
-        place->rates[d] = coordinates[d][1];
-    }
+    set_stencil(table, place->interpolant, coordinates, &place->stencil);
+    set_mirror(table, orbit, coordinates[1], place);
     ks_forcing_scales(orbit, place->rhythm.pole, place->scale, &place->spin_scale);
     return true;
 }
 
+static void apply_stencil(const ks_interpolant *spline, const ks_stencil *stencil, ks_array term,
+                          bool with_slope, dual values[4])
+{
+    const ks_axis *const axes[3] = {&spline->axis[0], &spline->axis[1], &spline->axis[2]};
+    if (spline->coefficients[term])
+        ks_spline_evaluate(axes, stencil->weights, spline->coefficients[term],
+                           with_slope ? stencil->rates : NULL, values);
+}
+
 void ks_place_evaluate(const ks_place *place, ks_array term, bool with_slope, dual result[3])
 {
-    const ks_interpolant *spline = place->interpolant;
-    const ks_axis *const axes[3] = {&spline->axis[0], &spline->axis[1], &spline->axis[2]};
-    dual values[4] = {{0}};
-    if (spline->coefficients[term])
-        ks_spline_evaluate(axes, place->weights, spline->coefficients[term],
-                           with_slope ? place->rates : NULL, values);
+    dual values[4] = {{0}}, mirrored[4] = {{0}};
+    apply_stencil(place->interpolant, &place->stencil, term, with_slope, values);
+    if (place->mirror_share[0] > 0) {
+        apply_stencil(place->interpolant, &place->mirror, term, with_slope, mirrored);
+        for (int i = 0; i < 3; i++)
+            values[i] += dual_mul(place->mirror_share, mirrored[i] - values[i]);
+    }
     for (int i = 0; i < 3; i++) {
         result[i] = term == KS_SELF_FREQUENCY ? values[i] : dual_mul(values[i], place->scale[i]);
         if (term == KS_F1)
@@ -84,6 +121,35 @@ kerrspin_status kerrspin_table_evaluate(const kerrspin_table *table, double p, d
             forcing->f1_gradient[i][j] = f1[i][1];
         }
     }
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_table_require_spin(const kerrspin_table *table, double spin,
+                                      kerrspin_error *error)
+{
+    if (spin != 0 && !table->info.has_spin)
+        return KS_REFUSE(error, "the table %s has no spin parts, so it can only run chi = 0",
+                         table->path);
+    return KERRSPIN_OK;
+}
+
+kerrspin_status kerrspin_table_rates(const kerrspin_table *table, double p, double e, double x,
+                                     double s, double rates[6], kerrspin_error *error)
+{
+    KS_TRY(ks_table_require_spin(table, s, error));
+    KS_TRY(ks_table_require(table, (kerrspin_elements){table->info.a, p, e, x}, error));
+    ks_place place;
+    dual f0[3], f1[3];
+    if (!isfinite(s) ||
+        !ks_table_locate(table, false, (const dual[3]){{p, 0}, {e, 0}, {x, 0}}, &place))
+        return KS_REFUSE(error, "there are no rates at p = %.16g with s = %g", p, s);
+    ks_place_evaluate(&place, KS_F0, false, f0);
+    ks_place_evaluate(&place, KS_F1, false, f1);
+    for (int i = 0; i < 3; i++) {
+        rates[i] = f0[i][0] + s * f1[i][0];
+        rates[3 + i] = place.rhythm.frequencies[i][0] * (1 + s * place.rhythm.spin_factor);
+    }
+    rates[5] += ks_sense(x) * rates[4];
     return KERRSPIN_OK;
 }
 

@@ -7,6 +7,25 @@
 #include <stdlib.h>
 #include <string.h>
 
+typedef double four
+    __attribute__((vector_size(sizeof(ks_quad)), aligned(sizeof(double)), may_alias));
+
+#define INLINE static inline __attribute__((always_inline))
+
+/* The inner loops are compiled twice, and chosen for the processor when they are called. */
+#ifdef KERRSPIN_X86_KERNELS
+#define WIDE __attribute__((target("avx2,fma")))
+#define HAS_WIDE (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+#else
+#define WIDE
+#define HAS_WIDE false
+#endif
+
+static int padded(int order)
+{
+    return (order + 3) / 4 * 4;
+}
+
 double ks_chebyshev_node(int index, int count)
 {
     const double sine = sin(M_PI_2 * (index + 0.5) / count);
@@ -45,7 +64,8 @@ static bool tabulate_bases(ks_axis *axis)
         double factorial = 1;
         for (size_t power = 0; power < order && solved; power++) {
             for (size_t j = 0; j < order; j++)
-                *coefficient++ = gsl_matrix_get(&derivatives.matrix, j, power) / factorial;
+                coefficient[j] = gsl_matrix_get(&derivatives.matrix, j, power) / factorial;
+            coefficient += padded(axis->order);
             factorial *= (double)(power + 1);
         }
     }
@@ -83,7 +103,8 @@ kerrspin_status ks_axis_init(ks_axis *axis, int count, const double *nodes, doub
     if (count == 1)
         return KERRSPIN_OK;
     axis->breaks = calloc((size_t)axis->intervals + 1, sizeof(double));
-    axis->polynomials = calloc((size_t)axis->intervals * (size_t)(order * order), sizeof(double));
+    axis->polynomials =
+        calloc((size_t)axis->intervals * (size_t)(order * padded(order)), sizeof(double));
     axis->fit = calloc((size_t)count * (size_t)count, sizeof(double));
     if (!axis->breaks || !axis->polynomials || !axis->fit)
         return KS_NO_MEMORY(error);
@@ -101,11 +122,31 @@ void ks_axis_free(ks_axis *axis)
     *axis = (ks_axis){0};
 }
 
+INLINE void evaluate_bases(const ks_axis *axis, double offset, ks_axis_weights *weights)
+{
+    const int order = axis->order, groups = padded(order) / 4;
+    const four *polynomial =
+        (const four *)axis->polynomials + (ptrdiff_t)weights->first * order * groups;
+    for (int g = 0; g < groups; g++) {
+        four value = polynomial[(order - 1) * groups + g], slope = {0};
+        for (int power = order - 2; power >= 0; power--) {
+            slope = slope * offset + value;
+            value = value * offset + polynomial[power * groups + g];
+        }
+        ((four *)weights->value)[g] = value;
+        ((four *)weights->slope)[g] = slope;
+    }
+}
+
+WIDE static void evaluate_bases_wide(const ks_axis *axis, double offset, ks_axis_weights *weights)
+{
+    evaluate_bases(axis, offset, weights);
+}
+
 void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weights)
 {
-    const int order = axis->order;
-    if (order == 1) {
-        weights->first = 0;
+    weights->first = 0;
+    if (axis->order == 1) {
         weights->value[0] = 1;
         weights->slope[0] = 0;
         return;
@@ -120,32 +161,29 @@ void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weigh
     }
     weights->first = low;
     const double offset = position - 0.5 * (axis->breaks[low] + axis->breaks[low + 1]);
-    const double *polynomial = axis->polynomials + (ptrdiff_t)low * order * order;
-    for (int j = 0; j < order; j++) {
-        double value = polynomial[(order - 1) * order + j], slope = 0;
-        for (int power = order - 2; power >= 0; power--) {
-            slope = slope * offset + value;
-            value = value * offset + polynomial[power * order + j];
-        }
-        weights->value[j] = value;
-        weights->slope[j] = slope;
-    }
+    if (HAS_WIDE)
+        evaluate_bases_wide(axis, offset, weights);
+    else
+        evaluate_bases(axis, offset, weights);
 }
 
-typedef double four
-    __attribute__((vector_size(sizeof(ks_quad)), aligned(sizeof(double)), may_alias));
-
-static void fit_line(const ks_axis *axis, four *line, ptrdiff_t stride)
+INLINE void fit_line(const ks_axis *axis, four *line, ptrdiff_t stride)
 {
-    four values[KERRSPIN_MAX_AXIS_NODES];
-    for (int j = 0; j < axis->count; j++)
-        values[j] = line[j * stride];
-    for (int i = 0; i < axis->count; i++) {
-        four sum = {0};
-        for (int j = 0; j < axis->count; j++)
-            sum += axis->fit[i * axis->count + j] * values[j];
-        line[i * stride] = sum;
+    four sums[KERRSPIN_MAX_AXIS_NODES];
+    for (int i = 0; i < axis->count; i++)
+        sums[i] = (four){0};
+    for (int j = 0; j < axis->count; j++) {
+        const four value = line[j * stride];
+        for (int i = 0; i < axis->count; i++)
+            sums[i] += axis->fit[i * axis->count + j] * value;
     }
+    for (int i = 0; i < axis->count; i++)
+        line[i * stride] = sums[i];
+}
+
+WIDE static void fit_line_wide(const ks_axis *axis, four *line, ptrdiff_t stride)
+{
+    fit_line(axis, line, stride);
 }
 
 void ks_spline_fit(const ks_axis *const axes[3], ks_quad *values)
@@ -156,26 +194,28 @@ void ks_spline_fit(const ks_axis *const axes[3], ks_quad *values)
         for (ptrdiff_t slab = 0; slab < total && axes[d]->count > 1;
              slab += stride * axes[d]->count)
             for (ptrdiff_t offset = 0; offset < stride; offset++)
-                fit_line(axes[d], (four *)values[slab + offset], stride);
+                if (HAS_WIDE)
+                    fit_line_wide(axes[d], (four *)values[slab + offset], stride);
+                else
+                    fit_line(axes[d], (four *)values[slab + offset], stride);
 }
 
-static inline __attribute__((always_inline)) void contract(const ks_axis *const axes[3],
-                                                           const ks_axis_weights weights[3],
-                                                           const ks_quad *coefficients,
-                                                           const double *rates, dual result[4])
+INLINE void contract(const ks_axis *const axes[3], int last_order, const ks_axis_weights weights[3],
+                     const ks_quad *coefficients, const double *rates, dual result[4])
 {
     const ks_axis_weights *u = &weights[0], *v = &weights[1], *w = &weights[2];
     four total = {0}, change = {0};
     for (int i = 0; i < axes[0]->order; i++) {
         four plane = {0}, along_v = {0}, along_w = {0};
+        const ptrdiff_t row = (ptrdiff_t)(u->first + i) * axes[1]->count + v->first;
+        const four *line = (const four *)coefficients[row * axes[2]->count + w->first];
         for (int j = 0; j < axes[1]->order; j++) {
-            const ptrdiff_t row = (ptrdiff_t)(u->first + i) * axes[1]->count + v->first + j;
-            const four *line = (const four *)coefficients[row * axes[2]->count + w->first];
-            four sum = {0}, slope = {0};
-            for (int k = 0; k < axes[2]->order; k++) {
-                sum += w->value[k] * line[k];
-                if (rates)
-                    slope += w->slope[k] * line[k];
+            const four *cell = line + (ptrdiff_t)j * axes[2]->count;
+            four sum = w->value[0] * cell[0], slope = w->slope[0] * cell[0];
+#pragma GCC unroll 10
+            for (int k = 1; k < last_order; k++) {
+                sum += w->value[k] * cell[k];
+                slope += w->slope[k] * cell[k];
             }
             plane += v->value[j] * sum;
             along_v += v->slope[j] * sum;
@@ -190,27 +230,39 @@ static inline __attribute__((always_inline)) void contract(const ks_axis *const 
         result[f] = (dual){total[f], change[f]};
 }
 
-#ifdef KERRSPIN_X86_KERNELS
-__attribute__((target("avx2"))) static void contract_avx2(const ks_axis *const axes[3],
-                                                          const ks_axis_weights weights[3],
-                                                          const ks_quad *coefficients,
-                                                          const double *rates, dual result[4])
+/* Constant arguments let the compiler unroll the usual orders, and drop the unused slopes. */
+INLINE void contract_unrolled(const ks_axis *const axes[3], const ks_axis_weights weights[3],
+                              const ks_quad *coefficients, const double *rates, dual result[4])
+{
+    switch (axes[2]->order) {
+    case 1:
+        contract(axes, 1, weights, coefficients, rates, result);
+        break;
+    case 8:
+        contract(axes, 8, weights, coefficients, rates, result);
+        break;
+    case 10:
+        contract(axes, 10, weights, coefficients, rates, result);
+        break;
+    default:
+        contract(axes, axes[2]->order, weights, coefficients, rates, result);
+    }
+}
+
+WIDE static void contract_wide(const ks_axis *const axes[3], const ks_axis_weights weights[3],
+                               const ks_quad *coefficients, const double *rates, dual result[4])
 {
     if (rates)
-        contract(axes, weights, coefficients, rates, result);
+        contract_unrolled(axes, weights, coefficients, rates, result);
     else
-        contract(axes, weights, coefficients, NULL, result);
+        contract_unrolled(axes, weights, coefficients, NULL, result);
 }
-#endif
 
 void ks_spline_evaluate(const ks_axis *const axes[3], const ks_axis_weights weights[3],
                         const ks_quad *coefficients, const double *rates, dual result[4])
 {
-#ifdef KERRSPIN_X86_KERNELS
-    if (__builtin_cpu_supports("avx2")) { /* without FMA, so that both paths round alike */
-        contract_avx2(axes, weights, coefficients, rates, result);
-        return;
-    }
-#endif
-    contract(axes, weights, coefficients, rates, result);
+    if (HAS_WIDE)
+        contract_wide(axes, weights, coefficients, rates, result);
+    else
+        contract(axes, axes[2]->order, weights, coefficients, rates, result);
 }

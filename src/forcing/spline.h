@@ -20,7 +20,7 @@ typedef struct {
 /* The basis functions that are not zero at a point, with their slopes. */
 typedef struct {
     int first;
-    double value[KERRSPIN_MAX_ORDER], slope[KERRSPIN_MAX_ORDER];
+    double value[KERRSPIN_MAX_ORDER + 3], slope[KERRSPIN_MAX_ORDER + 3]; /* filled in fours */
 } ks_axis_weights;
 
 /* The nodes increase, and lie in [low, high]. The order is cut to the number of nodes. */

@@ -38,15 +38,16 @@ static void fill_limits(const ks_table_data *data, ks_quad *values)
         }
 }
 
-static kerrspin_status scale_nodes(const ks_table_data *data, ks_interpolant *spline,
-                                   kerrspin_error *error)
+static kerrspin_status scale_nodes(const ks_table_data *data, const ks_domain *domain,
+                                   ks_interpolant *spline, kerrspin_error *error)
 {
     const size_t count = ks_table_data_count(data);
     for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
         if (data->array[term] && !(spline->coefficients[term] = calloc(count, sizeof(ks_quad))))
             return KS_NO_MEMORY(error);
     for (size_t node = 0; node < count; node++) {
-        const kerrspin_elements at = ks_table_data_orbit(data, node);
+        kerrspin_elements at = ks_table_data_shape(data, node);
+        at.p += ks_domain_separatrix(domain, dual_constant(at.e), dual_constant(at.x))[0];
         const dual orbit[3] = {{at.p, 0}, {at.e, 0}, {at.x, 0}};
         dual scale[3], spin_scale;
         ks_forcing_scales(orbit, dual_constant(ks_pole(at)), scale, &spin_scale);
@@ -158,7 +159,7 @@ static kerrspin_status prepare(kerrspin_table *table, const ks_table_data *data,
                        (void **)&table->data.array[axis], error));
     KS_TRY(ks_domain_init(&table->domain, data, error));
     describe(table, data, path, order);
-    KS_TRY(scale_nodes(data, &table->interpolant[0], error));
+    KS_TRY(scale_nodes(data, &table->domain, &table->interpolant[0], error));
     for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
         KS_TRY(copy_of(table->interpolant[0].coefficients[term],
                        ks_table_data_count(data) * sizeof(ks_quad),

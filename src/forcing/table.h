@@ -28,11 +28,20 @@ kerrspin_status ks_table_from_data(const ks_table_data *data, const char *path, 
 kerrspin_status ks_table_require(const kerrspin_table *table, kerrspin_elements elements,
                                  kerrspin_error *error);
 
+kerrspin_status ks_table_require_spin(const kerrspin_table *table, double spin,
+                                      kerrspin_error *error);
+
+typedef struct {
+    ks_axis_weights weights[3];
+    double rates[3];
+} ks_stencil;
+
 /* One orbit's place in a table. Duals carry derivatives along the direction that the orbit's do. */
 typedef struct {
     const ks_interpolant *interpolant;
-    ks_axis_weights weights[3];
-    double rates[3];
+    ks_stencil stencil, mirror; /* at e, and at -e */
+    dual mirror_share;
+    double gap;
     dual scale[3]; /* from what is interpolated to d(p, e, x)/dT */
     dual spin_scale;
     ks_rhythm rhythm;

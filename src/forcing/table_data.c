@@ -150,22 +150,28 @@ kerrspin_status ks_table_data_check(const ks_table_data *data, kerrspin_error *e
     return KERRSPIN_OK;
 }
 
-kerrspin_elements ks_table_data_orbit(const ks_table_data *data, size_t node)
+kerrspin_elements ks_table_data_shape(const ks_table_data *data, size_t node)
 {
     const size_t across = (size_t)data->nodes[2], slab = across * (size_t)data->nodes[1];
     const size_t row = node / slab;
     const double *e = data->array[KS_E_RANGE] + 2 * row, *x = data->array[KS_X_RANGE] + 2 * row;
     const double up = data->array[KS_E_FRACTION][node % slab / across];
     const double over = data->array[KS_X_FRACTION][node % across];
-    kerrspin_elements orbit = {data->a, 0, fmin(e[0] + up * (e[1] - e[0]), e[1]),
+    return (kerrspin_elements){data->a, data->array[KS_GAP][row],
+                               fmin(e[0] + up * (e[1] - e[0]), e[1]),
                                over == 1 ? x[1] : x[0] + over * (x[1] - x[0])};
-    orbit.p = ks_separatrix(orbit.a, orbit.e, orbit.x) + data->array[KS_GAP][row];
+}
+
+kerrspin_elements ks_table_data_orbit(const ks_table_data *data, size_t node)
+{
+    kerrspin_elements orbit = ks_table_data_shape(data, node);
+    orbit.p += ks_separatrix(orbit.a, orbit.e, orbit.x);
     return orbit;
 }
 
 void ks_table_data_store(ks_table_data *data, size_t node, const kerrspin_flux *flux)
 {
-    const double e = ks_table_data_orbit(data, node).e;
+    const double e = ks_table_data_shape(data, node).e;
     const double *const sources[KS_ARRAYS] = {[KS_F0] = flux->forcing.geodesic,
                                               [KS_F1] = flux->forcing.spin,
                                               [KS_FLUX_INFINITY] = flux->infinity.geodesic,

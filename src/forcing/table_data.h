@@ -56,6 +56,9 @@ void ks_table_data_free(ks_table_data *data);
 kerrspin_status ks_table_data_check(const ks_table_data *data, kerrspin_error *error);
 kerrspin_elements ks_table_data_orbit(const ks_table_data *data, size_t node);
 
+/* A node's orbit with its gap in place of p, which costs nothing to find. */
+kerrspin_elements ks_table_data_shape(const ks_table_data *data, size_t node);
+
 /* Stores a node's fluxes and forcing functions in the arrays that exist. */
 void ks_table_data_store(ks_table_data *data, size_t node, const kerrspin_flux *flux);
 

@@ -81,7 +81,8 @@ static bool feels_spin(const ks_equations *equations)
     return equations->linearised || equations->spin != 0;
 }
 
-bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates)
+bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates,
+                        double *pace)
 {
     flow at;
     double terms[6] = {0}, sum = 0;
@@ -95,7 +96,10 @@ bool ks_equations_rates(const ks_equations *equations, const double *state, doub
             rates[KS_ORBIT_SHIFT + i] = geodesic[1] + terms[i];
         sum += geodesic[0] + geodesic[1] + terms[i];
     }
-    return isfinite(sum);
+    rates[KS_TIME] = 1;
+    if (pace)
+        *pace = -at.place.gap / at.forcing[0][0];
+    return isfinite(sum) && at.forcing[0][0] < 0;
 }
 
 static void gauge_events(const ks_equations *equations, const double *state, double *events)
@@ -120,7 +124,7 @@ static void gauge_events(const ks_equations *equations, const double *state, dou
     events[KS_EVENT_GAUGE_SIGN] = equations->gauge_sign * map.regularity;
 }
 
-void ks_equations_events(const ks_equations *equations, double time, const double *state,
+void ks_equations_events(const ks_equations *equations, const double *state,
                          double events[KS_EVENTS])
 {
     const kerrspin_problem *problem = equations->problem;
@@ -137,7 +141,7 @@ void ks_equations_events(const ks_equations *equations, double time, const doubl
         events[KERRSPIN_STOP_SEPARATRIX] =
             (outside ? exp(coordinates[0][0]) : 0) - problem->stop.separatrix_gap;
     if (problem->stop.slow_time > 0)
-        events[KERRSPIN_STOP_TIME] = problem->stop.slow_time - onward * time;
+        events[KERRSPIN_STOP_TIME] = problem->stop.slow_time - onward * state[KS_TIME];
     if (problem->stop.p > 0)
         events[KERRSPIN_STOP_P] = onward * (state[0] - problem->stop.p);
     if (!equations->crossed)

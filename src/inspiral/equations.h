@@ -6,13 +6,15 @@
 
 #include <kerrspin/inspiral.h>
 
-/* Offsets in the state. Phases are times the mass ratio; the last two triples are d/ds. */
+/* Offsets in the state. Phases are times the mass ratio; the last two triples are d/ds at
+ * fixed slow time. */
 enum {
     KS_ORBIT = 0,
     KS_PHASE = 3,
-    KS_ORBIT_SHIFT = 6,
-    KS_PHASE_SHIFT = 9,
-    KS_STATE_SIZE = 12
+    KS_TIME = 6,
+    KS_ORBIT_SHIFT = 7,
+    KS_PHASE_SHIFT = 10,
+    KS_STATE_SIZE = 13
 };
 
 /* The first events are the kerrspin_stop values. */
@@ -38,11 +40,13 @@ static inline int ks_state_size(const ks_equations *equations)
     return equations->linearised ? KS_STATE_SIZE : KS_ORBIT_SHIFT;
 }
 
-/* Returns false off the table, inside the separatrix, or where the gauge is singular. */
-bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates);
+/* The rates per unit slow time. `pace`, if not NULL, receives the slow time in which p would cross
+ * the gap. Returns false off the table, inside the separatrix, or where the gauge is singular. */
+bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates,
+                        double *pace);
 
 /* Each function falls through zero at its event. */
-void ks_equations_events(const ks_equations *equations, double time, const double *state,
+void ks_equations_events(const ks_equations *equations, const double *state,
                          double events[KS_EVENTS]);
 
 /* Changes the sense of rotation at x = 0. Returns false as ks_equations_rates() does. */

@@ -118,9 +118,7 @@ kerrspin_status kerrspin_inspiral_solve(const kerrspin_table *table,
     *inspiral =
         (kerrspin_inspiral){.phase_error = {NAN, NAN, NAN}, .phase_shift_error = {NAN, NAN, NAN}};
     KS_TRY(ks_problem_check(problem, error));
-    if (problem->chi != 0 && !table->info.has_spin)
-        return KS_REFUSE(error, "the table %s has no spin parts, so it can only run chi = 0",
-                         table->path);
+    KS_TRY(ks_table_require_spin(table, problem->chi, error));
     kerrspin_problem posed = *problem;
     if (problem->plunge_slow_time > 0) {
         KS_TRY(ks_plunge_solve(table, problem, &posed.p, error));

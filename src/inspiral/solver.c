@@ -1,6 +1,7 @@
 #include "inspiral/solver.h"
 
 #include <cvode/cvode.h>
+#include <float.h>
 #include <string.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
@@ -8,19 +9,24 @@ enum {
     MOST_STEPS = 1000000
 };
 
-static int rates_callback(sunrealtype time, N_Vector state, N_Vector rates, void *context)
+static int rates_callback(sunrealtype progress, N_Vector state, N_Vector slopes, void *context)
 {
-    (void)time;
+    (void)progress;
     ks_solver *solver = context;
+    double *rates = NV_DATA_S(slopes), pace;
     solver->evaluations++;
-    /* A positive value makes CVODE try a shorter step. */
-    return ks_equations_rates(solver->equations, NV_DATA_S(state), NV_DATA_S(rates)) ? 0 : 1;
+    if (!ks_equations_rates(solver->equations, NV_DATA_S(state), rates, &pace))
+        return 1; /* CVODE then tries a shorter step */
+    for (int i = 0; i < ks_state_size(solver->equations); i++)
+        rates[i] *= pace;
+    return 0;
 }
 
-static int events_callback(sunrealtype time, N_Vector state, sunrealtype *events, void *context)
+static int events_callback(sunrealtype progress, N_Vector state, sunrealtype *events, void *context)
 {
+    (void)progress;
     const ks_solver *solver = context;
-    ks_equations_events(solver->equations, time, NV_DATA_S(state), events);
+    ks_equations_events(solver->equations, NV_DATA_S(state), events);
     return 0;
 }
 
@@ -45,30 +51,32 @@ static bool silence(void *cvode)
 }
 
 /* Absolute tolerances, for what starts at zero or passes through it. Returns the time scale. */
-static double set_floors(const ks_solver *solver, const double *rates, double *floors)
+static double set_floors(const ks_solver *solver, const double *rates, double pace, double *floors)
 {
     const kerrspin_problem *problem = solver->equations->problem;
     const double *state = solver->state, rtol = problem->rtol;
-    double duration = 0.1 * state[0] / fabs(rates[0]);
+    double duration = 0.1 * pace;
     if (problem->stop.slow_time > 0)
         duration = fmin(duration, problem->stop.slow_time);
     const double phase = fabs(rates[KS_PHASE + 1]) * duration;
     const double sizes[KS_STATE_SIZE] = {0.1,        state[1] > 0 ? 0.1 * state[1] : 1,
                                          0.5,        phase,
                                          phase,      phase,
+                                         duration,   30,
                                          30,         30,
-                                         30,         30 * phase,
-                                         30 * phase, 30 * phase};
+                                         30 * phase, 30 * phase,
+                                         30 * phase};
     for (int i = 0; i < ks_state_size(solver->equations); i++)
         floors[i] = rtol * fmax(sizes[i], 1e-200);
     return duration;
 }
 
-static bool configure(ks_solver *solver, const double *rates)
+static bool configure(ks_solver *solver, const double *rates, double pace)
 {
     const kerrspin_problem *problem = solver->equations->problem;
-    const double duration = set_floors(solver, rates, NV_DATA_S(solver->scratch));
-    const double first_step = (problem->backward ? -0.1 : 0.1) * sqrt(problem->rtol) * duration;
+    const double duration = set_floors(solver, rates, pace, NV_DATA_S(solver->scratch));
+    const double first_step =
+        (problem->backward ? -0.1 : 0.1) * sqrt(problem->rtol) * fmin(1, duration / pace);
     int falling[KS_EVENTS];
     for (int i = 0; i < KS_EVENTS; i++)
         falling[i] = -1;
@@ -88,8 +96,8 @@ kerrspin_status ks_solver_init(ks_solver *solver, ks_equations *equations, const
                                kerrspin_error *error)
 {
     *solver = (ks_solver){.equations = equations};
-    double rates[KS_STATE_SIZE];
-    if (!ks_equations_rates(equations, state, rates) || !(rates[0] < 0))
+    double rates[KS_STATE_SIZE], pace;
+    if (!ks_equations_rates(equations, state, rates, &pace))
         return KS_REFUSE(error,
                          "%s gives no inspiral at p = %.10g, e = %g, x = %g: dp/dT must be "
                          "finite and negative",
@@ -102,7 +110,7 @@ kerrspin_status ks_solver_init(ks_solver *solver, ks_equations *equations, const
         return KS_NO_MEMORY(error);
     solver->state = NV_DATA_S(solver->vector);
     memcpy(solver->state, state, (size_t)size * sizeof *state);
-    if (!configure(solver, rates))
+    if (!configure(solver, rates, pace))
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "CVODE could not be set up");
     return KERRSPIN_OK;
 }
@@ -127,15 +135,16 @@ static kerrspin_status stalled(const ks_solver *solver, int flag, kerrspin_error
                                                    : "its steps failed again and again";
     return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
                    "CVODE stopped at slow time %.10g, p = %.10g, e = %g, x = %g: %s (flag %d)",
-                   solver->time, solver->state[0], solver->state[1], solver->state[2], cause, flag);
+                   solver->state[KS_TIME], solver->state[0], solver->state[1], solver->state[2],
+                   cause, flag);
 }
 
 kerrspin_status ks_solver_step(ks_solver *solver, int *event, kerrspin_error *error)
 {
     const double far = solver->equations->problem->backward ? -1e100 : 1e100;
-    const int flag = ++solver->steps > MOST_STEPS
-                         ? CV_TOO_MUCH_WORK
-                         : CVode(solver->cvode, far, solver->vector, &solver->time, CV_ONE_STEP);
+    const int flag = ++solver->steps > MOST_STEPS ? CV_TOO_MUCH_WORK
+                                                  : CVode(solver->cvode, far, solver->vector,
+                                                          &solver->progress, CV_ONE_STEP);
     if (flag < 0)
         return stalled(solver, flag, error);
     int found[KS_EVENTS] = {0};
@@ -150,13 +159,32 @@ kerrspin_status ks_solver_step(ks_solver *solver, int *event, kerrspin_error *er
 kerrspin_status ks_solver_interpolate(ks_solver *solver, double time, const double **state,
                                       kerrspin_error *error)
 {
-    const int flag = CVodeGetDky(solver->cvode, time, 0, solver->scratch);
-    *state = NV_DATA_S(solver->scratch);
-    return flag == CV_SUCCESS ? KERRSPIN_OK : stalled(solver, flag, error);
+    double *values = NV_DATA_S(solver->scratch), end, length, progress = solver->progress;
+    *state = values;
+    if (CVodeGetCurrentTime(solver->cvode, &end) != CV_SUCCESS ||
+        CVodeGetLastStep(solver->cvode, &length) != CV_SUCCESS ||
+        CVodeGetDky(solver->cvode, progress, 1, solver->scratch) != CV_SUCCESS)
+        return stalled(solver, CV_BAD_T, error);
+
+    /* The secant method on the dense output of the time, kept within the step. */
+    double slope = values[KS_TIME], miss = solver->state[KS_TIME] - time;
+    for (int i = 0; i < 20; i++) {
+        const double before = progress, missed_before = miss;
+        progress =
+            fmin(fmax(progress - miss / slope, fmin(end, end - length)), fmax(end, end - length));
+        const int flag = CVodeGetDky(solver->cvode, progress, 0, solver->scratch);
+        if (flag != CV_SUCCESS)
+            return stalled(solver, flag, error);
+        miss = values[KS_TIME] - time;
+        if (fabs(miss) <= 2 * DBL_EPSILON * fabs(time) || miss == missed_before)
+            break;
+        slope = (miss - missed_before) / (progress - before);
+    }
+    return KERRSPIN_OK;
 }
 
 kerrspin_status ks_solver_restart(ks_solver *solver, kerrspin_error *error)
 {
-    const int flag = CVodeReInit(solver->cvode, solver->time, solver->vector);
+    const int flag = CVodeReInit(solver->cvode, solver->progress, solver->vector);
     return flag == CV_SUCCESS ? KERRSPIN_OK : stalled(solver, flag, error);
 }

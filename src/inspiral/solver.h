@@ -1,4 +1,6 @@
-/* CVODE, set up for an inspiral: Adams steps, root events and dense output. */
+/* CVODE, set up for an inspiral: Adams steps, root events and dense output. In slow time the orbit
+ * has a square-root singularity at the separatrix, so the steps are in a variable that runs roughly
+ * as -ln(gap), and time is part of the state. */
 #ifndef KS_SOLVER_H
 #define KS_SOLVER_H
 
@@ -17,8 +19,8 @@ typedef struct {
     void *cvode;
     N_Vector vector, scratch;
     SUNNonlinearSolver iteration;
-    double time;
-    double *state; /* at `time` */
+    double progress;
+    double *state; /* at `progress` */
     long steps, evaluations;
 } ks_solver;
 
@@ -30,7 +32,7 @@ void ks_solver_free(ks_solver *solver);
 /* Takes one step, cut short at an event if there is one. */
 kerrspin_status ks_solver_step(ks_solver *solver, int *event, kerrspin_error *error);
 
-/* The state at a time within the last step, valid until the next call. */
+/* The state at a slow time within the last step, valid until the next call. */
 kerrspin_status ks_solver_interpolate(ks_solver *solver, double time, const double **state,
                                       kerrspin_error *error);
 

@@ -55,7 +55,7 @@ static kerrspin_status record(recorder *out, double time, const double *state,
     const kerrspin_problem *problem = out->equations->problem;
     const double mass_ratio = problem->mu / problem->M;
     const double seconds = kerrspin_slow_time_seconds(problem->M, problem->mu);
-    if (!ks_equations_rates(out->equations, state, out->rates))
+    if (!ks_equations_rates(out->equations, state, out->rates, NULL))
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
                        "the equations have no value at slow time %.10g, p = %.10g", time, state[0]);
     KS_TRY(make_room(out, error));
@@ -143,9 +143,10 @@ static void describe_stop(const ks_equations *equations, kerrspin_track *track)
 /* Takes the state to the stop. The root of a stop in time is moved onto that very time. */
 static kerrspin_status finish(recorder *out, ks_solver *solver, int event, kerrspin_error *error)
 {
-    const double time = event == KERRSPIN_STOP_TIME
-                            ? copysign(out->equations->problem->stop.slow_time, solver->time)
-                            : solver->time;
+    const double time =
+        event == KERRSPIN_STOP_TIME
+            ? copysign(out->equations->problem->stop.slow_time, solver->state[KS_TIME])
+            : solver->state[KS_TIME];
     const double *state = solver->state;
     KS_TRY(record_before(out, solver, time * (1 - 1e-13), error));
     if (event == KERRSPIN_STOP_TIME)
@@ -158,7 +159,7 @@ static kerrspin_status finish(recorder *out, ks_solver *solver, int event, kerrs
 static kerrspin_status cross_pole(recorder *out, ks_solver *solver, kerrspin_error *error)
 {
     const kerrspin_problem *problem = out->equations->problem;
-    out->track->polar_crossing_slow_time = solver->time;
+    out->track->polar_crossing_slow_time = solver->state[KS_TIME];
     out->track->polar_crossing_phase_z =
         problem->phase[1] + solver->state[KS_PHASE + 1] * problem->M / problem->mu;
     if (!ks_equations_cross_pole(out->equations, solver->state))
@@ -171,7 +172,7 @@ static kerrspin_status advance(recorder *out, ks_solver *solver, kerrspin_error 
     /* A body can start past a stop that the reference has not reached, or at a singular gauge. */
     double events[KS_EVENTS];
     out->equations->gauge_sign = 1;
-    ks_equations_events(out->equations, 0, solver->state, events);
+    ks_equations_events(out->equations, solver->state, events);
     out->equations->gauge_sign = copysign(1, events[KS_EVENT_GAUGE_SIGN]);
     for (int event = 0; event <= KERRSPIN_STOP_GAUGE_SINGULAR; event++)
         if (events[event] <= 0)
@@ -186,9 +187,9 @@ static kerrspin_status advance(recorder *out, ks_solver *solver, kerrspin_error 
         KS_TRY(ks_solver_step(solver, &event, error));
         if (event != KS_NO_EVENT && event != KS_EVENT_POLAR)
             return finish(out, solver, event, error);
-        KS_TRY(record_before(out, solver, solver->time, error));
+        KS_TRY(record_before(out, solver, solver->state[KS_TIME], error));
         if (out->schedule.solver_steps)
-            KS_TRY(record(out, solver->time, solver->state, error));
+            KS_TRY(record(out, solver->state[KS_TIME], solver->state, error));
         if (event == KS_EVENT_POLAR)
             KS_TRY(cross_pole(out, solver, error));
     }

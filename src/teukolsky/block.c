@@ -134,7 +134,7 @@ static void add_mode(int m, ks_mode_request request, const ks_mode_result *resul
         fluxes->of[b][0] += (double)request.n * Z;
         fluxes->of[b][1] += (double)request.k * Z;
         fluxes->of[b][2] += (double)m * Z;
-        fluxes->size[b] += fabs(Z[0] * (b == KS_INFINITY ? result->omega[0] : 1));
+        fluxes->size[b] += b == KS_INFINITY ? dual_mul(Z, result->omega) : copysign(1, Z[0]) * Z;
     }
 }
 

@@ -10,8 +10,8 @@ enum {
 
 /* Every flux and forcing function is a combination of these: the losses of (J_r, J_theta, Lz). */
 typedef struct {
-    dual of[KS_BOUNDARIES][3];  /* the sums of (n, k, m) Z */
-    double size[KS_BOUNDARIES]; /* a positive sum that falls smoothly with l */
+    dual of[KS_BOUNDARIES][3]; /* the sums of (n, k, m) Z */
+    dual size[KS_BOUNDARIES];  /* a positive sum that falls smoothly with l */
 } ks_action_fluxes;
 
 /* The combinations whose error matters, and the error allowed in each. */

@@ -7,7 +7,7 @@
 
 const ks_kernel *ks_kernel_select(void)
 {
-    static const ks_kernel portable = {"portable", 2, ks_solve_batch_portable};
+    static const ks_kernel portable = {"portable", KS_PORTABLE_LANES, ks_solve_batch_portable};
 #ifdef KERRSPIN_X86_KERNELS
     static const ks_kernel avx2 = {"avx2", 4, ks_solve_batch_avx2};
     static const ks_kernel avx512 = {"avx512", 8, ks_solve_batch_avx512};

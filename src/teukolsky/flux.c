@@ -3,6 +3,7 @@
 #include "teukolsky/gauge_shift.h"
 #include "teukolsky/sum.h"
 
+#include <float.h>
 #include <string.h>
 
 void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], dual forcing[3])
@@ -21,15 +22,13 @@ void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], du
         forcing[2] = dual_constant(0);
 }
 
-static void forcing_weights(const ks_plan *plan, dual weights[3][3])
+static void forcing_weights(const ks_plan *plan, const ks_spin_parts *parts, dual weights[3][3])
 {
-    ks_spin_parts parts;
-    ks_spin_parts_solve(plan->trajectory.geodesic.elements, NULL, &parts);
     for (int j = 0; j < 3; j++) {
         const dual column[3] = {plan->flux_weights[0][j], plan->flux_weights[1][j],
                                 plan->flux_weights[2][j]};
         dual forcing[3];
-        ks_forcing_from_fluxes(&parts, column, forcing);
+        ks_forcing_from_fluxes(parts, column, forcing);
         for (int i = 0; i < 3; i++)
             weights[i][j] = forcing[i];
     }
@@ -71,8 +70,10 @@ static kerrspin_status change_gauge(kerrspin_elements elements,
 {
     recorded_sum recorded = {sum, options->threads};
     const ks_orbit_function function = {geodesic_fluxes, &recorded, 6, 8, true};
-    double shift[6];
-    KS_TRY(ks_gauge_shift(elements, options->gauge, &function, shift, error));
+    double shift[6], gain = 0;
+    KS_TRY(ks_gauge_shift(elements, options->gauge, &function, shift, &gain, error));
+    const double energy = flux->infinity.geodesic[0], spin = flux->infinity.spin[0];
+    flux->error += gain * 4 * DBL_EPSILON * energy / fmax(fabs(spin), fabs(spin - shift[0]));
     for (int i = 0; i < 3; i++) {
         flux->infinity.spin[i] -= shift[i];
         flux->horizon.spin[i] -= shift[3 + i];
@@ -80,27 +81,26 @@ static kerrspin_status change_gauge(kerrspin_elements elements,
     return KERRSPIN_OK;
 }
 
-/* In other gauges the spin part is a small difference, and the flux's slope in e^2 and x comes from
- * sidebands that may be faint. Returns by how much the sum must be tighter for that. */
-static kerrspin_status gauge_margin(kerrspin_elements elements, kerrspin_gauge gauge,
-                                    double *margin, kerrspin_error *error)
+/* In other gauges the spin part is a small difference, so the sum is made tighter than asked: by
+ * much where modes are few. */
+static double working_tolerance(kerrspin_elements elements, const kerrspin_flux_options *options)
 {
-    ks_spin_parts parts;
-    ks_gauge_map map;
-    ks_spin_parts_solve(elements, NULL, &parts);
-    KS_TRY(ks_gauge_map_require(&parts, gauge, &map, error));
-    *margin = gauge == KERRSPIN_SHIFTED ? 1 : 0.01;
-    return KERRSPIN_OK;
+    if (options->gauge == KERRSPIN_SHIFTED)
+        return options->tolerance;
+    const bool circular = elements.e == 0 && fabs(elements.x) == 1;
+    return fmax(options->tolerance * (circular ? 1e-4 : 0.01), KERRSPIN_MIN_TOLERANCE);
 }
 
 static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *options,
                              bool watch_forcing, kerrspin_flux *flux, kerrspin_error *error)
 {
     const kerrspin_elements elements = plan->trajectory.geodesic.elements;
-    double margin;
-    KS_TRY(gauge_margin(elements, options->gauge, &margin, error));
+    ks_spin_parts parts;
+    ks_gauge_map map;
+    ks_spin_parts_solve(elements, NULL, &parts);
+    KS_TRY(ks_gauge_map_require(&parts, options->gauge, &map, error));
     const bool other_gauge = options->gauge != KERRSPIN_SHIFTED;
-    const double tolerance = fmax(options->tolerance * margin, KERRSPIN_MIN_TOLERANCE);
+    const double tolerance = working_tolerance(elements, options);
     ks_sum_goal goal = {.count = 3,
                         .tolerance = tolerance,
                         .spin_tolerance = watch_forcing ? 10 * tolerance : tolerance,
@@ -109,7 +109,7 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
                         .threads = options->threads,
                         .max_l = options->max_l};
     dual to_forcing[3][3];
-    forcing_weights(plan, to_forcing);
+    forcing_weights(plan, &parts, to_forcing);
     if (watch_forcing)
         memcpy(goal.weights, to_forcing, sizeof to_forcing);
     else
@@ -117,14 +117,23 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
 
     ks_sum sum;
     kerrspin_status status = ks_sum_solve(plan, &goal, &sum, error);
-    *flux = (kerrspin_flux){
-        .error = sum.error * options->tolerance, .modes = sum.modes, .last_l = sum.last_l};
+    *flux = (kerrspin_flux){.error = sum.error * fmin(100 * tolerance, options->tolerance),
+                            .modes = sum.modes,
+                            .last_l = sum.last_l};
     dual both[3];
     for (int i = 0; i < 3; i++)
         both[i] = sum.total.of[KS_INFINITY][i] + sum.total.of[KS_HORIZON][i];
     combine(plan->flux_weights, sum.total.of[KS_INFINITY], &flux->infinity);
     combine(plan->flux_weights, sum.total.of[KS_HORIZON], &flux->horizon);
     combine((const dual(*)[3])to_forcing, both, &flux->forcing);
+    if (status == KERRSPIN_OK && !watch_forcing && options->max_l == 0 &&
+        flux->error > options->tolerance)
+        status =
+            KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
+                    "the mode sum reached only %.1e at l = %d, not the tolerance %g: %s",
+                    flux->error, flux->last_l, options->tolerance,
+                    flux->last_l == KERRSPIN_MAX_L ? "it needs more multipoles than the limit"
+                                                   : "rounding errors in its modes are larger");
     if (status == KERRSPIN_OK && other_gauge)
         status = change_gauge(elements, options, &sum, flux, error);
     ks_sum_free(&sum);
@@ -158,14 +167,7 @@ kerrspin_status kerrspin_flux_solve(kerrspin_elements elements,
                                     kerrspin_error *error)
 {
     kerrspin_flux_options chosen = options ? *options : (kerrspin_flux_options){0};
-    KS_TRY(check_and_solve(elements, &chosen, false, flux, error));
-    if (flux->error > chosen.tolerance && chosen.max_l == 0)
-        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
-                       "the mode sum reached only %.1e at l = %d, not the tolerance %g: %s",
-                       flux->error, flux->last_l, chosen.tolerance,
-                       flux->last_l == KERRSPIN_MAX_L ? "it needs more multipoles than the limit"
-                                                      : "rounding errors in its modes are larger");
-    return KERRSPIN_OK;
+    return check_and_solve(elements, &chosen, false, flux, error);
 }
 
 kerrspin_status ks_forcing_solve(kerrspin_elements elements, const kerrspin_flux_options *options,

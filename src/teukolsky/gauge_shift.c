@@ -8,7 +8,7 @@ enum {
 };
 
 /* The half-width of the stencil, as a fraction of the scale on which the function changes. */
-static const double stencil_reach = 0.04;
+static const double stencil_reach = 0.02;
 
 /* The derivative at 0 of the Lagrange polynomial of node i. */
 static double stencil_weight(const double *nodes, int i)
@@ -54,7 +54,7 @@ static span choose_span(kerrspin_elements at, const double direction[3],
 
 static kerrspin_status add_derivative(kerrspin_elements at, const double direction[3],
                                       const ks_orbit_function *function, double *values,
-                                      double *sum, kerrspin_error *error)
+                                      double *sum, double *gain, kerrspin_error *error)
 {
     if (direction[0] == 0 && direction[1] == 0 && direction[2] == 0)
         return KERRSPIN_OK;
@@ -69,6 +69,7 @@ static kerrspin_status add_derivative(kerrspin_elements at, const double directi
                                              at.x + nodes[i] * direction[2]};
         KS_TRY(function->evaluate(function->context, neighbour, values, error));
         const double weight = stencil_weight(nodes, i);
+        *gain += fabs(weight);
         for (size_t j = 0; j < function->count; j++)
             sum[j] += weight * values[j];
     }
@@ -76,7 +77,7 @@ static kerrspin_status add_derivative(kerrspin_elements at, const double directi
 }
 
 kerrspin_status ks_gauge_shift(kerrspin_elements elements, kerrspin_gauge gauge,
-                               const ks_orbit_function *function, double *shift,
+                               const ks_orbit_function *function, double *shift, double *gain,
                                kerrspin_error *error)
 {
     ks_spin_parts parts;
@@ -92,12 +93,12 @@ kerrspin_status ks_gauge_shift(kerrspin_elements elements, kerrspin_gauge gauge,
     /* At an edge of the domain each axis needs a one-sided stencil of its own. */
     kerrspin_status status = KERRSPIN_OK;
     if (choose_span(elements, xi, function).centred)
-        status = add_derivative(elements, xi, function, values, shift, error);
+        status = add_derivative(elements, xi, function, values, shift, gain, error);
     else
         for (int axis = 0; axis < 3 && status == KERRSPIN_OK; axis++) {
             double direction[3] = {0};
             direction[axis] = xi[axis];
-            status = add_derivative(elements, direction, function, values, shift, error);
+            status = add_derivative(elements, direction, function, values, shift, gain, error);
         }
     free(values);
     return status;

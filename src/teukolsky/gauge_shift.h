@@ -14,9 +14,10 @@ typedef struct {
 } ks_orbit_function;
 
 /* By a stencil of high order over neighbouring geodesics, so `function` must be smooth to
- * round-off. The spin parts themselves are never differenced. */
+ * round-off. The spin parts themselves are never differenced. `gain` is increased by
+ * the factor that the stencil multiplies rounding errors by. */
 kerrspin_status ks_gauge_shift(kerrspin_elements elements, kerrspin_gauge gauge,
-                               const ks_orbit_function *function, double *shift,
+                               const ks_orbit_function *function, double *shift, double *gain,
                                kerrspin_error *error);
 
 #endif

@@ -10,6 +10,11 @@ enum {
     KS_BOUNDARIES
 };
 
+/* Lanes of the portable kernel. With 8, it tests the AVX-512 kernel's layout on any processor. */
+#ifndef KS_PORTABLE_LANES
+#define KS_PORTABLE_LANES 2
+#endif
+
 /* Precision is counted in e-folds below the size of the integrand. */
 #define KS_LEAST_PRECISION 4.0
 #define KS_FULL_PRECISION 35.0

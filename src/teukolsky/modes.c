@@ -216,12 +216,14 @@ static kerrspin_status change_gauge(kerrspin_elements elements, kerrspin_gauge g
         function.stiffness =
             fmax(function.stiffness, 2 * list->indices[i].l + abs(list->indices[i].n));
     double *shift = calloc(function.count, sizeof *shift);
-    const kerrspin_status status = neighbour.modes && shift
-                                       ? ks_gauge_shift(elements, gauge, &function, shift, error)
-                                       : KS_NO_MEMORY(error);
+    double gain = 0;
+    const kerrspin_status status =
+        neighbour.modes && shift ? ks_gauge_shift(elements, gauge, &function, shift, &gain, error)
+                                 : KS_NO_MEMORY(error);
     for (size_t i = 0; i < list->count && status == KERRSPIN_OK; i++) {
         double *places[MODE_VALUES];
         locate(&list->modes[i], 1, places);
+        list->modes[i].error += gain * neighbour.modes[i].error;
         for (int j = 0; j < MODE_VALUES; j++)
             *places[j] -= shift[i * MODE_VALUES + (size_t)j];
     }

@@ -55,17 +55,18 @@ static ks_contour_point contour_point(const ks_geodesic *g, const ks_fourier *se
  * where it is analytic. The decay of the orbit's own series gives that strip's width. */
 static kerrspin_status trace_contours(ks_plan *plan, kerrspin_error *error)
 {
-    static const double heights[KS_CONTOUR_HEIGHTS] = {0.1, 0.2, 0.35, 0.5, 0.67, 0.85};
+    static const double heights[KS_CONTOUR_HEIGHTS] = {0.04, 0.1, 0.2, 0.35, 0.5, 0.67, 0.85};
     const double accuracy = 1e-12;
     ks_fourier series;
     KS_TRY(ks_fourier_fit(&series, CONTOUR_FUNCTIONS, anomaly_rates, &plan->trajectory, accuracy,
                           error));
     const double strip = -log(accuracy) / (series.terms + 0.5);
-    for (int column = 0; column < KS_CONTOUR_COLUMNS; column++)
+    plan->columns = (int)fmin(KS_MAX_CONTOUR_COLUMNS, 3 + 0.25 * series.terms);
+    for (int column = 0; column < plan->columns; column++)
         for (int i = 0; i < KS_CONTOUR_HEIGHTS; i++)
             plan->contour[column][i] =
                 contour_point(&plan->trajectory.geodesic, &series,
-                              M_PI * column / (KS_CONTOUR_COLUMNS - 1) + I * strip * heights[i]);
+                              M_PI * column / (plan->columns - 1) + I * strip * heights[i]);
     ks_fourier_free(&series);
     return KERRSPIN_OK;
 }

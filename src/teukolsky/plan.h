@@ -5,8 +5,8 @@
 #include "orbit/trajectory.h"
 
 enum {
-    KS_CONTOUR_COLUMNS = 5,
-    KS_CONTOUR_HEIGHTS = 6
+    KS_MAX_CONTOUR_COLUMNS = 49,
+    KS_CONTOUR_HEIGHTS = 7
 };
 
 /* The orbit at a complex anomaly, as far as it sets the size of a mode's integrand there. */
@@ -21,7 +21,8 @@ typedef struct {
     ks_trajectory trajectory;
     double time_drag;  /* 3 / (2 sqrt K): dt/ds = -time_drag tau */
     double rank_decay; /* e-folds gained by each term of the separated kernel */
-    ks_contour_point contour[KS_CONTOUR_COLUMNS][KS_CONTOUR_HEIGHTS];
+    int columns;       /* real parts of the anomaly, enough to follow the orbit's own structure */
+    ks_contour_point contour[KS_MAX_CONTOUR_COLUMNS][KS_CONTOUR_HEIGHTS];
     dual flux_weights[3][3]; /* F_(E, Lz, K) = sum of flux_weights . (n, k, m) Z */
 } ks_plan;
 

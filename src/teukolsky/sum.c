@@ -157,7 +157,7 @@ static kerrspin_status calibrate(summation *run, ks_sum *sum, kerrspin_error *er
 static double tail_error(const double change[2], double ratio)
 {
     const double remaining = ratio < 1 ? ratio / (1 - ratio) : 30;
-    return fmax(change[0], fmin(ratio, 1) * change[1]) * (0.5 + 1.5 * remaining);
+    return fmax(change[0], fmin(ratio, 1) * change[1]) * (0.5 + 2 * remaining);
 }
 
 static kerrspin_status sum_multipoles(summation *run, double thrift, ks_sum *sum,

@@ -1,6 +1,7 @@
 /* The terms fall as a power of l times a geometric series. That law is fitted to one positive sum,
  * and each flux is extrapolated as that sum times a linear function of l. The result is linear in
- * the fluxes, so identities that hold mode by mode hold for the tail too. */
+ * the fluxes, so identities that hold mode by mode hold for the tail too. The fit is in
+ * dual numbers, because the spin also changes the rate at which the terms fall. */
 #include "teukolsky/tail.h"
 
 static const double slowest_ratio = 0.97;
@@ -16,26 +17,30 @@ void ks_action_fluxes_add(ks_action_fluxes *sum, const ks_action_fluxes *term)
 
 static double add_tail(const ks_action_fluxes *terms, int last, int b, ks_action_fluxes *sum)
 {
-    const double newest = terms[last].size[b], middle = terms[last - 1].size[b];
-    const double oldest = terms[last - 2].size[b];
-    if (newest == 0)
+    const dual newest = terms[last].size[b], middle = terms[last - 1].size[b];
+    const dual oldest = terms[last - 2].size[b];
+    if (newest[0] == 0)
         return 0;
-    if (!(newest < slowest_ratio * middle && middle < oldest))
+    if (!(newest[0] < slowest_ratio * middle[0] && middle[0] < oldest[0]))
         return 1;
-    const double ratio = newest / middle;
-    const double power = fmax(-3, fmin(3, log(ratio * oldest / middle) * (last - 1)));
+    const dual ratio = dual_div(newest, middle), bend = dual_div(dual_mul(ratio, oldest), middle);
+    dual power = (last - 1.0) * (dual){log(bend[0]), bend[1] / bend[0]};
+    if (fabs(power[0]) > 3)
+        power = dual_constant(copysign(3, power[0]));
 
-    double term = 1, total = 0, moment = 0;
-    for (int j = 1; term > 1e-12; j++) {
-        term *= fmin(slowest_ratio, ratio * exp(power * j / (last + j)));
+    dual term = {1, 0}, total = {0}, moment = {0};
+    for (int j = 1; term[0] > 1e-12; j++) {
+        const dual exponent = power * ((double)j / (last + j));
+        const dual next = exp(exponent[0]) * dual_mul(ratio, (dual){1, exponent[1]});
+        term = next[0] < slowest_ratio ? dual_mul(term, next) : slowest_ratio * term;
         total += term;
-        moment += j * term;
+        moment += (double)j * term;
     }
     for (int i = 0; i < 3; i++) {
-        const dual change = terms[last].of[b][i] - ratio * terms[last - 1].of[b][i];
-        sum->of[b][i] += total * terms[last].of[b][i] + moment * change;
+        const dual change = terms[last].of[b][i] - dual_mul(ratio, terms[last - 1].of[b][i]);
+        sum->of[b][i] += dual_mul(total, terms[last].of[b][i]) + dual_mul(moment, change);
     }
-    return ratio;
+    return ratio[0];
 }
 
 ks_action_fluxes ks_tail_sum(const ks_action_fluxes *terms, int last, double ratio[KS_BOUNDARIES])

@@ -16,7 +16,7 @@ int ks_count_radial_nodes(const batch *modes)
         return 1;
     const vec omega = modes->omega.v;
     vec points = splat(0);
-    for (int column = 0; column < KS_CONTOUR_COLUMNS; column++) {
+    for (int column = 0; column < modes->plan->columns; column++) {
         vec above = splat(INFINITY), below = above;
         for (int i = 0; i < KS_CONTOUR_HEIGHTS; i++) {
             const ks_contour_point *at = &modes->plan->contour[column][i];
@@ -28,7 +28,7 @@ int ks_count_radial_nodes(const batch *modes)
         }
         points = vmax(points, vmax(above, below));
     }
-    return half_orbit_nodes(points);
+    return half_orbit_nodes(1.02 * points); /* the worst place may lie between two columns */
 }
 
 int ks_count_polar_nodes(const batch *modes)

@@ -3,12 +3,14 @@
 #ifndef KS_SIMD_H
 #define KS_SIMD_H
 
+#include "teukolsky/kernel.h"
+
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 #ifndef KERNEL_LANES
-#define KERNEL_LANES 2
+#define KERNEL_LANES KS_PORTABLE_LANES
 #define KERNEL_SUFFIX portable
 #endif
 
