@@ -107,9 +107,13 @@ static bool read_string(hid_t attribute, hid_t type, char *text, size_t size)
 {
     if (H5Tget_class(type) != H5T_STRING)
         return false;
-    if (H5Tis_variable_str(type) <= 0)
-        return H5Tset_size(type, size) >= 0 && H5Tset_strpad(type, H5T_STR_NULLTERM) >= 0 &&
-               H5Aread(attribute, type, text) >= 0;
+    if (H5Tis_variable_str(type) <= 0) {
+        const hid_t fitted = H5Tcopy(type); /* the attribute's own type is read-only */
+        const bool read = H5Tset_size(fitted, size) >= 0 &&
+                          H5Tset_strpad(fitted, H5T_STR_NULLTERM) >= 0 &&
+                          H5Aread(attribute, fitted, text) >= 0;
+        return H5Tclose(fitted) >= 0 && read;
+    }
     char *stored = NULL;
     if (H5Aread(attribute, type, &stored) < 0)
         return false;

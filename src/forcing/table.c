@@ -64,6 +64,15 @@ static kerrspin_status scale_nodes(const ks_table_data *data, const ks_domain *d
     return KERRSPIN_OK;
 }
 
+/* The order whose splines test those of `order`. Neighbouring orders can err alike, so it is two
+ * away, unless the axis is so short that both are single polynomials. */
+static int rival_order(int order, int nodes)
+{
+    if (order == nodes && order < 8)
+        return order > 2 ? order - 1 : order;
+    return order > 3 ? order - 2 : order + 2;
+}
+
 static kerrspin_status fit(kerrspin_table *table, const ks_table_data *data, bool coarse,
                            kerrspin_error *error)
 {
@@ -74,8 +83,7 @@ static kerrspin_status fit(kerrspin_table *table, const ks_table_data *data, boo
             nodes[i] = d ? ks_domain_stretch(&table->domain, d, dual_constant(data->array[d][i]))[0]
                          : log(data->array[d][i]);
         int order = table->info.order < data->nodes[d] ? table->info.order : data->nodes[d];
-        if (coarse && order > 1)
-            order += order > 7 ? -2 : order > 2 ? -1 : 2;
+        order = coarse ? rival_order(order, data->nodes[d]) : order;
         KS_TRY(ks_axis_init(&spline->axis[d], data->nodes[d], nodes,
                             d ? 0 : table->domain.log_gap[0], d ? 1 : table->domain.log_gap[1],
                             order, error));

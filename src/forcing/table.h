@@ -15,7 +15,8 @@ struct kerrspin_table {
     kerrspin_table_info info;
     ks_table_data data; /* its grid only */
     ks_domain domain;
-    /* The second is of lower order. Its difference from the first measures their error. */
+    /* The second is of another order, usually lower. Its difference from the first measures their
+     * error. */
     ks_interpolant interpolant[2];
     double flux_error; /* typical of its nodes */
     char path[KS_PATH_CHARS], identity[16], coverage[256];

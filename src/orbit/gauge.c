@@ -29,7 +29,8 @@ kerrspin_status kerrspin_gauge_parse(const char *name, kerrspin_gauge *gauge, ke
 const char *ks_gauge_weakness(kerrspin_gauge gauge)
 {
     return gauge == KERRSPIN_FREQUENCIES
-               ? "the frequencies do not tell neighbouring orbits apart on the isofrequency surface"
+               ? "the frequencies that it fixes do not tell neighbouring orbits apart there (an "
+                 "isofrequency surface)"
                : "its quantities do not tell neighbouring orbits apart at the separatrix";
 }
 

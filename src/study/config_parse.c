@@ -60,6 +60,7 @@ static kerrspin_status read_numbers(const config_setting_t *setting, ks_key key,
             ks_key_about(key)->kind == KIND_FLAG && config_setting_type(item) == CONFIG_TYPE_BOOL;
         if (!number_of(item, *numbers + i) && !flag) {
             free(*numbers);
+            *numbers = NULL;
             return refuse_value(key, item, error);
         }
     }

@@ -90,12 +90,12 @@ kerrspin_status ks_plot_run(ks_canvas *canvas, kerrspin_error *error)
     const ks_strand time = strand(&run, TIME, 0);
 
     begin_panel(canvas, "p [M]", "eccentricity e", "bottom right");
-    ks_buffer_put(&canvas->script, "set offsets graph 0.03, graph 0.03, 0, graph 0.03\n");
+    ks_buffer_put(&canvas->script, "set yrange [0:*]\n");
     ks_canvas_curve(canvas, run.count, strand(&run, P, 0), strand(&run, E, 0), false, "lines",
                     "inspiral");
     draw_separatrix(canvas, &run);
     ks_canvas_end_panel(canvas);
-    ks_buffer_put(&canvas->script, "unset offsets\n");
+    ks_buffer_put(&canvas->script, "set autoscale y\n");
 
     begin_panel(canvas, "time [yr]", "p [M]", "left center");
     ks_canvas_curve(canvas, run.count, time, strand(&run, P, 0), false, "lines", "inspiral");

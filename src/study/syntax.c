@@ -16,7 +16,7 @@ typedef struct {
     const char *next;
     ks_buffer out;
     int line, depth, lists, names;
-    bool after_value;
+    bool after_value, after_text;
 } scanner;
 
 static const char separators[] = " \t\n\f\v=:;,{}[]()\"#";
@@ -61,7 +61,9 @@ static kerrspin_status begin_value(scanner *in, const char *text, kerrspin_error
 
 static kerrspin_status copy_string(scanner *in, kerrspin_error *error)
 {
-    KS_TRY(begin_value(in, in->next, error));
+    if (!in->after_text) /* libconfig joins neighbouring strings */
+        KS_TRY(begin_value(in, in->next, error));
+    in->after_text = true;
     const char *end = in->next + 1;
     for (; *end != '"'; end += *end == '\\' && end[1] && end[1] != '\n' ? 2 : 1)
         if (*end == '\0' || *end == '\n')
@@ -101,6 +103,7 @@ static kerrspin_status copy_word(scanner *in, kerrspin_error *error)
     memcpy(word, start, length);
     word[length] = '\0';
     in->next += length;
+    in->after_text = false;
     if (is_assigned(in->next))
         return copy_name(in, word, error);
 
@@ -137,9 +140,11 @@ static kerrspin_status copy_mark(scanner *in, kerrspin_error *error)
     if (closes)
         in->lists >>= 1;
     in->line += mark == '\n';
-    if (!strchr(" \t\n\f\v", mark))
+    if (!strchr(" \t\n\f\v", mark)) {
         in->after_value =
             !(mark == '=' || mark == ':' || ((opens || mark == ',') && in->lists & 1));
+        in->after_text = false;
+    }
     const bool trailing_comma = mark == ',' && strchr("])", in->next[strspn(in->next, " \t\n")]);
     const char plain[2] = {(char)(mark == '[' ? '(' : mark == ']' ? ')' : mark)};
     ks_buffer_put(&in->out, trailing_comma || mark == '\v' ? " " : plain);

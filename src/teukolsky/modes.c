@@ -142,7 +142,7 @@ static kerrspin_status solve_all(ks_workspace *workspace, const mode_list *list,
     const ks_kernel *kernel = ks_kernel_select();
     const double start = list->tolerance > 0 ? 5 - log(list->tolerance) : KS_FULL_PRECISION;
     ks_mode_request guess = {0, 0, start, start};
-    size_t members[WIDEST_BATCH];
+    size_t members[WIDEST_BATCH] = {0};
     int count = 0;
     for (size_t i = 0; i < list->count; i++) {
         const kerrspin_mode_index *index = &list->indices[i];
