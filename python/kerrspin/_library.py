@@ -1,0 +1,114 @@
+"""Loads libkerrspin, and turns its statuses into exceptions."""
+
+import ctypes
+import logging
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _structs
+
+Array = NDArray[np.float64]
+FileName = str | os.PathLike[str]
+Gauge = Literal["shifted", "constants", "turning_points", "frequencies", "actions"]
+GAUGES: tuple[Gauge, ...] = get_args(Gauge)
+
+
+class Error(Exception):
+    """Any failure in the library."""
+
+
+class BadInput(Error, ValueError):
+    """A value, key or file that cannot be used."""
+
+
+class OutsideTable(BadInput):
+    """The orbit is valid, but the table does not hold it."""
+
+
+class Singular(BadInput):
+    """The gauge or the matching does not exist at this orbit."""
+
+
+_EXCEPTIONS = {1: BadInput, 2: OutsideTable, 3: Singular}
+
+library = ctypes.CDLL(str(Path(__file__).with_name("libkerrspin.so")))
+library.kerrspin_version.restype = ctypes.c_char_p
+library.kerrspin_stop_name.restype = ctypes.c_char_p
+library.kerrspin_inspiral_terms.restype = ctypes.c_char_p
+library.kerrspin_table_describe.restype = ctypes.POINTER(_structs.TableInfo)
+library.kerrspin_problem_default.restype = _structs.Problem
+library.kerrspin_slow_time_seconds.restype = ctypes.c_double
+
+
+def _log(_context: int, text: bytes) -> None:
+    logging.getLogger("kerrspin").warning("%s", os.fsdecode(text))
+
+
+OBSERVER = ctypes.pointer(_structs.Observer(_structs.Note(_log)))
+
+
+def call(name: str, *arguments: Any) -> None:
+    """Calls kerrspin_<name>, whose last parameter is the error."""
+    error = _structs.Error()
+    status = getattr(library, f"kerrspin_{name}")(*arguments, ctypes.byref(error))
+    if status != 0:
+        raise _EXCEPTIONS.get(status, Error)(os.fsdecode(error.message))
+
+
+def version() -> str:
+    return str(library.kerrspin_version().decode())
+
+
+def doubles(*values: float) -> list[ctypes.c_double]:
+    return [ctypes.c_double(value) for value in values]
+
+
+def whole(value: int) -> int:
+    """ctypes would wrap a larger integer without a word."""
+    if abs(value) >= 2**31:
+        raise BadInput(f"{value} is far out of range")
+    return value
+
+
+def text(value: FileName) -> bytes:
+    encoded = os.fsencode(value)
+    if b"\0" in encoded:
+        raise BadInput(f"{value!r} holds a null character")
+    return encoded
+
+
+def array(values: Any) -> Array:
+    return np.array(values, dtype=np.float64)
+
+
+def address(values: NDArray[Any]) -> ctypes.c_void_p:
+    return ctypes.c_void_p(values.ctypes.data)
+
+
+def gauge_number(name: str) -> int:
+    number = ctypes.c_int()
+    call("gauge_parse", text(name), ctypes.byref(number))
+    return number.value
+
+
+@contextmanager
+def open_config(path: FileName | None, settings: Mapping[str, Any]) -> Iterator[ctypes.c_void_p]:
+    config = ctypes.c_void_p()
+    call("config_read", None if path is None else text(path), ctypes.byref(config))
+    try:
+        for key, value in settings.items():
+            if isinstance(value, str | os.PathLike):
+                call("config_set", config, text(key) + b"=" + text(value))
+            else:
+                numbers = array(value).ravel()
+                count = ctypes.c_size_t(numbers.size)
+                call("config_set_numbers", config, text(key), count, address(numbers))
+        yield config
+    finally:
+        library.kerrspin_config_free(config)

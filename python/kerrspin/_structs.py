@@ -1,0 +1,131 @@
+"""The structures of include/kerrspin/*.h, member for member."""
+
+import ctypes
+from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_int, c_long, c_size_t, c_void_p
+from typing import Any
+
+Pair = c_double * 2
+Triple = c_double * 3
+Matrix = Triple * 3
+
+
+def struct(name: str, *groups: tuple[str, Any]) -> Any:
+    """Each group is some member names, separated by spaces, and their type."""
+    fields = [(member, kind) for members, kind in groups for member in members.split()]
+    return type(name, (ctypes.Structure,), {"_fields_": fields})
+
+
+Note = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
+Error = struct("Error", ("status", c_int), ("message", c_char * 1024))
+Observer = struct("Observer", ("note", Note), ("progress context", c_void_p))
+
+Elements = struct("Elements", ("a p e x", c_double))
+Orbit = struct(
+    "Orbit",
+    ("separatrix", c_double),
+    ("constants", Triple),
+    ("Q", c_double),
+    ("frequencies actions", Triple),
+    ("mino_frequencies", c_double * 6),
+    ("linear_parts", Triple * 5 * 5),
+    ("singular", c_bool * 5),
+    ("dC_dy dpex_dC dOmega_dC dJ_dC", Matrix),
+)
+Isofrequency = struct("Isofrequency", ("p gap", c_double), ("resolved", c_bool))
+Spin = struct("Spin", ("parallel perpendicular psi", c_double))
+Event = struct(
+    "Event",
+    ("geodesic", c_double * 4),
+    ("geodesic_tau", c_double),
+    ("body", c_double * 4),
+    ("body_tau psi", c_double),
+    ("velocity spin", c_double * 4),
+)
+
+Triples = Triple * 2
+Mode = struct(
+    "Mode",
+    ("omega lambda_ alpha", Pair),
+    ("amplitude_infinity amplitude_horizon", c_double * 4),
+    ("infinity horizon", Triples),
+    ("error", c_double),
+)
+FluxOptions = struct("FluxOptions", ("tolerance", c_double), ("threads max_l gauge", c_int))
+Flux = struct(
+    "Flux",
+    ("infinity horizon forcing", Triples),
+    ("error", c_double),
+    ("modes", c_size_t),
+    ("last_l", c_int),
+)
+
+TableInfo = struct(
+    "TableInfo",
+    ("path program_version source identity coverage", c_char_p),
+    ("format_version order", c_int),
+    ("nodes", c_int * 3),
+    ("a tolerance", c_double),
+    ("gap e x", Pair),
+    ("has_spin has_self_force", c_bool),
+)
+Forcing = struct("Forcing", ("f0 f1", Triple), ("f0_gradient f1_gradient", Matrix))
+Grid = struct(
+    "Grid",
+    ("a", c_double),
+    ("gap e x", Pair),
+    ("e_inner e_taper_gap", c_double),
+    ("nodes", c_int * 3),
+    ("order max_l", c_int),
+    ("tolerance", c_double),
+    ("stretch", Pair),
+)
+ImportOptions = struct(
+    "ImportOptions", ("format gauge", c_char_p), ("tolerance", c_double), ("order", c_int)
+)
+
+Problem = struct(
+    "Problem",
+    ("M mu a chi p e x", c_double),
+    ("phase", Triple),
+    ("match gauge", c_int),
+    ("backward", c_bool),
+    ("plunge_slow_time stop_slow_time stop_p separatrix_gap rtol", c_double),
+    ("times", c_void_p),
+    ("time_count", c_size_t),
+    ("step", c_double),
+    ("samples", c_size_t),
+    ("harmonic", c_int * 3),
+    ("phase_shifts spinning error_estimate self_force", c_bool),
+)
+Sample = struct(
+    "Sample",
+    ("t_seconds slow_time p e x separatrix", c_double),
+    ("phase frequency phase_shift phase_shift_at_frequency", Triple),
+    ("harmonic_shift", c_double),
+    ("parameter_shift", Triple),
+)
+Track = struct(
+    "Track",
+    ("samples", POINTER(Sample)),
+    ("count", c_size_t),
+    ("stop", c_int),
+    ("stop_message", c_char * 320),
+    ("steps evaluations", c_long),
+    ("polar_crossing_slow_time polar_crossing_phase_z", c_double),
+)
+Inspiral = struct(
+    "Inspiral",
+    ("reference spinning", Track),
+    ("p0", c_double),
+    ("phase_error phase_shift_error", Triple),
+    ("includes_spin includes_self_force", c_bool),
+)
+CatalogOptions = struct("CatalogOptions", ("tolerance", c_double), ("order threads", c_int))
+Run = struct(
+    "Run",
+    ("inspiral", Inspiral),
+    ("table", c_void_p),
+    ("mass_ratio", c_double),
+    ("harmonic", c_int * 3),
+    ("source", c_void_p),
+)

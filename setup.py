@@ -1,0 +1,59 @@
+"""Builds libkerrspin with its own autotools files, and puts it in the package with the tables."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+ROOT = Path(__file__).resolve().parent
+SOURCES = ["configure.ac", "Makefile.am", "kerrspin.pc.in", "m4/kerrspin.m4", "tests/tests.am"]
+
+
+def version() -> str:
+    found = re.search(r"AC_INIT\(\[kerrspin\], \[(.+?)\]", (ROOT / "configure.ac").read_text())
+    if not found:
+        raise RuntimeError("configure.ac names no version")
+    return found[1]
+
+
+def build_library(folder: Path) -> Path:
+    """In a copy, because a source tree that is configured in place refuses other builds."""
+    if not shutil.which("autoreconf"):
+        raise RuntimeError("autoreconf is missing: install autoconf, automake and libtool")
+    built = shutil.ignore_patterns("*.o", "*.lo", ".*")
+    for name in ["src", "include", "data"]:
+        shutil.copytree(ROOT / name, folder / name, ignore=built)
+    for name in SOURCES:
+        (folder / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    for command in [
+        ["autoreconf", "--install"],
+        ["./configure", "--without-mpi", "--disable-dependency-tracking"],
+        ["make", f"-j{os.cpu_count() or 1}", "libkerrspin.la"],
+    ]:
+        subprocess.run(command, cwd=folder, check=True)
+    return folder / ".libs" / "libkerrspin.so"
+
+
+class BuildLibrary(build_ext):  # type: ignore[misc]
+    def get_ext_filename(self, name: str) -> str:
+        return os.path.join(*name.split(".")) + ".so"
+
+    def build_extension(self, extension: Any) -> None:
+        target = Path(self.get_ext_fullpath(extension.name))
+        shutil.copytree(ROOT / "data", target.parent / "data", dirs_exist_ok=True)
+        with tempfile.TemporaryDirectory() as folder:
+            shutil.copy(build_library(Path(folder)), target)
+
+
+setup(
+    version=version(),
+    ext_modules=[Extension("kerrspin.libkerrspin", sources=[])],
+    cmdclass={"build_ext": BuildLibrary},
+)
