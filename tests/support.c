@@ -1,7 +1,9 @@
 #include "support.h"
 
+#include "core/file.h"
 #include "core/number.h"
 
+#include <ftw.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -81,6 +83,58 @@ double largest_of(const double *values, int count)
     for (int i = 0; i < count; i++)
         largest = fmax(largest, fabs(values[i]));
     return largest;
+}
+
+static char scratch_folder[4096];
+
+static int remove_entry(const char *path, const struct stat *facts, int kind, struct FTW *place)
+{
+    return remove(path);
+}
+
+static void remove_scratch(void)
+{
+    nftw(scratch_folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+const char *scratch_path(const char *name)
+{
+    static char paths[8][4200];
+    static unsigned next;
+    if (!*scratch_folder) {
+        const char *temporary = getenv("TMPDIR");
+        ks_format(scratch_folder, sizeof scratch_folder, "%s/kerrspin-XXXXXX",
+                  temporary ? temporary : "/tmp");
+        assert_non_null(mkdtemp(scratch_folder));
+        assert_int_equal(atexit(remove_scratch), 0);
+    }
+    char *path = paths[next++ % 8];
+    ks_format(path, sizeof paths[0], "%s/%s", scratch_folder, name);
+    return path;
+}
+
+const char *write_scratch(const char *name, const void *bytes, size_t size)
+{
+    const char *path = scratch_path(name);
+    assert_ok(ks_file_replace(path, bytes, size, &failure));
+    return path;
+}
+
+double flux_difference(const kerrspin_flux *actual, const kerrspin_flux *expected)
+{
+    double worst = 0;
+    for (int i = 0; i < 6; i++) {
+        const double *const fluxes[4] = {
+            i < 3 ? actual->infinity.geodesic : actual->infinity.spin,
+            i < 3 ? actual->horizon.geodesic : actual->horizon.spin,
+            i < 3 ? expected->infinity.geodesic : expected->infinity.spin,
+            i < 3 ? expected->horizon.geodesic : expected->horizon.spin};
+        const int j = i % 3;
+        const double error = fabs(fluxes[0][j] - fluxes[2][j]) + fabs(fluxes[1][j] - fluxes[3][j]);
+        const double relative = error / fabs(fluxes[2][j] + fluxes[3][j]);
+        worst = relative <= worst ? worst : isnan(relative) ? INFINITY : relative;
+    }
+    return worst;
 }
 
 double random_between(uint64_t *seed, double low, double high)

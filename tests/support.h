@@ -2,13 +2,16 @@
 #ifndef TESTS_SUPPORT_H
 #define TESTS_SUPPORT_H
 
+/* cmocka gives every test a parameter that few need. */
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include <cmocka.h>
-#include <kerrspin/orbit.h>
+#include <kerrspin/kerrspin.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -55,6 +58,13 @@ typedef struct {
 bool next_row(FILE *file, data_row *row);
 kerrspin_elements row_elements(const data_row *row);
 double largest_of(const double *values, int count);
+
+/* A name in a folder that is removed when the tests end; it lasts for eight calls. */
+const char *scratch_path(const char *name);
+const char *write_scratch(const char *name, const void *bytes, size_t size);
+
+/* The largest error of the twelve fluxes, each relative to its total over both boundaries. */
+double flux_difference(const kerrspin_flux *actual, const kerrspin_flux *expected);
 
 double random_between(uint64_t *seed, double low, double high);
 kerrspin_elements random_orbit(uint64_t *seed, double max_a, double max_e, double min_gap,

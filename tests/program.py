@@ -1,0 +1,59 @@
+"""What the Python tests share: running the program, and reading what it writes."""
+
+import csv
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = os.environ.get("KERRSPIN", str(ROOT / "kerrspin"))
+GENERIC = ROOT / "params" / "generic.cfg"
+FIXTURES = ROOT / "tests" / "fixtures"
+REFERENCE = np.loadtxt(ROOT / "tests" / "data" / "inspirals.txt")
+
+
+def command(*arguments, **settings):
+    """A setting orbit_e=0.1 becomes --set orbit.e=0.1."""
+    words = [PROGRAM, *map(str, arguments)]
+    for key, value in settings.items():
+        words += ["--set", f"{key.replace('_', '.', 1)}={value}"]
+    return words
+
+
+def attempt(words, **options):
+    return subprocess.run(words, capture_output=True, text=True, timeout=600, **options)
+
+
+def succeed(*arguments, **settings):
+    done = attempt(command(*arguments, **settings))
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def report(*arguments, **settings):
+    def refuse_constant(name):
+        raise AssertionError(f"{name} is not JSON")
+
+    return json.loads(
+        succeed(*arguments, "--json", **settings).stdout, parse_constant=refuse_constant
+    )
+
+
+def refusal(*arguments, **settings):
+    """The one line that bad input gets."""
+    done = attempt(command(*arguments, **settings))
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1), done.stderr
+    return done.stderr
+
+
+def start_of(row):
+    keys = ["binary_a", "orbit_p", "orbit_e", "orbit_x", "stop_slow_time"]
+    return dict(zip(keys, row, strict=False))
+
+
+def csv_rows(path):
+    with open(path) as file:
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))
