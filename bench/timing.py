@@ -1,0 +1,43 @@
+"""What the benchmarks share."""
+
+import os
+import subprocess
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = os.environ.get("KERRSPIN", str(ROOT / "kerrspin"))
+
+
+def best_seconds(work: Callable[[], object], repeats: int) -> float:
+    """The least of several timings, which other load on the machine disturbs least."""
+    timings = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        timings.append(time.perf_counter() - start)
+    return min(timings)
+
+
+def run_program(*arguments: str, env: Mapping[str, str] | None = None) -> tuple[float, float, str]:
+    """Returns the seconds taken, the peak memory in MB and the standard output."""
+    start = time.perf_counter()
+    with subprocess.Popen(
+        [PROGRAM, *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+        env={**os.environ, **(env or {})},
+    ) as child:
+        assert child.stdout
+        output = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode != 0:
+        raise RuntimeError(f"kerrspin {' '.join(arguments)} failed")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024, output
+
+
+def settings(values: Mapping[str, object]) -> list[str]:
+    return [word for key, value in values.items() for word in ("--set", f"{key}={value}")]

@@ -1,0 +1,15 @@
+# Adds up the logs of cmocka and pytest. A run that failed without a failed test counts as one.
+/^\[  PASSED  \] [0-9]+ test/ { passed += $4 }
+/^\[  FAILED  \] [0-9]+ test/ { failed += $4 }
+/^\[  SKIPPED \] [0-9]+ test/ { skipped += $4 }
+/^[0-9]+ (passed|failed|skipped|error).* in [0-9.]+s/ {
+    for (i = 1; i < NF; i++) {
+        if ($(i + 1) ~ /^passed/) passed += $i
+        if ($(i + 1) ~ /^(failed|error)/) failed += $i
+        if ($(i + 1) ~ /^skipped/) skipped += $i
+    }
+}
+END {
+    if (status != 0 && failed == 0) failed = 1
+    printf "%d passed, %d failed%s\n", passed, failed, skipped ? ", " skipped " skipped" : ""
+}
