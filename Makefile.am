@@ -25,18 +25,18 @@ libinternal_la_SOURCES = \
 	src/orbit/geodesic_template.h src/orbit/isofrequency.c src/orbit/orbit.c \
 	src/orbit/separatrix.c src/orbit/spin_parts.c src/orbit/spin_parts.h \
 	src/orbit/trajectory.c src/orbit/trajectory.h src/orbit/worldline.c \
-	src/teukolsky/block.c src/teukolsky/block.h src/teukolsky/dispatch.c \
-	src/teukolsky/flux.c src/teukolsky/flux.h src/teukolsky/gauge_shift.c \
-	src/teukolsky/gauge_shift.h src/teukolsky/grid.c src/teukolsky/grid.h \
-	src/teukolsky/harmonics.c src/teukolsky/harmonics.h src/teukolsky/kernel.h \
-	src/teukolsky/modes.c src/teukolsky/plan.c src/teukolsky/plan.h src/teukolsky/spectrum.c \
-	src/teukolsky/spectrum.h src/teukolsky/sum.c src/teukolsky/sum.h src/teukolsky/tail.c \
-	src/teukolsky/tail.h src/teukolsky/workspace.c src/teukolsky/workspace.h \
-	src/forcing/build.c src/forcing/build.h src/forcing/check.c src/forcing/checkpoint.c \
-	src/forcing/checkpoint.h src/forcing/domain.c src/forcing/domain.h \
-	src/forcing/flux_list.c src/forcing/flux_list.h src/forcing/grid.c src/forcing/grid.h \
-	src/forcing/import.c src/forcing/lookup.c src/forcing/spline.c src/forcing/spline.h \
-	src/forcing/table.c src/forcing/table.h src/forcing/table_data.c \
+	src/teukolsky/appraisal.c src/teukolsky/appraisal.h src/teukolsky/block.c \
+	src/teukolsky/block.h src/teukolsky/dispatch.c src/teukolsky/flux.c src/teukolsky/flux.h \
+	src/teukolsky/gauge_shift.c src/teukolsky/gauge_shift.h src/teukolsky/grid.c \
+	src/teukolsky/grid.h src/teukolsky/harmonics.c src/teukolsky/harmonics.h \
+	src/teukolsky/kernel.h src/teukolsky/modes.c src/teukolsky/plan.c src/teukolsky/plan.h \
+	src/teukolsky/spectrum.c src/teukolsky/spectrum.h src/teukolsky/sum.c \
+	src/teukolsky/sum.h src/teukolsky/tail.c src/teukolsky/tail.h src/teukolsky/workspace.c \
+	src/teukolsky/workspace.h src/forcing/build.c src/forcing/build.h src/forcing/check.c \
+	src/forcing/checkpoint.c src/forcing/checkpoint.h src/forcing/domain.c \
+	src/forcing/domain.h src/forcing/flux_list.c src/forcing/flux_list.h src/forcing/grid.c \
+	src/forcing/grid.h src/forcing/import.c src/forcing/lookup.c src/forcing/spline.c \
+	src/forcing/spline.h src/forcing/table.c src/forcing/table.h src/forcing/table_data.c \
 	src/forcing/table_data.h src/forcing/table_file.c src/inspiral/catalog.c \
 	src/inspiral/equations.c src/inspiral/equations.h src/inspiral/inspiral.c \
 	src/inspiral/locations.c src/inspiral/locations.h src/inspiral/narrow.c \

@@ -94,6 +94,7 @@ static void mistakes_are_named_with_their_line(void **state)
         {"orbit.phases = [1, 2];", "a list of 3 numbers"},
         {"scan.e = { from = 0; to = 1; count = 1e12; };", "limit of 2000000"},
         {"scan = { ecc = [1]; };", "nearest known key is orbit.e"},
+        {"orbit = 10;", "orbit is a group of keys"},
         {"@include \"other.cfg\"", "@include is not supported"},
         {"orbit = { p = 9;", "syntax error"}};
     for (size_t i = 0; i < KS_COUNT(cases); i++) {

@@ -31,6 +31,7 @@ static void dialects_give_the_same_rows(void **state)
         "Sources for a mission, draft\n\n,\nm , E,\n1E6 , .25,\n\n# note\n2.5d3,0.5\n,\n",
         "sep=;\nM;e\n1000000;0,25\n2,500E3;0,5\n",
         "\"M\",\"e\"\n\"1.e6\",\"0,25\"\n\"2500\",\"0.5\"\n",
+        "Name,M,e,Remarks\n\"first, heavy\",1e6,0.25,\nsecond,2500,0.5,light\n",
         "M\te\n1e6\t0,25\n2500\t0,5\n",
         "# M   e\n  1e6  0.25\n 2500\t0.5 \n"};
     for (size_t i = 0; i < KS_COUNT(texts); i++) {
@@ -48,6 +49,7 @@ static void ambiguous_rows_are_refused(void **state)
         {"M;e\n2.500;0,25\n", "line 2, column 1: the point in \"2.500\" could mark"},
         {"M,e\n1e6,\n", "line 2 has 1 values"},
         {"M,e\n1e6,NaN\n", "\"NaN\" is not a finite number"},
+        {"M,e\n#DIV/0!,0.5\n", "\"#DIV/0!\" is not a finite number"},
         {"M,ecc\n1,2\n", "nearest known key is orbit.e"},
         {"1,2\n3,4\n", "no row is a header"}};
     for (size_t i = 0; i < KS_COUNT(cases); i++) {

@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     LONGEST_FIRST_ROW = 4096
@@ -31,19 +32,43 @@ static char *cut_cell(char **cursor, char delimiter)
     return ks_text_trim(start);
 }
 
-static void split(ks_csv *csv, char *line)
+static bool heads_remarks(const char *name)
+{
+    static const char *const names[] = {"name",    "label",    "note",   "notes",
+                                        "comment", "comments", "remarks"};
+    for (size_t i = 0; i < KS_COUNT(names); i++)
+        if (strcasecmp(name, names[i]) == 0)
+            return true;
+    return false;
+}
+
+static void split(ks_csv *csv, char *line, bool is_header)
 {
     csv->columns = 0;
     csv->overflowed = false;
-    for (int count = 0; line; count++) {
+    if (is_header)
+        csv->remarks = 0;
+    for (int place = 0, kept = 0; line; place++) {
         char *cell = cut_cell(&line, csv->delimiter);
-        if (count >= KS_CSV_MAX_COLUMNS) {
+        if (place >= KS_CSV_MAX_COLUMNS) {
             csv->overflowed |= *cell != '\0';
             continue;
         }
-        csv->cell[count] = cell;
-        csv->columns = *cell ? count + 1 : csv->columns;
+        if (is_header && heads_remarks(cell))
+            csv->remarks |= (uint64_t)1 << place;
+        if (csv->remarks >> place & 1)
+            continue;
+        csv->cell[kept++] = cell;
+        csv->columns = *cell ? kept : csv->columns;
     }
+}
+
+/* A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment. */
+static bool is_comment(const char *cell)
+{
+    const size_t word = strspn(cell, "#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    return cell[0] == '#' && strcmp(cell, "#N/A") != 0 && strcmp(cell + word, "!") != 0 &&
+           strcmp(cell + word, "?") != 0;
 }
 
 static char *cut_line(ks_csv *csv)
@@ -88,9 +113,9 @@ kerrspin_status ks_csv_open(ks_csv *csv, char *text, bool (*is_first)(const ks_c
             if (*delimiters != ';' && !strchr(line, *delimiters))
                 continue;
             csv->delimiter = *delimiters;
-            split(csv, memcpy(copy, line, length + 1));
+            split(csv, memcpy(copy, line, length + 1), true);
             const bool found = csv->columns > 0 && !csv->overflowed && is_first(csv);
-            split(csv, found ? line : NULL);
+            split(csv, found ? line : NULL, true);
             if (found) {
                 csv->comma_is_decimal =
                     csv->delimiter != ',' && csv->next && has_decimal_comma(csv->next);
@@ -104,8 +129,8 @@ kerrspin_status ks_csv_open(ks_csv *csv, char *text, bool (*is_first)(const ks_c
 bool ks_csv_next(ks_csv *csv)
 {
     while (csv->next) {
-        split(csv, cut_line(csv));
-        if (csv->columns > 0 && csv->cell[0][0] != '#')
+        split(csv, cut_line(csv), false);
+        if (csv->columns > 0 && !is_comment(csv->cell[0]))
             return true;
     }
     return false;

@@ -4,6 +4,8 @@
 
 #include "core/buffer.h"
 
+#include <stdint.h>
+
 enum {
     KS_CSV_MAX_COLUMNS = 64
 };
@@ -14,6 +16,7 @@ typedef struct {
     int line;       /* of the row in `cell`, from 1 */
     int columns;    /* without empty cells at the end */
     char *cell[KS_CSV_MAX_COLUMNS];
+    uint64_t remarks; /* a bit for each column of remarks, which the reader leaves out */
     bool overflowed;
     bool comma_is_decimal; /* the file has a number whose comma cannot be a thousands mark */
 } ks_csv;

@@ -133,6 +133,8 @@ static kerrspin_status read_setting(reader *in, const config_setting_t *setting,
                                                                               &numbers, error));
         return ks_config_put_axis(in->config, key, origin(in), count, numbers, error);
     }
+    if (ks_key_is_group(name))
+        return KS_REFUSE(error, "%s is a group of keys: write %s = { ... };", name, name);
     KS_TRY(found);
     if (!ks_key_is_text(key)) {
         KS_TRY(read_numbers(setting, key, &count, &numbers, error));
@@ -185,7 +187,10 @@ kerrspin_status ks_config_parse(kerrspin_config *config, const char *text, bool 
             status = read_group(&in, config_root_setting(&tree), "", error);
         } else {
             in.line = config_error_line(&tree);
-            status = KS_REFUSE(error, "%s", config_error_text(&tree));
+            status = KS_REFUSE(
+                error,
+                "%s; look for a repeated key, or a missing value or brace, on or before this line",
+                config_error_text(&tree));
         }
         config_destroy(&tree);
     }

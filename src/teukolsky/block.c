@@ -4,11 +4,11 @@
  * threads. */
 #include "teukolsky/block.h"
 
+#include "teukolsky/appraisal.h"
 #include "teukolsky/spectrum.h"
 
 #include <kerrspin/teukolsky.h>
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     double bin[3]; /* the weights of the last three bins, outermost first */
@@ -234,50 +234,7 @@ static void advance_frontier(ks_explorer *explorer)
             open_neighbours(explorer, k);
 }
 
-typedef struct {
-    double weight[KS_BOUNDARIES], noise;
-    double radial_precision, polar_precision; /* that keep its error well below the threshold */
-    double magnitude[KS_MAX_WATCHED];
-} appraisal;
-
-static appraisal appraise(const ks_explorer *explorer, ks_mode_request request,
-                          const ks_mode_result *result)
-{
-    const ks_watch *watch = explorer->watch;
-    const double spin_ratio = (2 * explorer->task->l + 2) * explorer->geodesic->spin_factor;
-    const double size = 2 * (fabs(result->Z[KS_INFINITY][0]) + fabs(result->Z[KS_HORIZON][0]));
-    appraisal verdict = {0};
-    double sensitivity = 0, cancellation = 1e-300;
-    for (int i = 0; i < watch->count; i++) {
-        const dual factor = (double)request.n * watch->weights[i][0] +
-                            (double)request.k * watch->weights[i][1] +
-                            (double)explorer->task->m * watch->weights[i][2];
-        const double value = fabs(factor[0]), spin = value * spin_ratio + fabs(factor[1]);
-        const double effect =
-            value * watch->inverse_allowance[i][0] + spin * watch->inverse_allowance[i][1];
-        sensitivity = effect > sensitivity ? effect : sensitivity;
-        verdict.magnitude[i] = value * size;
-    }
-
-    const double allowed = explorer->task->threshold;
-    for (int b = 0; b < KS_BOUNDARIES; b++) {
-        const double value = fabs(result->Z[b][0]), spin = fabs(result->Z[b][1]) / spin_ratio;
-        const double weight = 2 * sensitivity * (value > spin ? value : spin);
-        const double gross = 2 * sensitivity * result->gross[b];
-        /* An amplitude error d moves the weight by 2 d sqrt(weight) + d^2. */
-        const double needed = gross * (4 * weight + allowed) / (allowed * allowed);
-        const double round_off = 1e-29 * gross; /* the weight of pure rounding error */
-        cancellation = needed > cancellation ? needed : cancellation;
-        verdict.weight[b] = weight > 4 * round_off ? weight : 0;
-        verdict.noise += sqrt(0.01 * round_off * (4 * weight + round_off));
-    }
-    verdict.radial_precision = fmin(0.5 * log(cancellation), KS_FULL_PRECISION);
-    verdict.polar_precision =
-        fmin(verdict.radial_precision + 0.5 * log(result->polar_loss), KS_FULL_PRECISION);
-    return verdict;
-}
-
-static void raise_precision(double *radial, double *polar, const appraisal *verdict)
+static void raise_precision(double *radial, double *polar, const ks_appraisal *verdict)
 {
     const double margin = 1; /* the next mode is a little different */
     *radial = fmax(*radial, verdict->radial_precision + margin);
@@ -285,7 +242,7 @@ static void raise_precision(double *radial, double *polar, const appraisal *verd
 }
 
 static void accept(ks_explorer *explorer, const candidate *mode, const ks_mode_result *result,
-                   const appraisal *verdict)
+                   const ks_appraisal *verdict)
 {
     ks_block *block = explorer->block;
     row *line = row_at(explorer, mode->request.k);
@@ -322,7 +279,8 @@ static kerrspin_status settle_frontier(ks_explorer *explorer, kerrspin_error *er
         for (int i = 0; i < explorer->count; i++) {
             candidate mode = explorer->frontier[i];
             const ks_mode_result *result = &explorer->results[i];
-            const appraisal verdict = appraise(explorer, mode.request, result);
+            const ks_appraisal verdict = ks_appraise(explorer->geodesic, explorer->watch,
+                                                     explorer->task, mode.request, result);
             if (verdict.radial_precision <= result->radial_precision + slack &&
                 verdict.polar_precision <= result->polar_precision + slack) {
                 accept(explorer, &mode, result, &verdict);
