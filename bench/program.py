@@ -44,7 +44,7 @@ def threads(folder: Path) -> None:
         str(folder / "t.h5"),
     ]
     command += settings({"table.nodes": [6, 4, 6]})
-    one, two = (run_program(*command, "--threads", count) for count in "12")
+    one, two = (min(run_program(*command, "--threads", count) for _ in range(3)) for count in "12")
     print(
         f"table build: {one[0]:.1f} s on one thread, {one[0] / two[0]:.2f} times faster on two, ",
         end="",

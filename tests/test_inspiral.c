@@ -139,12 +139,15 @@ static void special_orbits_stay_special(void **state)
  */
 static void nearly_spherical_shifts_have_a_limit(void **state)
 {
-    kerrspin_problem problem = starting_at(0.9, 10, 2e-3, 0.5, 160);
-    const ending small = solve(problem);
+    kerrspin_problem problem = starting_at(0.9, 10, 0.03, 0.5, 160);
+    const double limit = (4 * solve(problem).reference.phase_shift[2] -
+                          solve(starting_at(0.9, 10, 0.06, 0.5, 160)).reference.phase_shift[2]) /
+                         3;
     for (int digits = 4; digits <= 10; digits += 2) {
         problem.e = pow(10, -digits);
         const ending tiny = solve(problem);
-        assert_relative(tiny.reference.phase_shift[2], small.reference.phase_shift[2], 1e-4);
+        assert_relative(tiny.reference.phase_shift[2], limit, 1e-3);
+        assert_near(tiny.reference.phase_shift[2], limit, tiny.about.phase_shift_error[2]);
         assert_near(tiny.reference.phase_shift[2], tiny.spinning.phase[2] - tiny.reference.phase[2],
                     2e-3);
     }
@@ -325,8 +328,15 @@ static void hughes_fluxes_give_the_same_inspiral(void **state)
             const ending imported = solve_on(theirs, problem), ours = solve(problem);
             assert_relative(imported.reference.slow_time, ours.reference.slow_time, 2e-6);
             assert_relative(imported.reference.phase[2], ours.reference.phase[2], 2e-6);
-            assert_near(imported.reference.phase[2], ours.reference.phase[2],
-                        imported.about.phase_error[2]);
+
+            /* Their two innermost gaps are 0.05 and 0.19, which is coarse for an eccentric orbit.
+             */
+            problem.stop.separatrix_gap = 0.05;
+            const ending whole = solve_on(theirs, problem);
+            const double phase = solve(problem).reference.phase[2];
+            assert_int_equal(whole.about.reference.stop, KERRSPIN_STOP_SEPARATRIX);
+            assert_relative(whole.reference.phase[2], phase, 2e-5);
+            assert_near(whole.reference.phase[2], phase, whole.about.phase_error[2]);
         }
         kerrspin_table_free(theirs);
     }

@@ -82,6 +82,7 @@ kerrspin_status command_table_build(invocation *call)
     ks_format(beside, sizeof beside, "%.*s.h5", (int)stem, call->operand);
     const char *chosen = kerrspin_config_text(call->config, "table.file"),
                *path = chosen ? chosen : beside;
+    KS_TRY(ks_file_spare_input(path, call->operand, &call->error));
     bool leads;
     const kerrspin_status status = ranks_build(&grid, path, threads, &leads, &call->error);
     if (status == KERRSPIN_BAD_INPUT)

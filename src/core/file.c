@@ -40,6 +40,16 @@ kerrspin_status ks_file_read(const char *path, size_t limit, ks_buffer *contents
                      : KS_REFUSE(error, "%s: cannot be read: %s", path, strerror(cause));
 }
 
+kerrspin_status ks_file_spare_input(const char *output, const char *input, kerrspin_error *error)
+{
+    struct stat written, read;
+    if (input && stat(output, &written) == 0 && stat(input, &read) == 0 && S_ISREG(read.st_mode) &&
+        written.st_dev == read.st_dev && written.st_ino == read.st_ino)
+        return KS_REFUSE(error, "the output %s would replace the input %s; choose another name",
+                         output, input);
+    return KERRSPIN_OK;
+}
+
 kerrspin_status ks_file_make_folders(const char *path, kerrspin_error *error)
 {
     char folder[KS_PATH_CHARS];

@@ -20,6 +20,9 @@ kerrspin_status ks_file_replace(const char *path, const void *bytes, size_t size
 /* The same for a buffer, which it frees. */
 kerrspin_status ks_file_replace_text(const char *path, ks_buffer *text, kerrspin_error *error);
 
+/* Refuses an output that is the same file as `input`, which may be NULL. */
+kerrspin_status ks_file_spare_input(const char *output, const char *input, kerrspin_error *error);
+
 kerrspin_status ks_file_make_folders(const char *path, kerrspin_error *error);
 bool ks_file_write_all(int descriptor, const void *bytes, size_t size);
 

@@ -13,16 +13,40 @@ enum {
 /* An orbit on an edge is inside, although the splines of the edges have rounding errors. */
 static const double edge_slack = 1e-6;
 
+dual ks_domain_stretch(const ks_domain *domain, int axis, dual coordinate)
+{
+    if (axis == 0 ? domain->gap_offset == 0 : domain->stretch[axis - 1] == 0)
+        return coordinate;
+    if (axis == 0) {
+        const double gap = exp(coordinate[0]), moved = gap + domain->gap_offset;
+        return (dual){log(moved), coordinate[1] * gap / moved};
+    }
+    const dual grown = domain->growth[axis - 1] * coordinate;
+    return (dual){log1p(grown[0]), grown[1] / (1 + grown[0])} / domain->stretch[axis - 1];
+}
+
+kerrspin_status ks_domain_axis(const ks_domain *domain, const ks_table_data *data, int index,
+                               int order, ks_axis *axis, kerrspin_error *error)
+{
+    double nodes[KERRSPIN_MAX_AXIS_NODES], ends[2];
+    for (int i = 0; i < data->nodes[index]; i++) {
+        const double node = data->array[index][i];
+        nodes[i] = ks_domain_stretch(domain, index, dual_constant(index ? node : log(node)))[0];
+    }
+    for (int end = 0; end < 2; end++)
+        ends[end] =
+            ks_domain_stretch(domain, index, dual_constant(index ? end : domain->log_gap[end]))[0];
+    return ks_axis_init(axis, data->nodes[index], nodes, ends[0], ends[1], order, error);
+}
+
 static kerrspin_status fit_bounds(ks_domain *domain, const ks_table_data *data,
                                   kerrspin_error *error)
 {
     const int count = data->nodes[0];
-    double nodes[KERRSPIN_MAX_AXIS_NODES];
     domain->bounds = calloc((size_t)count, sizeof *domain->bounds);
     if (!domain->bounds)
         return KS_NO_MEMORY(error);
     for (int i = 0; i < count; i++) {
-        nodes[i] = log(data->array[KS_GAP][i]);
         for (int end = 0; end < 2; end++) {
             domain->bounds[i][end] = data->array[KS_E_RANGE][2 * i + end];
             domain->bounds[i][2 + end] = data->array[KS_X_RANGE][2 * i + end];
@@ -32,8 +56,7 @@ static kerrspin_status fit_bounds(ks_domain *domain, const ks_table_data *data,
         domain->x[0] = fmin(domain->x[0], domain->bounds[i][2]);
         domain->x[1] = fmax(domain->x[1], domain->bounds[i][3]);
     }
-    KS_TRY(ks_axis_init(&domain->gap_axis, count, nodes, domain->log_gap[0], domain->log_gap[1],
-                        ORDER, error));
+    KS_TRY(ks_domain_axis(domain, data, 0, ORDER, &domain->gap_axis, error));
     const ks_axis *const axes[3] = {&domain->unit_axis, &domain->unit_axis, &domain->gap_axis};
     ks_spline_fit(axes, domain->bounds);
     return KERRSPIN_OK;
@@ -71,6 +94,7 @@ kerrspin_status ks_domain_init(ks_domain *domain, const ks_table_data *data, ker
                           .log_gap = {log(data->gap_range[0]), log(data->gap_range[1])},
                           .e = {INFINITY, -INFINITY},
                           .x = {INFINITY, -INFINITY},
+                          .gap_offset = data->gap_offset,
                           .stretch = {data->stretch[0], data->stretch[1]},
                           .growth = {expm1(data->stretch[0]), expm1(data->stretch[1])},
                           .fixed = {false, data->nodes[1] == 1, data->nodes[2] == 1},
@@ -110,15 +134,8 @@ dual ks_domain_separatrix(const ks_domain *domain, dual e, dual x)
 
 void ks_domain_bounds(const ks_domain *domain, dual log_gap, dual bounds[4])
 {
-    evaluate(domain, &domain->unit_axis, &domain->gap_axis, dual_constant(0), log_gap,
-             domain->bounds, bounds);
-}
-
-dual ks_domain_stretch(const ks_domain *domain, int axis, dual fraction)
-{
-    const double stretch = domain->stretch[axis - 1];
-    const dual grown = domain->growth[axis - 1] * fraction;
-    return stretch == 0 ? fraction : (dual){log1p(grown[0]), grown[1] / (1 + grown[0])} / stretch;
+    evaluate(domain, &domain->unit_axis, &domain->gap_axis, dual_constant(0),
+             ks_domain_stretch(domain, 0, log_gap), domain->bounds, bounds);
 }
 
 bool ks_domain_coordinates(const ks_domain *domain, const dual orbit[3], dual coordinates[3])

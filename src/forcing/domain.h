@@ -7,7 +7,7 @@
 #include "forcing/table_data.h"
 
 typedef struct {
-    double a, log_gap[2];
+    double a, log_gap[2], gap_offset;
     double e[2], x[2];            /* the widest ranges */
     double stretch[2], growth[2]; /* growth = exp(stretch) - 1 */
     bool fixed[3];                /* axes of one node */
@@ -24,8 +24,12 @@ void ks_domain_free(ks_domain *domain);
 dual ks_domain_separatrix(const ks_domain *domain, dual e, dual x);
 void ks_domain_bounds(const ks_domain *domain, dual log_gap, dual bounds[4]);
 
-/* The spline's variable for a fraction of the range of e (axis 1) or x (axis 2). */
-dual ks_domain_stretch(const ks_domain *domain, int axis, dual fraction);
+/* The variable of an axis's splines, for its coordinate. */
+dual ks_domain_stretch(const ks_domain *domain, int axis, dual coordinate);
+
+/* An axis through the table's nodes, in that variable. */
+kerrspin_status ks_domain_axis(const ks_domain *domain, const ks_table_data *data, int index,
+                               int order, ks_axis *axis, kerrspin_error *error);
 
 /* Returns false inside the separatrix. */
 bool ks_domain_coordinates(const ks_domain *domain, const dual orbit[3], dual coordinates[3]);

@@ -41,6 +41,28 @@ static size_t distinct_values(const ks_flux_list *list, int axis, double *values
     return count;
 }
 
+/* Splines of high order swing wildly between uneven nodes, and other codes space their gaps evenly
+ * in p or in ln(gap + some offset). This finds the offset under which the steps change least. */
+static double evenest_offset(const double *gaps, int count)
+{
+    double best = 0, least = INFINITY;
+    for (int trial = 0; trial <= 20; trial++) {
+        const double offset = trial ? 1e-3 * pow(2, trial) : 0;
+        double unevenness = 0;
+        for (int i = 1; i + 1 < count; i++) {
+            const double middle = gaps[i] + offset;
+            const double change =
+                log(log((gaps[i + 1] + offset) / middle) / log(middle / (gaps[i - 1] + offset)));
+            unevenness += change * change;
+        }
+        if (unevenness < 0.8 * least) {
+            least = unevenness;
+            best = offset;
+        }
+    }
+    return best;
+}
+
 /* `work` has room for three values for each row. Fills `row_of_node`. */
 static kerrspin_status lay_out(const ks_flux_list *list, double *work, ks_table_data *data,
                                size_t *row_of_node, kerrspin_error *error)
@@ -58,6 +80,7 @@ static kerrspin_status lay_out(const ks_flux_list *list, double *work, ks_table_
             list->count, nodes[0], nodes[1], nodes[2]);
     KS_TRY(ks_table_data_size(data, nodes, error));
     KS_TRY(ks_table_data_add(data, KS_GAP, list->has_spin ? KS_F1 : KS_F0, error));
+    data->gap_offset = evenest_offset(axes[0], data->nodes[0]);
     data->gap_range[0] = axes[0][0];
     data->gap_range[1] = axes[0][data->nodes[0] - 1];
     memcpy(data->array[KS_GAP], axes[0], (size_t)data->nodes[0] * sizeof(double));
@@ -229,6 +252,7 @@ kerrspin_status kerrspin_table_import(const char *source, const kerrspin_import_
 {
     const kerrspin_import_options chosen = options ? *options : (kerrspin_import_options){0};
     char *text;
+    KS_TRY(ks_file_spare_input(path, source, error));
     KS_TRY(ks_text_read(source, largest_file, &text, error));
     ks_flux_list list;
     kerrspin_status status = ks_flux_list_parse(text, chosen.format, &list, error);

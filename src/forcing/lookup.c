@@ -20,8 +20,7 @@ static void set_stencil(const kerrspin_table *table, const ks_interpolant *splin
                         const dual coordinates[3], ks_stencil *stencil)
 {
     for (int d = 0; d < 3; d++) {
-        const dual position =
-            d ? ks_domain_stretch(&table->domain, d, coordinates[d]) : coordinates[d];
+        const dual position = ks_domain_stretch(&table->domain, d, coordinates[d]);
         ks_axis_locate(&spline->axis[d], position[0], &stencil->weights[d]);
         stencil->rates[d] = position[1];
     }

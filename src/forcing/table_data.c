@@ -140,6 +140,8 @@ kerrspin_status ks_table_data_check(const ks_table_data *data, kerrspin_error *e
                          KERRSPIN_MAX_ORDER);
     if (!(data->tolerance > 0 && data->tolerance < 1))
         return KS_REFUSE(error, "the tolerance %g must be between 0 and 1", data->tolerance);
+    if (!(data->gap_offset >= 0 && data->gap_offset <= KERRSPIN_MAX_P))
+        return KS_REFUSE(error, "gap_offset must be from 0 to %g", KERRSPIN_MAX_P);
     if (!(fabs(data->stretch[0]) <= 3 && fabs(data->stretch[1]) <= 3))
         return KS_REFUSE(error, "each stretch must be from -3 to 3");
     KS_TRY(check_axis(data, 0, gaps[0], gaps[1], error));

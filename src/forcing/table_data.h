@@ -32,6 +32,7 @@ typedef enum {
 typedef struct {
     int format_version, order, nodes[3];
     double a, tolerance, gap_range[2];
+    double gap_offset; /* the splines of the gap are in ln(gap + gap_offset) */
     double stretch[2]; /* the splines of e and x are in ln(1 + (exp(stretch) - 1) fraction) /
                           stretch */
     char program_version[32], source[512];

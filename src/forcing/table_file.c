@@ -22,6 +22,7 @@ static kerrspin_status read_header(ks_h5 *h5, ks_table_data *data, kerrspin_erro
     } attributes[] = {{"a", 1, &data->a, true},
                       {"tolerance", 1, &data->tolerance, true},
                       {"gap_range", 2, data->gap_range, true},
+                      {"gap_offset", 1, &data->gap_offset, false},
                       {"stretch", 2, data->stretch, false},
                       {"order", 1, &order, false}};
     for (size_t i = 0; i < KS_COUNT(attributes); i++)
@@ -96,6 +97,7 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
     ks_h5_put_numbers(&h5, "/", "a", 1, &data->a);
     ks_h5_put_numbers(&h5, "/", "tolerance", 1, &data->tolerance);
     ks_h5_put_numbers(&h5, "/", "gap_range", 2, data->gap_range);
+    ks_h5_put_numbers(&h5, "/", "gap_offset", 1, &data->gap_offset);
     ks_h5_put_numbers(&h5, "/", "stretch", 2, data->stretch);
     ks_h5_put_integer(&h5, "/", "order", data->order);
     ks_h5_put_integer(&h5, "/", "checksum", ks_table_data_checksum(data));

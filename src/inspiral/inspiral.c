@@ -75,38 +75,48 @@ static kerrspin_status solve_spinning(const run *state, const kerrspin_track *re
     return solved;
 }
 
-/* The interpolation's share is the difference from a run on splines of lower order, both at its own
- * end and carried to the same time. The fluxes' share is that of their error if it all had one
- * sign. */
+/* Each error is the difference from a run on splines of another order, plus the effect of the
+ * fluxes' own error if it all had one sign. */
+static void judge_errors(const run *state, const kerrspin_sample *other,
+                         kerrspin_inspiral *inspiral)
+{
+    const kerrspin_problem *problem = state->equations.problem;
+    const kerrspin_sample *end = ks_track_end(&inspiral->reference);
+    const double flux_error = state->equations.table->flux_error,
+                 mass_ratio = problem->mu / problem->M;
+    const double lag = other->slow_time - end->slow_time, time = fabs(end->slow_time);
+    const double fixed_time = inspiral->reference.stop == KERRSPIN_STOP_TIME ? time : 0;
+    /* Spin parts are solved to ten times the tolerance. The noise in f0 also enters through its
+     * slope in e^2, over the spacing of the nodes near e = 0. */
+    const double spacing = 0.006, e = problem->e;
+    const double e2_shift = 2 * e * fabs(state->start.reference[KS_ORBIT_SHIFT + 1]);
+    const double spin_gain = 10 + e2_shift / (spacing * (spacing + e));
+
+    for (int i = 0; i < 3; i++) {
+        const double rate = state->final_rates[KS_PHASE + i] / mass_ratio;
+        const double phase = fabs(end->phase[i] - problem->phase[i]);
+        const double change = other->phase[i] - end->phase[i];
+        /* At the run's own end or at equal time, whichever is worse. */
+        inspiral->phase_error[i] = fmax(fabs(change), fabs(change - lag * rate)) +
+                                   flux_error * fmax(phase, time * fabs(rate) - phase);
+        const double sensitivity = spin_gain * phase * mass_ratio +
+                                   fixed_time * fabs(state->final_rates[KS_PHASE_SHIFT + i]);
+        inspiral->phase_shift_error[i] =
+            fabs(other->phase_shift[i] - end->phase_shift[i]) +
+            flux_error * (10 * fabs(end->phase_shift[i]) + fabs(problem->chi) * sensitivity);
+    }
+}
+
 static kerrspin_status estimate_errors(const run *state, kerrspin_inspiral *inspiral,
                                        kerrspin_error *error)
 {
-    const kerrspin_problem *problem = state->equations.problem;
     ks_equations equations = state->equations;
     equations.coarse = true;
     kerrspin_track coarse = {0};
     const kerrspin_status status = ks_track_integrate(equations, state->start.reference,
                                                       (ks_schedule){0}, &coarse, NULL, error);
-    for (int i = 0; i < 3 && status == KERRSPIN_OK; i++) {
-        const kerrspin_sample *end = ks_track_end(&inspiral->reference),
-                              *other = ks_track_end(&coarse);
-        const double lag = other->slow_time - end->slow_time, time = fabs(end->slow_time);
-        const double flux_error = equations.table->flux_error;
-        const double phase_rate = state->final_rates[KS_PHASE + i] * problem->M / problem->mu;
-        const double shift_rate = state->final_rates[KS_PHASE_SHIFT + i] * problem->chi;
-        const double phase_change = other->phase[i] - end->phase[i];
-        const double shift_change = other->phase_shift[i] - end->phase_shift[i];
-        const double phase = fabs(end->phase[i] - problem->phase[i]);
-        inspiral->phase_error[i] = fmax(fabs(phase_change), fabs(phase_change - lag * phase_rate)) +
-                                   flux_error * fmax(phase, time * fabs(phase_rate) - phase);
-        /* Spin parts are solved to ten times the tolerance, and enter beside terms of the size of
-         * the slow phase that they nearly cancel. */
-        const double shift =
-            fabs(end->phase_shift[i]) + fabs(problem->chi) * phase * problem->mu / problem->M;
-        inspiral->phase_shift_error[i] =
-            fmax(fabs(shift_change), fabs(shift_change - lag * shift_rate)) +
-            flux_error * (10 * shift + time * fabs(shift_rate));
-    }
+    if (status == KERRSPIN_OK)
+        judge_errors(state, ks_track_end(&coarse), inspiral);
     free(coarse.samples);
     return status;
 }

@@ -115,9 +115,10 @@ static kerrspin_grid choose_grid(const kerrspin_problem *problem, const survey *
 {
     const bool eccentric = problem->e > 0, inclined = fabs(problem->x) < 1 && problem->a > 0;
     const double margin = 0.1, span = paths->log_gap[1] - paths->log_gap[0] + 2 * margin;
+    const double headroom = fmax(KERRSPIN_MAX_E - paths->e[1], 1e-3); /* e rises with the gap */
     kerrspin_grid grid = {.a = problem->a,
                           .gap = {fmax(exp(paths->log_gap[0] - margin), KERRSPIN_MIN_GAP),
-                                  exp(paths->log_gap[1] + margin)},
+                                  exp(paths->log_gap[1] + fmin(margin, 0.3 * headroom))},
                           .x = {problem->a > 0 ? problem->x : 1, problem->a > 0 ? problem->x : 1},
                           .nodes = {nodes_for(7 + 3 * span, tolerance), 1, 1},
                           .tolerance = tolerance};
@@ -156,13 +157,15 @@ kerrspin_status ks_narrow_lay_out(const kerrspin_problem *problem, double tolera
     band fit;
     KS_TRY(fit_band(&paths, &fit, error));
     KS_TRY(ks_grid_lay_out(&grid, data, error));
+    const double room = log(KERRSPIN_MAX_E) - band_centre(&fit, log(grid.gap[1]));
     for (ptrdiff_t i = 0; i < data->nodes[0]; i++) {
         /* The band narrows as e nears 1, where the fluxes change fastest. */
         const double e = exp(band_centre(&fit, log(data->array[KS_GAP][i])));
         const double half_width = 0.08 * (1.1 - e) + 1.2 * fit.misfit;
         double *range = data->array[KS_E_RANGE] + 2 * i;
         range[0] = from_zero ? 0 : e * exp(-half_width);
-        range[1] = e * exp(half_width) + (from_zero ? 0.03 : 0);
+        range[1] =
+            e * exp(fmin(half_width, room)) + (from_zero ? 0.03 * (1 - e / KERRSPIN_MAX_E) : 0);
     }
     return ks_table_data_check(data, error);
 }

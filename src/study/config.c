@@ -115,6 +115,14 @@ void ks_config_blame(const kerrspin_config *config, ks_key key, kerrspin_error *
         ks_prefix(error, "%s", config->path);
 }
 
+kerrspin_status ks_config_spare_inputs(const kerrspin_config *config, const char *output,
+                                       kerrspin_error *error)
+{
+    KS_TRY(ks_file_spare_input(output, config->path, error));
+    KS_TRY(ks_file_spare_input(output, config->setting[KEY_TABLE].text, error));
+    return ks_file_spare_input(output, config->setting[KEY_SCAN_FILE].text, error);
+}
+
 static kerrspin_status assign(kerrspin_config *config, const char *name, char *value,
                               kerrspin_error *error)
 {

@@ -56,6 +56,10 @@ kerrspin_status ks_config_parse(kerrspin_config *config, const char *text, bool 
 /* Puts the file and line of `key` before the error's message. */
 void ks_config_blame(const kerrspin_config *config, ks_key key, kerrspin_error *error);
 
+/* Refuses an output that would replace the config or a file that it reads. */
+kerrspin_status ks_config_spare_inputs(const kerrspin_config *config, const char *output,
+                                       kerrspin_error *error);
+
 /* Every value in force, as a config file. */
 kerrspin_status ks_config_dump(const kerrspin_config *config, char **text, kerrspin_error *error);
 

@@ -90,7 +90,7 @@ kerrspin_status ks_plot_run(ks_canvas *canvas, kerrspin_error *error)
     const ks_strand time = strand(&run, TIME, 0);
 
     begin_panel(canvas, "p [M]", "eccentricity e", "bottom right");
-    ks_buffer_put(&canvas->script, "set yrange [0:*]\n");
+    ks_buffer_put(&canvas->script, "set yrange [-0.005:*]\n");
     ks_canvas_curve(canvas, run.count, strand(&run, P, 0), strand(&run, E, 0), false, "lines",
                     "inspiral");
     draw_separatrix(canvas, &run);

@@ -106,10 +106,15 @@ static void put_cells(ks_buffer *out, const kerrspin_sample *sample, int count, 
         }
 }
 
-static void put_summary(ks_sheet *sheet, const kerrspin_run *run)
+static kerrspin_status begin_result(ks_sheet *sheet, const char *path, const char *kind,
+                                    const kerrspin_run *run, const kerrspin_config *config,
+                                    kerrspin_error *error)
 {
     const kerrspin_inspiral *inspiral = &run->inspiral;
     const kerrspin_table_info *table = kerrspin_table_describe(run->table);
+    KS_TRY(ks_config_spare_inputs(config, path, error));
+    KS_TRY(ks_file_spare_input(path, table->path, error));
+    ks_sheet_begin(sheet, path, kind, config);
     ks_sheet_put_text(sheet, "/", "stop_reason", kerrspin_stop_name(inspiral->reference.stop));
     ks_sheet_put_text(sheet, "/", "terms", kerrspin_inspiral_terms(inspiral));
     ks_sheet_put_text(sheet, "/", "table", table->path);
@@ -118,6 +123,7 @@ static void put_summary(ks_sheet *sheet, const kerrspin_run *run)
     ks_sheet_put_numbers(sheet, "/", "p0", 1, &inspiral->p0);
     ks_sheet_put_numbers(sheet, "/", "phase_error", 3, inspiral->phase_error);
     ks_sheet_put_numbers(sheet, "/", "phase_shift_error", 3, inspiral->phase_shift_error);
+    return KERRSPIN_OK;
 }
 
 static void put_run_rows(ks_buffer *out, const kerrspin_track *reference,
@@ -142,8 +148,7 @@ kerrspin_status kerrspin_run_write(const kerrspin_run *run, const kerrspin_confi
                                    const char *path, kerrspin_error *error)
 {
     ks_sheet sheet;
-    ks_sheet_begin(&sheet, path, "run", config);
-    put_summary(&sheet, run);
+    KS_TRY(begin_result(&sheet, path, "run", run, config, error));
     put_track(&sheet, "reference", &run->inspiral.reference, REFERENCE_SERIES);
     put_track(&sheet, "spinning", &run->inspiral.spinning, BODY_SERIES);
     if (sheet.is_csv)
@@ -173,8 +178,7 @@ kerrspin_status kerrspin_comparison_write(const kerrspin_comparison *comparison,
                                           kerrspin_error *error)
 {
     ks_sheet sheet;
-    ks_sheet_begin(&sheet, path, "compare", config);
-    put_summary(&sheet, &comparison->run);
+    KS_TRY(begin_result(&sheet, path, "compare", &comparison->run, config, error));
     ks_sheet_put_numbers(&sheet, "/", "largest_difference", 1, &comparison->largest_difference);
     ks_sheet_put_numbers(&sheet, "/", "mass_ratios", 2, comparison->mass_ratios);
     for (kerrspin_gauge gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++) {

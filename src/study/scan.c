@@ -153,6 +153,7 @@ static kerrspin_status scan_all(scanner *run, const kerrspin_config *config, con
     ks_scan *scan = &run->scan;
     KS_TRY(ks_points_init(&scan->points, config, error));
     KS_TRY(check_setup(run, error));
+    KS_TRY(ks_config_spare_inputs(config, path, error));
     KS_TRY(ks_file_make_folders(path, error));
     const size_t count = scan->points.count;
     scan->columns = (size_t)scan->points.keys + scan->measure->count;

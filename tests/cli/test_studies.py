@@ -38,6 +38,19 @@ def test_scan_rows_from_a_spreadsheet(encoding):
     assert rows == [("0.1", "0.5", "separatrix"), ("0.2", "-0.1", "separatrix")]
 
 
+def test_no_output_replaces_an_input():
+    Path("rows.csv").write_text("e\n0.1\n")
+    Path("my.cfg").write_text(GENERIC.read_text() + "table.gap = [1, 2];")
+    for words in [
+        ("scan", "my.cfg", "--set", "scan.file=rows.csv", "-o", "./rows.csv"),
+        ("run", "my.cfg", "-o", "my.cfg"),
+        ("table", "build", "my.cfg", "-o", "my.cfg"),
+        ("table", "import", "rows.csv", "-o", "rows.csv"),
+    ]:
+        assert "would replace the input" in refusal(*words)
+    assert Path("rows.csv").read_text() == "e\n0.1\n"
+
+
 def test_a_scan_builds_few_tables():
     axes = {"scan_a": [0.2, 0.3], "orbit_e": 0, "orbit_x": 1}
     assert report("scan", GENERIC, scan_max_builds=1, **axes)["failed"] == 2

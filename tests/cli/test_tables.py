@@ -120,6 +120,17 @@ def test_an_oversized_grid_is_refused_at_once():
     assert not list(Path().iterdir())
 
 
+def test_importing_a_spreadsheet():
+    """Peters's circular fluxes at a = 0, as a German spreadsheet saves them."""
+    rows = [f"0;{p};0;1;{6.4 * p**-5:E};{6.4 * p**-3.5:E}" for p in (900, 1000, 1100, 1200)]
+    text = "\r\n".join(["Flüsse", "", "A;P;E;X;Flux_E;FLUX_LZ", *rows]).replace(".", ",")
+    Path("fluxes.csv").write_bytes(text.encode("utf-16"))
+    assert not report("table", "import", "fluxes.csv", "-o", "t.h5")["has_spin"]
+    start = {"binary_a": 0, "binary_chi": 0, "orbit_p": 1150, "orbit_e": 0, "stop_p": 950}
+    run = report("run", GENERIC, forcing_table="t.h5", **start)
+    assert run["reference"]["slow_time"] == pytest.approx(5 / 256 * (1150**4 - 950**4), rel=5e-3)
+
+
 def test_others_can_write_the_documented_layout():
     names = [f"grid/{name}" for name in ["gap", "e_fraction", "x_fraction", "e_range", "x_range"]]
     with h5py.File(FIXTURES / "table-v1.h5") as ours, h5py.File("theirs.h5", "w") as theirs:
@@ -183,6 +194,16 @@ def test_two_runs_at_once_share_one_build():
         ({"orbit_backward": "true", "stop_years": 3, "orbit_x": -1}, "time"),
         ({"orbit_e": 1e-5, "orbit_x": 1}, "separatrix"),
         ({"orbit_e": 0, "orbit_x": 0.001, "spin_match": "shifted"}, "separatrix"),
+        (
+            {
+                "orbit_e": 0.92,
+                "orbit_x": 1,
+                "orbit_p": 14,
+                "stop_years": 1,
+                "forcing_tolerance": 1e-4,
+            },
+            "time",
+        ),
         ({"orbit_p": 200, "stop_years": 1, "orbit_x": 1}, "time"),
     ],
 )
