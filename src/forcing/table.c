@@ -65,12 +65,13 @@ static kerrspin_status scale_nodes(const ks_table_data *data, const ks_domain *d
 }
 
 /* The order whose splines test those of `order`. Neighbouring orders can err alike, so it is two
- * away, unless the axis is so short that both are single polynomials. */
+ * away, unless the axis is so short that both are single polynomials. Low orders look upward, where
+ * the error is far smaller; high ones cannot count on that. */
 static int rival_order(int order, int nodes)
 {
     if (order == nodes && order < 8)
         return order > 2 ? order - 1 : order;
-    return order > 3 ? order - 2 : order + 2;
+    return order > 6 || (order > 3 && order + 2 > nodes) ? order - 2 : order + 2;
 }
 
 static kerrspin_status fit(kerrspin_table *table, const ks_table_data *data, bool coarse,

@@ -15,7 +15,7 @@ struct kerrspin_table {
     kerrspin_table_info info;
     ks_table_data data; /* its grid only */
     ks_domain domain;
-    /* The second is of another order, usually lower. Its difference from the first measures their
+    /* The second is of another order. Its difference from the first measures their
      * error. */
     ks_interpolant interpolant[2];
     double flux_error; /* typical of its nodes */

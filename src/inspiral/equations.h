@@ -27,7 +27,7 @@ enum {
 typedef struct {
     const kerrspin_table *table;
     const kerrspin_problem *problem;
-    bool coarse;       /* use the table's splines of lower order */
+    bool coarse;       /* use the table's splines of the other order */
     bool linearised;   /* carry the derivatives in s too */
     double spin;       /* the finite s of the body; 0 for the reference */
     double sense;      /* sgn(x), which changes only at a polar crossing */

@@ -75,7 +75,7 @@ static kerrspin_status solve_spinning(const run *state, const kerrspin_track *re
     return solved;
 }
 
-/* Each error is the difference from a run on splines of another order, plus the effect of the
+/* Each error is twice the difference from a run on splines of another order, plus the effect of the
  * fluxes' own error if it all had one sign. */
 static void judge_errors(const run *state, const kerrspin_sample *other,
                          kerrspin_inspiral *inspiral)
@@ -97,12 +97,12 @@ static void judge_errors(const run *state, const kerrspin_sample *other,
         const double phase = fabs(end->phase[i] - problem->phase[i]);
         const double change = other->phase[i] - end->phase[i];
         /* At the run's own end or at equal time, whichever is worse. */
-        inspiral->phase_error[i] = fmax(fabs(change), fabs(change - lag * rate)) +
+        inspiral->phase_error[i] = 2 * fmax(fabs(change), fabs(change - lag * rate)) +
                                    flux_error * fmax(phase, time * fabs(rate) - phase);
         const double sensitivity = spin_gain * phase * mass_ratio +
                                    fixed_time * fabs(state->final_rates[KS_PHASE_SHIFT + i]);
         inspiral->phase_shift_error[i] =
-            fabs(other->phase_shift[i] - end->phase_shift[i]) +
+            2 * fabs(other->phase_shift[i] - end->phase_shift[i]) +
             flux_error * (10 * fabs(end->phase_shift[i]) + fabs(problem->chi) * sensitivity);
     }
 }
