@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from timing import ROOT, run_program, settings
@@ -36,20 +37,20 @@ def from_nothing(folder: Path) -> None:
 
 
 def threads(folder: Path) -> None:
-    command = [
-        "table",
-        "build",
-        str(ROOT / "data" / "a0.9-generic.cfg"),
-        "-o",
-        str(folder / "t.h5"),
-    ]
-    command += settings({"table.nodes": [6, 4, 6]})
-    one, two = (min(run_program(*command, "--threads", count) for _ in range(3)) for count in "12")
-    print(
-        f"table build: {one[0]:.1f} s on one thread, {one[0] / two[0]:.2f} times faster on two, ",
-        end="",
-    )
-    print(f"in {two[1]:.0f} MB")
+    def build(name: str, count: int) -> tuple[float, float, str]:
+        config, grid = ROOT / "data" / "a0.9-generic.cfg", settings({"table.nodes": [6, 4, 6]})
+        return run_program(
+            "table", "build", str(config), "-o", str(folder / name), f"--threads={count}", *grid
+        )
+
+    def side_by_side() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return max(pool.map(build, ["first.h5", "second.h5"], [1, 1]))[0]
+
+    rounds = [(build("t.h5", 1)[0], *build("t.h5", 2)[:2], side_by_side()) for _ in range(3)]
+    one, two, memory, pair = (min(column) for column in zip(*rounds, strict=True))
+    print(f"table build: {one:.1f} s on one thread, {one / two:.2f} times faster on two, ", end="")
+    print(f"in {memory:.0f} MB; two separate processes gain {2 * one / pair:.2f}")
 
 
 def scans(folder: Path) -> None:
