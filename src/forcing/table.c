@@ -119,8 +119,8 @@ static void describe(kerrspin_table *table, const ks_table_data *data, const cha
               (unsigned long)ks_table_data_checksum(data));
     table->info = (kerrspin_table_info){
         .path = table->path,
-        .program_version = table->data.program_version,
-        .source = table->data.source,
+        .program_version = table->header.program_version,
+        .source = table->header.source,
         .identity = table->identity,
         .coverage = table->coverage,
         .format_version = data->format_version,
@@ -157,11 +157,8 @@ static kerrspin_status copy_of(const void *source, size_t size, void **copy, ker
 static kerrspin_status prepare(kerrspin_table *table, const ks_table_data *data, const char *path,
                                int order, kerrspin_error *error)
 {
-    table->data = *data;
-    memset(table->data.array, 0, sizeof table->data.array);
-    for (ks_array axis = 0; axis < 3; axis++)
-        KS_TRY(copy_of(data->array[axis], (size_t)data->nodes[axis] * sizeof(double),
-                       (void **)&table->data.array[axis], error));
+    table->header = *data;
+    memset(table->header.array, 0, sizeof table->header.array);
     KS_TRY(ks_domain_init(&table->domain, data, error));
     describe(table, data, path, order);
     KS_TRY(scale_nodes(data, &table->domain, &table->interpolant[0], error));
@@ -216,7 +213,6 @@ void kerrspin_table_free(kerrspin_table *table)
             free(table->interpolant[i].coefficients[term]);
     }
     ks_domain_free(&table->domain);
-    ks_table_data_free(&table->data);
     free(table);
 }
 

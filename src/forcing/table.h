@@ -13,7 +13,7 @@ typedef struct {
 
 struct kerrspin_table {
     kerrspin_table_info info;
-    ks_table_data data; /* its grid only */
+    ks_table_data header; /* without its arrays */
     ks_domain domain;
     /* The second is of another order. Its difference from the first measures their
      * error. */

@@ -17,7 +17,7 @@ static void clear(ks_setting *setting)
 /* Keys of one family say the same thing in different ways. Returns the family's first key. */
 static ks_key family_of(ks_key key)
 {
-    if (key >= KEY_P && key <= KEY_SLOW_TIME_TO_PLUNGE)
+    if (ks_key_gives_start(key))
         return KEY_P;
     return key == KEY_TIMES ? KEY_STEP : key;
 }

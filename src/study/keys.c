@@ -88,6 +88,11 @@ bool ks_key_can_scan(ks_key key)
     return key < KEY_THREADS && keys[key].kind <= KIND_INTEGER && keys[key].count == 0;
 }
 
+bool ks_key_gives_start(ks_key key)
+{
+    return key >= KEY_P && key <= KEY_SLOW_TIME_TO_PLUNGE;
+}
+
 static const char *last_part(const char *name)
 {
     const char *dot = strrchr(name, '.');

@@ -89,6 +89,7 @@ typedef struct {
 const ks_key_facts *ks_key_about(ks_key key);
 bool ks_key_is_text(ks_key key);
 bool ks_key_can_scan(ks_key key);
+bool ks_key_gives_start(ks_key key);
 
 /* Finds "group.key" in any letter case, or names the nearest. */
 kerrspin_status ks_key_find(const char *name, ks_key *key, kerrspin_error *error);

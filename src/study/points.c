@@ -22,10 +22,9 @@ static bool is_header(const ks_csv *csv)
 
 static kerrspin_status add_key(ks_points *points, ks_key key, kerrspin_error *error)
 {
-    const bool gives_start = key >= KEY_P && key <= KEY_SLOW_TIME_TO_PLUNGE;
     for (int i = 0; i < points->keys; i++) {
         const ks_key other = points->key[i];
-        if (other == key || (gives_start && other >= KEY_P && other <= KEY_SLOW_TIME_TO_PLUNGE))
+        if (other == key || (ks_key_gives_start(key) && ks_key_gives_start(other)))
             return KS_REFUSE(error, "the scan gives both %s and %s", ks_key_about(other)->name,
                              other == key ? "it again" : ks_key_about(key)->name);
     }

@@ -15,7 +15,7 @@ ks_numbers ks_numbers_from(const kerrspin_config *config)
 kerrspin_status ks_numbers_put(ks_numbers *numbers, ks_key key, double value, kerrspin_error *error)
 {
     KS_TRY(ks_key_check_number(key, value, error));
-    const bool gives_start = key >= KEY_P && key <= KEY_SLOW_TIME_TO_PLUNGE;
+    const bool gives_start = ks_key_gives_start(key);
     for (ks_key other = KEY_P; other <= KEY_SLOW_TIME_TO_PLUNGE && gives_start; other++)
         numbers->of[other] = NAN;
     numbers->of[key] = value;
