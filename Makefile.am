@@ -25,14 +25,14 @@ libinternal_la_SOURCES = \
 	src/orbit/geodesic_template.h src/orbit/isofrequency.c src/orbit/orbit.c \
 	src/orbit/separatrix.c src/orbit/spin_parts.c src/orbit/spin_parts.h \
 	src/orbit/trajectory.c src/orbit/trajectory.h src/orbit/worldline.c \
-	src/teukolsky/appraisal.c src/teukolsky/appraisal.h src/teukolsky/block.c \
+	src/teukolsky/contribution.c src/teukolsky/contribution.h src/teukolsky/block.c \
 	src/teukolsky/block.h src/teukolsky/dispatch.c src/teukolsky/flux.c src/teukolsky/flux.h \
 	src/teukolsky/gauge_shift.c src/teukolsky/gauge_shift.h src/teukolsky/grid.c \
 	src/teukolsky/grid.h src/teukolsky/harmonics.c src/teukolsky/harmonics.h \
 	src/teukolsky/kernel.h src/teukolsky/modes.c src/teukolsky/plan.c src/teukolsky/plan.h \
 	src/teukolsky/spectrum.c src/teukolsky/spectrum.h src/teukolsky/sum.c \
 	src/teukolsky/sum.h src/teukolsky/tail.c src/teukolsky/tail.h src/teukolsky/workspace.c \
-	src/teukolsky/workspace.h src/forcing/build.c src/forcing/build.h src/forcing/check.c \
+	src/teukolsky/workspace.h src/teukolsky/wing.c src/teukolsky/wing.h src/forcing/build.c src/forcing/build.h src/forcing/check.c \
 	src/forcing/checkpoint.c src/forcing/checkpoint.h src/forcing/domain.c \
 	src/forcing/domain.h src/forcing/flux_list.c src/forcing/flux_list.h src/forcing/grid.c \
 	src/forcing/grid.h src/forcing/import.c src/forcing/lookup.c src/forcing/spline.c \
@@ -62,7 +62,7 @@ kernel_sources = \
 	src/teukolsky/kernel/amplitude.c src/teukolsky/kernel/bandwidth.c \
 	src/teukolsky/kernel/batch.h src/teukolsky/kernel/radial.c src/teukolsky/kernel/simd.h \
 	src/teukolsky/kernel/source.c src/teukolsky/kernel/spheroidal.c \
-	src/teukolsky/kernel/taylor.h
+	src/teukolsky/kernel/taylor.h src/teukolsky/kernel/panel.c src/teukolsky/kernel/panel.h src/teukolsky/kernel/interpolated.c src/teukolsky/kernel/weights.h
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS
 AM_CPPFLAGS += -DKERRSPIN_X86_KERNELS

@@ -43,13 +43,29 @@ double ks_pole(kerrspin_elements elements)
     return stability_at_periapsis(&c, elements.e)[0] * stability_at_periapsis(&c, -elements.e)[0];
 }
 
+/* A negative e swaps the turning points, which continues rho smoothly. */
+static bool rho_of(const constants *c, dual e, dual rho[2])
+{
+    const dual inverse_r = quo(constant(1) + e, c->p);
+    const double size = fabs(e[0]);
+    rho[1] = mul(inverse_r, c->root_sum - mul(inverse_r, c->root_product));
+    rho[0] = constant(1) - rho[1];
+    return roots_in_order(c, size) && stability_at_periapsis(c, size)[0] > 0 && rho[0][0] > 0;
+}
+
+bool ks_rho_solve(double a, const dual orbit[3], dual rho[2])
+{
+    constants c;
+    constants_solve(&c, a, orbit[0], mul(orbit[1], orbit[1]), orbit[2]);
+    return rho_of(&c, orbit[1], rho);
+}
+
 bool ks_rhythm_solve(double a, const dual orbit[3], ks_rhythm *rhythm)
 {
     constants c;
     mino rates;
-    const double e = fabs(orbit[1][0]);
     constants_solve(&c, a, orbit[0], mul(orbit[1], orbit[1]), orbit[2]);
-    if (!roots_in_order(&c, e) || !(stability_at_periapsis(&c, e)[0] > 0))
+    if (!rho_of(&c, orbit[1], rhythm->rho))
         return false;
     mino_solve(&c, &rates);
     smooth_frequencies(&rates, rhythm->frequencies);

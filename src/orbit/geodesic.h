@@ -42,11 +42,19 @@ void ks_geodesic_actions(const ks_geodesic *geodesic, double actions[3]);
 typedef struct {
     dual frequencies[3]; /* Omega_r, Omega_z and the smooth Omega_phi - sgn(x) Omega_z */
     dual pole;           /* V(r1) V(r2), which vanishes linearly at the separatrix */
+    dual rho[2];         /* as ks_rho_solve() gives them */
     double spin_factor;
 } ks_rhythm;
 
 /* Returns false inside the separatrix. */
 bool ks_rhythm_solve(double a, const dual orbit[3], ks_rhythm *rhythm);
+
+/* rho = V(r2) = (1 - r3/r2)(1 - r4/r2) runs from 0 on the separatrix to 1 at infinity. This gives it
+ * and 1 - rho, each to full relative precision, and returns false inside the separatrix. */
+bool ks_rho_solve(double a, const dual orbit[3], dual rho[2]);
+
+/* The p of an orbit with ln[rho / (1 - rho)] = `logit`. */
+double ks_p_of_rho(double a, double logit, double e, double x);
 
 /* The rhythm's `pole` alone. */
 double ks_pole(kerrspin_elements elements);

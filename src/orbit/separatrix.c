@@ -27,6 +27,24 @@ double ks_separatrix(double a, double e, double x)
     return outside;
 }
 
+double ks_p_of_rho(double a, double logit, double e, double x)
+{
+    /* Newton's method in ln(gap), where the logit is nearly a line, and exactly one at a = 0. */
+    const double separatrix = ks_separatrix(a, e, x);
+    double gap = 2 * (1 + e) * exp(logit);
+    for (int i = 0; i < 50; i++) {
+        dual rho[2];
+        if (!ks_rho_solve(a, (const dual[3]){{separatrix + gap, gap}, {e, 0}, {x, 0}}, rho))
+            return NAN;
+        const double step =
+            (log(rho[0][0] / rho[1][0]) - logit) * rho[0][0] * rho[1][0] / rho[0][1];
+        gap *= exp(-fmax(-1, fmin(1, step)));
+        if (fabs(step) < 1e-8) /* the next would be its square */
+            break;
+    }
+    return separatrix + gap;
+}
+
 kerrspin_status ks_shape_check(double a, double e, double x, kerrspin_error *error)
 {
     if (a < 0 && a >= -KERRSPIN_MAX_A && fabs(x) <= 1)

@@ -1,337 +1,499 @@
 /* The modes of one k form a row, an interval in n. Rows start at their predicted peak and grow at
- * both ends while their tails matter; rows that matter open their neighbours. Each round solves the
- * whole frontier together, to fill the SIMD lanes. The choice of modes does not depend on lanes or
- * threads. */
+ * both ends while their tails matter: mode by mode through the lobes below, and in long steps along
+ * the wing above. Rows that matter open their neighbours. Each round solves the whole frontier
+ * together, to fill the SIMD lanes. The choice of modes does not depend on the threads. */
 #include "teukolsky/block.h"
 
-#include "teukolsky/appraisal.h"
+#include "teukolsky/contribution.h"
 #include "teukolsky/spectrum.h"
+#include "teukolsky/wing.h"
 
 #include <kerrspin/teukolsky.h>
 #include <stdlib.h>
 
-typedef struct {
-    double bin[3]; /* the weights of the last three bins, outermost first */
-    double radial_precision, polar_precision;
-    double tail;
-    bool open;
-} row_end;
+/* The errors that a solved mode and an interpolated interval may have, in thresholds. They are
+ * bounds of either sign, whereas what a row leaves out is all of one sign. */
+static const double mode_error = 5, interval_error = 5;
+
+/* A panel's error estimate takes the next term to be as large as the last, and is some ten times
+ * too high. */
+static const double panel_error = 10;
+
+/* Above this precision the rounding errors of a panel's series would show. */
+static const double most_panel_precision = 28;
+
+/* e-folds: the next mode may need a little more than the last, and a result may fall a little
+ * short, since the kernel's error bounds are well above its errors. */
+static const double precision_margin = 1, precision_slack = 1.5;
+
+/* A row this many thresholds heavy looks four rows away, past a zero in k. */
+static const double strong_row = 300;
+
+/* Bins that fall more slowly than the first are not falling; the one before the last is taken to
+ * fall at least as fast as the second. */
+static const double slowest_fall = 0.97, assumed_fall = 0.7;
 
 typedef struct {
-    bool started;
+    bool started, open[2]; /* at the low and the high end */
     int first_n, last_n, lowest_n;
     double lobes[2]; /* the range of n over which the spectrum oscillates */
-    double weight;
+    double weight, tail[2];
     double radial_precision, polar_precision; /* what its first modes needed */
-    row_end end[2];                           /* low and high */
+    struct {
+        double bin[3]; /* the weights of the last three bins, outermost first */
+        double radial_precision, polar_precision;
+    } low;
+    int looked; /* 1 once it has opened its near neighbours, and 2 once the far ones */
+    bool wing_changed;
+    ks_wing wing;
 } row;
 
+enum {
+    IN_LOBES = -1,
+    IN_WING = -2
+};
+
 typedef struct {
+    ks_mode_spec spec;
+    ks_sensitivity sensitivity;
+    double allowed; /* the error in its weight */
     double omega;
-    ks_mode_request request;
-    int end, bin; /* a row's first modes have end -1, and bins 0 to 2 from low to high */
+    int place; /* one of the two above, or 0 to 2 for a row's first modes */
+    bool direct;
 } candidate;
 
-struct ks_explorer {
+struct ks_block_solver {
     const ks_kernel *kernel;
     ks_workspace *workspace;
     const ks_geodesic *geodesic;
     candidate *frontier;
-    ks_mode_request *requests;
+    ks_mode_spec *specs;
     ks_mode_result *results;
     int count, capacity;
 
-    const ks_watch *watch;
+    const ks_targets *targets;
     const ks_block_task *task;
     ks_block *block;
     int bin_width, first_k, last_k;
-    double allowed_k[2];
+    double allowed_k[2], spin_ratio;
     bool out_of_memory, out_of_range;
     row rows[2 * KERRSPIN_MAX_K + 1];
 };
 
-ks_explorer *ks_explorer_alloc(const ks_plan *plan)
+ks_block_solver *ks_block_solver_alloc(const ks_plan *plan)
 {
-    ks_explorer *explorer = calloc(1, sizeof *explorer);
-    if (!explorer)
+    ks_block_solver *solver = calloc(1, sizeof *solver);
+    if (!solver)
         return NULL;
-    explorer->kernel = ks_kernel_select();
-    explorer->geodesic = &plan->trajectory.geodesic;
-    explorer->workspace = ks_workspace_alloc(plan);
-    if (explorer->workspace)
-        return explorer;
-    free(explorer);
+    solver->kernel = ks_kernel_select();
+    solver->geodesic = &plan->trajectory.geodesic;
+    solver->workspace = ks_workspace_alloc(plan);
+    if (solver->workspace)
+        return solver;
+    free(solver);
     return NULL;
 }
 
-void ks_explorer_free(ks_explorer *explorer)
+void ks_block_solver_free(ks_block_solver *solver)
 {
-    if (!explorer)
+    if (!solver)
         return;
-    ks_workspace_free(explorer->workspace);
-    free(explorer->frontier);
-    free(explorer->requests);
-    free(explorer->results);
-    free(explorer);
+    ks_workspace_free(solver->workspace);
+    for (size_t i = 0; i < KS_COUNT(solver->rows); i++)
+        free(solver->rows[i].wing.modes);
+    free(solver->frontier);
+    free(solver->specs);
+    free(solver->results);
+    free(solver);
 }
 
-static row *row_at(ks_explorer *explorer, int k)
+static row *row_at(ks_block_solver *solver, int k)
 {
-    return &explorer->rows[k + KERRSPIN_MAX_K];
+    return &solver->rows[k + KERRSPIN_MAX_K];
 }
 
-static bool make_room(ks_explorer *explorer)
+static bool make_room(ks_block_solver *solver)
 {
-    if (explorer->count < explorer->capacity)
+    if (solver->count < solver->capacity)
         return true;
-    const size_t capacity = 2 * (size_t)explorer->capacity + 64;
-    candidate *frontier = realloc(explorer->frontier, capacity * sizeof *frontier);
+    const size_t capacity = 2 * (size_t)solver->capacity + 64;
+    candidate *frontier = realloc(solver->frontier, capacity * sizeof *frontier);
     if (frontier)
-        explorer->frontier = frontier;
-    free(explorer->requests);
-    free(explorer->results);
-    explorer->requests = malloc(capacity * sizeof *explorer->requests);
-    explorer->results = malloc(capacity * sizeof *explorer->results);
-    explorer->out_of_memory = !frontier || !explorer->requests || !explorer->results;
-    if (!explorer->out_of_memory)
-        explorer->capacity = (int)capacity;
-    return !explorer->out_of_memory;
+        solver->frontier = frontier;
+    free(solver->specs);
+    free(solver->results);
+    solver->specs = malloc(capacity * sizeof *solver->specs);
+    solver->results = malloc(capacity * sizeof *solver->results);
+    solver->out_of_memory = !frontier || !solver->specs || !solver->results;
+    if (!solver->out_of_memory)
+        solver->capacity = (int)capacity;
+    return !solver->out_of_memory;
 }
 
-/* Keeps the frontier in order of frequency, since such neighbours take the same radial steps. */
-static void propose(ks_explorer *explorer, int m, ks_mode_request request, int end, int bin)
+/* Direct modes come last and in order of frequency, since such neighbours take the same radial
+ * steps. The others stay in their rows, which need like polar grids. */
+static void enqueue(ks_block_solver *solver, const candidate *mode)
 {
-    if (abs(request.n) > KERRSPIN_MAX_N)
-        explorer->out_of_range = true;
-    if (explorer->out_of_memory || explorer->out_of_range || !make_room(explorer))
+    candidate *place = &solver->frontier[solver->count++];
+    for (; place > solver->frontier && place[-1].direct &&
+           (!mode->direct || place[-1].omega > mode->omega);
+         place--)
+        *place = place[-1];
+    *place = *mode;
+}
+
+static bool has_room_for(ks_block_solver *solver, int n)
+{
+    solver->out_of_range |= abs(n) > KERRSPIN_MAX_N;
+    return !solver->out_of_memory && !solver->out_of_range && make_room(solver);
+}
+
+/* A mode of a wing stands for `stride` of them, and its error counts that much more. */
+static void propose(ks_block_solver *solver, ks_mode_spec spec, int place, int stride)
+{
+    if (!has_room_for(solver, spec.n))
         return;
-    const double omega = ks_mode_frequency(explorer->geodesic, m, request.n, request.k);
-    int place = explorer->count++;
-    for (; place > 0 && explorer->frontier[place - 1].omega > omega; place--)
-        explorer->frontier[place] = explorer->frontier[place - 1];
-    explorer->frontier[place] = (candidate){omega, request, end, bin};
+    const ks_block_task *task = solver->task;
+    candidate mode = {.spec = spec,
+                      .sensitivity = ks_mode_sensitivity(solver->targets, solver->spin_ratio,
+                                                         task->m, spec.n, spec.k),
+                      .allowed = mode_error * task->threshold / stride,
+                      .omega = ks_mode_frequency(solver->geodesic, task->m, spec.n, spec.k),
+                      .place = place,
+                      .direct = !task->interpolate || spec.radial_precision > most_panel_precision};
+    mode.spec.allowed_error = panel_error * mode.allowed / mode.sensitivity.of_Z;
+    enqueue(solver, &mode);
 }
 
-static kerrspin_status solve_frontier(ks_explorer *explorer, int l, int m, kerrspin_error *error)
+static kerrspin_status solve_frontier(ks_block_solver *solver, int l, int m, kerrspin_error *error)
 {
-    if (explorer->out_of_memory)
+    if (solver->out_of_memory)
         return KS_NO_MEMORY(error);
-    if (explorer->out_of_range)
+    if (solver->out_of_range)
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
                        "the sum at l = %d needs harmonics beyond the limits |n| <= %d, |k| <= %d",
                        l, KERRSPIN_MAX_N, KERRSPIN_MAX_K);
-    for (int i = 0; i < explorer->count; i++)
-        explorer->requests[i] = explorer->frontier[i].request;
-    return ks_kernel_run(explorer->kernel, explorer->workspace, l, m, explorer->count,
-                         explorer->requests, explorer->results, error);
+    int interpolated = 0;
+    for (int i = 0; i < solver->count; i++) {
+        solver->specs[i] = solver->frontier[i].spec;
+        interpolated += !solver->frontier[i].direct;
+    }
+    KS_TRY(ks_kernel_run(solver->kernel, true, solver->workspace, l, m, interpolated, solver->specs,
+                         solver->results, error));
+    return ks_kernel_run(solver->kernel, false, solver->workspace, l, m,
+                         solver->count - interpolated, solver->specs + interpolated,
+                         solver->results + interpolated, error);
 }
 
-static void add_mode(int m, ks_mode_request request, const ks_mode_result *result,
-                     ks_action_fluxes *fluxes)
+static void add_fluxes(int m, int n, int k, dual omega, const dual Z[KS_BOUNDARIES],
+                       ks_action_fluxes *fluxes)
 {
     for (int b = 0; b < KS_BOUNDARIES; b++) {
-        const dual Z = 2 * result->Z[b]; /* with its mirror image */
-        fluxes->of[b][0] += (double)request.n * Z;
-        fluxes->of[b][1] += (double)request.k * Z;
-        fluxes->of[b][2] += (double)m * Z;
-        fluxes->size[b] += b == KS_INFINITY ? dual_mul(Z, result->omega) : copysign(1, Z[0]) * Z;
+        const dual pair = 2 * Z[b]; /* with its mirror image */
+        fluxes->of[b][0] += (double)n * pair;
+        fluxes->of[b][1] += (double)k * pair;
+        fluxes->of[b][2] += (double)m * pair;
+        fluxes->size[b] += b == KS_INFINITY ? dual_mul(pair, omega) : copysign(1, pair[0]) * pair;
     }
 }
 
-static void start_row(ks_explorer *explorer, int k, double radial_precision, double polar_precision)
+static void add_mode(ks_block_solver *solver, const candidate *mode, const dual Z[KS_BOUNDARIES],
+                     const double weight[KS_BOUNDARIES])
 {
-    const ks_geodesic *g = explorer->geodesic;
-    const int m = explorer->task->m, width = explorer->bin_width;
+    ks_block *block = solver->block;
+    const dual omega = mode->omega * (dual){1, solver->geodesic->spin_factor};
+    add_fluxes(solver->task->m, mode->spec.n, mode->spec.k, omega, Z, &block->fluxes);
+    for (int b = 0; b < KS_BOUNDARIES; b++) {
+        block->weight[b] += weight[b];
+        row_at(solver, mode->spec.k)->weight += weight[b];
+    }
+    for (int i = 0; i < solver->targets->count; i++)
+        block->magnitude[i] += mode->sensitivity.factor[i] * (fabs(Z[0][0]) + fabs(Z[1][0]));
+}
+
+static void start_row(ks_block_solver *solver, int k, double radial_precision,
+                      double polar_precision)
+{
+    const ks_geodesic *g = solver->geodesic;
+    const int m = solver->task->m, width = solver->bin_width;
     if (abs(k) > KERRSPIN_MAX_K) {
-        explorer->out_of_range = true;
+        solver->out_of_range = true;
         return;
     }
-    row *line = row_at(explorer, k);
+    row *line = row_at(solver, k);
     if (line->started)
         return;
-    explorer->first_k = k < explorer->first_k ? k : explorer->first_k;
-    explorer->last_k = k > explorer->last_k ? k : explorer->last_k;
+    solver->first_k = k < solver->first_k ? k : solver->first_k;
+    solver->last_k = k > solver->last_k ? k : solver->last_k;
     const double peak = ks_stationary_n(g, g->r[1], m, k),
                  trough = ks_stationary_n(g, g->r[0], m, k);
-    *line = (row){.started = true,
-                  .lowest_n = ks_first_n(g, m, k),
-                  .lobes = {fmin(peak, trough), fmax(peak, trough)}};
-    if (!explorer->task->radial) {
+    line->started = true;
+    line->lowest_n = ks_first_n(g, m, k);
+    line->lobes[0] = fmin(peak, trough);
+    line->lobes[1] = fmax(peak, trough);
+    if (!solver->task->radial) {
         line->last_n = line->lowest_n <= 0 ? 0 : -1;
     } else {
-        line->first_n = (int)fmax(line->lowest_n, fmin(1e9, round(peak + 0.5 - 1.5 * width)));
-        line->last_n = line->first_n + 3 * width - 1;
-        line->end[0].open = line->end[1].open = true;
+        line->first_n = (int)fmax(line->lowest_n, fmin(1e9, round(peak - width)));
+        line->last_n = line->first_n + 2 * width;
+        line->open[0] = line->open[1] = true;
     }
-    for (int n = line->first_n; n <= line->last_n; n++)
-        propose(explorer, m, (ks_mode_request){n, k, radial_precision, polar_precision}, -1,
-                (n - line->first_n) / width);
+    for (int n = line->first_n, i = 0; n <= line->last_n; n += width)
+        propose(solver, (ks_mode_spec){n, k, radial_precision, polar_precision, 0}, i++, width);
 }
 
-/* The weight beyond an end: a geometric series, judged so that one small bin does not end it. */
-static double estimate_tail(const row_end *end, double bins_of_lobes, double threshold)
+/* The weight below a row: a geometric series, judged so that one small bin does not end it. */
+static double low_tail(const double bin[3], double bins_of_lobes, double threshold)
 {
-    const double *bin = end->bin, tiny = 1e-300;
-    if (bin[0] + bin[1] + bin[2] < 1e-4 * threshold)
+    const double tiny = 1e-300;
+    if (bin[0] + bin[1] + bin[2] < KS_FAINT * threshold)
         return bin[0];
     const double level = fmax(bin[0], bin[1]);
     if (bins_of_lobes > 1)
         return level * fmin(bins_of_lobes, 3);
-    const double ratio = bin[0] / (bin[1] + tiny), earlier = fmin(bin[1] / (bin[2] + tiny), 0.7);
-    if (ratio > 0.97)
-        return fmax(1000 * bin[0], bin[1]);
+    const double ratio = bin[0] / (bin[1] + tiny),
+                 earlier = fmin(bin[1] / (bin[2] + tiny), assumed_fall);
+    if (ratio > slowest_fall)
+        return fmax(KS_RISE * bin[0], bin[1]);
     return fmax(bin[0] * ratio / (1 - ratio), bin[1] * earlier * earlier / (1 - earlier));
 }
 
-static void extend_end(ks_explorer *explorer, int k, int side)
+static void extend_down(ks_block_solver *solver, int k)
 {
-    row *line = row_at(explorer, k);
-    row_end *end = &line->end[side];
-    const int width = explorer->bin_width, room = line->first_n - line->lowest_n;
-    const double lobes = side ? line->lobes[1] - line->last_n : line->first_n - line->lobes[0];
-    end->tail = side || room > 0 ? estimate_tail(end, lobes / width, explorer->task->threshold) : 0;
-    end->open = end->tail > explorer->task->threshold;
-    if (!end->open)
+    row *line = row_at(solver, k);
+    const int width = solver->bin_width, room = line->first_n - line->lowest_n;
+    const double threshold = solver->task->threshold;
+    double *bin = line->low.bin;
+    line->tail[0] =
+        room > 0 ? low_tail(bin, (line->first_n - line->lobes[0]) / width, threshold) : 0;
+    line->open[0] = line->tail[0] > threshold;
+    if (!line->open[0])
         return;
-    end->bin[2] = end->bin[1];
-    end->bin[1] = end->bin[0];
-    end->bin[0] = 0;
-    for (int i = 0; i < width && (side || i < room); i++) {
-        const int n = side ? ++line->last_n : --line->first_n;
-        propose(explorer, explorer->task->m,
-                (ks_mode_request){n, k, end->radial_precision, end->polar_precision}, side, 0);
+    bin[2] = bin[1];
+    bin[1] = bin[0];
+    bin[0] = 0;
+    for (int i = 0; i < width && i < room; i++)
+        propose(solver,
+                (ks_mode_spec){--line->first_n, k, line->low.radial_precision,
+                               line->low.polar_precision, 0},
+                IN_LOBES, 1);
+    line->low.radial_precision = line->low.polar_precision = 0;
+}
+
+static void extend_up(ks_block_solver *solver, int k)
+{
+    row *line = row_at(solver, k);
+    const ks_wing_mode *last = &line->wing.modes[line->wing.count - 1];
+    int step;
+    line->tail[1] = ks_wing_tail(&line->wing, line->lobes[1] - line->last_n, solver->bin_width,
+                                 solver->task->threshold, &step);
+    line->open[1] = line->tail[1] > solver->task->threshold;
+    if (line->open[1])
+        propose(solver,
+                (ks_mode_spec){line->last_n += step, k, last->radial_precision,
+                               last->polar_precision, 0},
+                IN_WING, step);
+}
+
+static void sum_interval(ks_block_solver *solver, int k, const ks_wing_mode *low,
+                         const ks_wing_fit *fit)
+{
+    const int m = solver->task->m;
+    for (int n = low->n + 1; n < low[1].n; n++) {
+        const candidate mode = {
+            .spec = {.n = n, .k = k},
+            .sensitivity = ks_mode_sensitivity(solver->targets, solver->spin_ratio, m, n, k),
+            .omega = ks_mode_frequency(solver->geodesic, m, n, k)};
+        dual Z[KS_BOUNDARIES];
+        double weight[KS_BOUNDARIES];
+        ks_wing_evaluate(fit, log(mode.omega), Z);
+        for (int b = 0; b < KS_BOUNDARIES; b++)
+            weight[b] = ks_mode_weight(&mode.sensitivity, solver->spin_ratio, Z[b]);
+        add_mode(solver, &mode, Z, weight);
     }
-    end->radial_precision = end->polar_precision = 0;
+}
+
+/* Sums each interval of the wing that interpolates well enough, and halves the others. Those at the
+ * open end wait for their neighbours. */
+static void fill_wing(ks_block_solver *solver, int k)
+{
+    row *line = row_at(solver, k);
+    ks_wing *wing = &line->wing;
+    for (int i = 0; i < wing->count - (line->open[1] ? 3 : 1); i++) {
+        ks_wing_mode *low = &wing->modes[i];
+        const int stride = low[1].n - low->n;
+        if (low->summed || stride == 1)
+            continue;
+        ks_wing_fit fit;
+        const double error = ks_wing_interpolate(wing, i, solver->spin_ratio, &fit);
+        low->summed = error <= interval_error * solver->task->threshold;
+        if (low->summed) {
+            sum_interval(solver, k, low, &fit);
+            solver->block->noise_squared += error * error;
+            continue;
+        }
+        propose(solver,
+                (ks_mode_spec){low->n + stride / 2, k,
+                               fmax(low->radial_precision, low[1].radial_precision),
+                               fmax(low->polar_precision, low[1].polar_precision), 0},
+                IN_WING, stride / 2);
+    }
+    line->wing_changed = false;
 }
 
 /* Odd and even rows differ greatly in weight, and within the allowed range a row can fall on a
  * zero, so a row that matters looks past its nearest neighbours. */
-static void open_neighbours(ks_explorer *explorer, int k)
+static void open_neighbours(ks_block_solver *solver, int k)
 {
-    const row *line = row_at(explorer, k);
-    const bool strong = line->weight > 300 * explorer->task->threshold;
+    row *line = row_at(solver, k);
+    const bool strong = line->weight > strong_row * solver->task->threshold;
+    if (line->looked > strong)
+        return;
+    line->looked = 1 + strong;
     for (int step = -4; step <= 4; step++) {
-        const bool allowed =
-            k + step >= explorer->allowed_k[0] && k + step <= explorer->allowed_k[1];
+        const bool allowed = k + step >= solver->allowed_k[0] && k + step <= solver->allowed_k[1];
         if (abs(step) <= 2 || (strong && allowed))
-            start_row(explorer, k + step, line->radial_precision, line->polar_precision + 1);
+            start_row(solver, k + step, line->radial_precision, line->polar_precision + 1);
     }
 }
 
-static void advance_frontier(ks_explorer *explorer)
+static void advance_frontier(ks_block_solver *solver)
 {
-    const int first_k = explorer->first_k, last_k = explorer->last_k;
-    const double threshold = explorer->task->threshold;
-    double heaviest = 1e-3 * threshold;
+    const int first_k = solver->first_k, last_k = solver->last_k;
+    const double threshold = solver->task->threshold;
+    /* A block with no row above the threshold climbs from its heaviest, unless that is faint. */
+    double heaviest = 10 * KS_FAINT * threshold;
     for (int k = first_k; k <= last_k; k++) {
-        heaviest = fmax(heaviest, row_at(explorer, k)->weight);
-        for (int side = 0; side < 2; side++)
-            if (row_at(explorer, k)->end[side].open)
-                extend_end(explorer, k, side);
+        const row *line = row_at(solver, k);
+        if (line->open[0])
+            extend_down(solver, k);
+        if (line->open[1])
+            extend_up(solver, k);
+        if (line->wing_changed)
+            fill_wing(solver, k);
+        heaviest = line->weight > heaviest ? line->weight : heaviest;
     }
-    for (int k = first_k; k <= last_k && explorer->task->polar; k++)
-        if (row_at(explorer, k)->weight >= fmin(threshold, heaviest))
-            open_neighbours(explorer, k);
+    for (int k = first_k; k <= last_k && solver->task->polar; k++)
+        if (row_at(solver, k)->weight >= (threshold < heaviest ? threshold : heaviest))
+            open_neighbours(solver, k);
 }
 
-static void raise_precision(double *radial, double *polar, const ks_appraisal *verdict)
+static void raise_precision(double *radial, double *polar, const ks_contribution *contribution)
 {
-    const double margin = 1; /* the next mode is a little different */
-    *radial = fmax(*radial, verdict->radial_precision + margin);
-    *polar = fmax(*polar, verdict->polar_precision + margin);
+    const double needs[2] = {contribution->radial_precision + precision_margin,
+                             contribution->polar_precision + precision_margin};
+    *radial = needs[0] > *radial ? needs[0] : *radial;
+    *polar = needs[1] > *polar ? needs[1] : *polar;
 }
 
-static void accept(ks_explorer *explorer, const candidate *mode, const ks_mode_result *result,
-                   const ks_appraisal *verdict)
+static void add_to_wing(ks_block_solver *solver, const candidate *mode, const dual Z[KS_BOUNDARIES],
+                        const ks_contribution *contribution)
 {
-    ks_block *block = explorer->block;
-    row *line = row_at(explorer, mode->request.k);
-    const double weight = verdict->weight[KS_INFINITY] + verdict->weight[KS_HORIZON];
-    add_mode(explorer->task->m, mode->request, result, &block->fluxes);
-    for (int b = 0; b < KS_BOUNDARIES; b++)
-        block->weight[b] += verdict->weight[b];
-    for (int i = 0; i < explorer->watch->count; i++)
-        block->magnitude[i] += verdict->magnitude[i];
-    block->noise_squared += verdict->noise * verdict->noise;
-    block->modes++;
-
-    line->weight += weight;
-    if (mode->end < 0)
-        raise_precision(&line->radial_precision, &line->polar_precision, verdict);
-    for (int side = 0; side < 2; side++) {
-        row_end *end = &line->end[side];
-        const int bin = mode->end < 0 && side ? 2 - mode->bin : mode->bin;
-        if (mode->end >= 0 && mode->end != side)
+    row *line = row_at(solver, mode->spec.k);
+    ks_wing_mode kept = {.n = mode->spec.n, .log_omega = log(mode->omega)};
+    for (int b = 0; b < KS_BOUNDARIES; b++) {
+        kept.weight[b] = contribution->weight[b];
+        if (kept.weight[b] == 0 || Z[b][0] == 0)
             continue;
-        end->bin[bin] += weight;
-        if (bin == 0)
-            raise_precision(&end->radial_precision, &end->polar_precision, verdict);
+        kept.sign[b] = copysign(1, Z[b][0]);
+        kept.log_Z[b] = (dual){log(fabs(Z[b][0])), Z[b][1] / Z[b][0]};
     }
+    raise_precision(&kept.radial_precision, &kept.polar_precision, contribution);
+    solver->out_of_memory |= !ks_wing_add(&line->wing, kept);
+    line->wing_changed = true;
+}
+
+static void accept(ks_block_solver *solver, const candidate *mode, const ks_mode_result *result,
+                   const ks_contribution *contribution)
+{
+    row *line = row_at(solver, mode->spec.k);
+    const double weight = contribution->weight[KS_INFINITY] + contribution->weight[KS_HORIZON];
+    add_mode(solver, mode, result->Z, contribution->weight);
+    solver->block->noise_squared += contribution->noise * contribution->noise;
+    solver->block->modes++;
+    if (mode->place >= 0) {
+        raise_precision(&line->radial_precision, &line->polar_precision, contribution);
+        line->low.bin[mode->place] = weight * solver->bin_width;
+    }
+    if (mode->place == IN_LOBES)
+        line->low.bin[0] += weight;
+    else if (solver->task->radial)
+        add_to_wing(solver, mode, result->Z, contribution);
+    if (mode->place == IN_LOBES || mode->place == 0)
+        raise_precision(&line->low.radial_precision, &line->low.polar_precision, contribution);
 }
 
 /* Solves the frontier, and again those of its modes that turn out to need more precision. */
-static kerrspin_status settle_frontier(ks_explorer *explorer, kerrspin_error *error)
+static kerrspin_status settle_frontier(ks_block_solver *solver, kerrspin_error *error)
 {
-    const double slack = 1.5; /* the kernel's error bounds are well above its errors */
     do {
-        KS_TRY(solve_frontier(explorer, explorer->task->l, explorer->task->m, error));
-        int again = 0;
-        for (int i = 0; i < explorer->count; i++) {
-            candidate mode = explorer->frontier[i];
-            const ks_mode_result *result = &explorer->results[i];
-            const ks_appraisal verdict = ks_appraise(explorer->geodesic, explorer->watch,
-                                                     explorer->task, mode.request, result);
-            if (verdict.radial_precision <= result->radial_precision + slack &&
-                verdict.polar_precision <= result->polar_precision + slack) {
-                accept(explorer, &mode, result, &verdict);
+        KS_TRY(solve_frontier(solver, solver->task->l, solver->task->m, error));
+        const int count = solver->count;
+        solver->count = 0;
+        for (int i = 0; i < count; i++) {
+            candidate mode = solver->frontier[i];
+            ks_mode_result *result = &solver->results[i];
+            if (result->unresolved) {
+                mode.direct = true;
+                enqueue(solver, &mode);
                 continue;
             }
-            raise_precision(&mode.request.radial_precision, &mode.request.polar_precision,
-                            &verdict);
-            explorer->frontier[again++] = mode;
+            if (!solver->task->horizon) {
+                result->Z[KS_HORIZON] = dual_constant(0);
+                result->gross[KS_HORIZON] = 0;
+            }
+            const ks_contribution contribution =
+                ks_contribution_of(&mode.sensitivity, solver->spin_ratio, mode.allowed, result);
+            if (contribution.radial_precision <= result->radial_precision + precision_slack &&
+                contribution.polar_precision <= result->polar_precision + precision_slack) {
+                accept(solver, &mode, result, &contribution);
+                continue;
+            }
+            raise_precision(&mode.spec.radial_precision, &mode.spec.polar_precision, &contribution);
+            mode.direct |= mode.spec.radial_precision > most_panel_precision;
+            enqueue(solver, &mode);
         }
-        explorer->count = again;
-    } while (explorer->count > 0);
+    } while (solver->count > 0 || solver->out_of_memory);
     return KERRSPIN_OK;
 }
 
 /* Starts at the brightest row, and at the slowest allowed row of positive frequency. */
-static int plant_seeds(ks_explorer *explorer)
+static int plant_seeds(ks_block_solver *solver)
 {
-    const ks_geodesic *g = explorer->geodesic;
-    const ks_block_task *task = explorer->task;
+    const ks_geodesic *g = solver->geodesic;
+    const ks_block_task *task = solver->task;
     const int slowest = (int)floor(-task->m * g->mino.phi / g->mino.z + 1e-7) + 1;
     const int top = task->polar ? ks_brightest_k(g, task->l, task->m) : 0;
-    const int bottom = (int)fmax(slowest, round(explorer->allowed_k[0]));
-    explorer->first_k = explorer->last_k = top;
-    start_row(explorer, top, task->radial_precision, task->polar_precision);
+    const int bottom = (int)fmax(slowest, round(solver->allowed_k[0]));
+    solver->first_k = solver->last_k = top;
+    start_row(solver, top, task->radial_precision, task->polar_precision);
     for (int i = 0; i < 2 && task->polar; i++) {
-        start_row(explorer, top + 2 * i - 1, task->radial_precision, task->polar_precision);
+        start_row(solver, top + 2 * i - 1, task->radial_precision, task->polar_precision);
         if (task->seek_horizon)
-            start_row(explorer, bottom + i, task->radial_precision, task->polar_precision);
+            start_row(solver, bottom + i, task->radial_precision, task->polar_precision);
     }
     return top;
 }
 
-static bool borders_unexplored(ks_explorer *explorer, int k)
+static bool borders_unsolved(ks_block_solver *solver, int k)
 {
-    return explorer->task->polar &&
-           (k == explorer->first_k || k == explorer->last_k || !row_at(explorer, k - 1)->started ||
-            !row_at(explorer, k + 1)->started);
+    return solver->task->polar &&
+           (k == solver->first_k || k == solver->last_k || !row_at(solver, k - 1)->started ||
+            !row_at(solver, k + 1)->started);
 }
 
-static kerrspin_status close_block(ks_explorer *explorer, kerrspin_error *error)
+static kerrspin_status close_block(ks_block_solver *solver, kerrspin_error *error)
 {
-    ks_block *block = explorer->block;
-    const size_t span = (size_t)(explorer->last_k - explorer->first_k) + 1;
-    if (explorer->task->record && !(block->extents = malloc(span * sizeof *block->extents)))
+    ks_block *block = solver->block;
+    const size_t span = (size_t)(solver->last_k - solver->first_k) + 1;
+    if (solver->task->record && !(block->extents = malloc(span * sizeof *block->extents)))
         return KS_NO_MEMORY(error);
-    for (int k = explorer->first_k; k <= explorer->last_k; k++) {
-        const row *line = row_at(explorer, k);
+    for (int k = solver->first_k; k <= solver->last_k; k++) {
+        const row *line = row_at(solver, k);
         if (!line->started)
             continue;
-        block->omitted += line->end[0].tail + line->end[1].tail;
-        if (borders_unexplored(explorer, k))
+        block->omitted += line->tail[0] + line->tail[1];
+        if (borders_unsolved(solver, k))
             block->omitted += line->weight;
         if (block->extents)
             block->extents[block->rows] = (ks_row_extent){k, line->first_n, line->last_n};
@@ -340,49 +502,57 @@ static kerrspin_status close_block(ks_explorer *explorer, kerrspin_error *error)
     return KERRSPIN_OK;
 }
 
-static kerrspin_status explore(ks_explorer *explorer, kerrspin_error *error)
+static kerrspin_status sum_rows(ks_block_solver *solver, kerrspin_error *error)
 {
-    const row *seed = row_at(explorer, plant_seeds(explorer));
+    const row *seed = row_at(solver, plant_seeds(solver));
     do {
-        KS_TRY(settle_frontier(explorer, error));
-        advance_frontier(explorer);
-    } while (explorer->count > 0 || explorer->out_of_memory || explorer->out_of_range);
-    explorer->block->radial_precision = seed->radial_precision;
-    explorer->block->polar_precision = seed->polar_precision;
-    return close_block(explorer, error);
+        KS_TRY(settle_frontier(solver, error));
+        advance_frontier(solver);
+    } while (solver->count > 0 || solver->out_of_memory || solver->out_of_range);
+    solver->block->radial_precision = seed->radial_precision;
+    solver->block->polar_precision = seed->polar_precision;
+    return close_block(solver, error);
 }
 
-kerrspin_status ks_block_explore(ks_explorer *explorer, const ks_watch *watch,
-                                 const ks_block_task *task, ks_block *block, kerrspin_error *error)
+kerrspin_status ks_block_sum(ks_block_solver *solver, const ks_targets *targets,
+                             const ks_block_task *task, ks_block *block, kerrspin_error *error)
 {
     *block = (ks_block){0};
-    explorer->watch = watch;
-    explorer->task = task;
-    explorer->block = block;
-    explorer->count = 0;
-    explorer->bin_width = task->radial ? ks_bin_width(explorer->geodesic, task->l) : 1;
-    ks_allowed_k(explorer->geodesic, task->l, task->m, explorer->allowed_k);
-    const kerrspin_status status = explore(explorer, error);
-    for (int k = explorer->first_k; k <= explorer->last_k; k++)
-        *row_at(explorer, k) = (row){0};
+    solver->targets = targets;
+    solver->task = task;
+    solver->block = block;
+    solver->count = 0;
+    solver->bin_width = task->radial ? ks_bin_width(solver->geodesic, task->l) : 1;
+    solver->spin_ratio = ks_spin_ratio(solver->geodesic, task->l);
+    ks_workspace_begin_block(solver->workspace, task->horizon);
+    ks_allowed_k(solver->geodesic, task->l, task->m, solver->allowed_k);
+    const kerrspin_status status = sum_rows(solver, error);
+    for (int k = solver->first_k; k <= solver->last_k; k++) {
+        const ks_wing wing = row_at(solver, k)->wing;
+        *row_at(solver, k) = (row){.wing = {.capacity = wing.capacity, .modes = wing.modes}};
+    }
     return status;
 }
 
-kerrspin_status ks_block_replay(ks_explorer *explorer, int l, int m, const ks_block *recorded,
+kerrspin_status ks_block_replay(ks_block_solver *solver, int l, int m, const ks_block *recorded,
                                 ks_action_fluxes *fluxes, kerrspin_error *error)
 {
-    const ks_geodesic *g = explorer->geodesic;
+    const ks_geodesic *g = solver->geodesic;
     *fluxes = (ks_action_fluxes){0};
-    explorer->count = 0;
+    solver->count = 0;
     for (int i = 0; i < recorded->rows; i++) {
         const ks_row_extent *line = &recorded->extents[i];
-        for (int n = line->first_n; n <= line->last_n; n++)
-            if (fabs(ks_mode_frequency(g, m, n, line->k)) > ks_static_frequency(g))
-                propose(explorer, m,
-                        (ks_mode_request){n, line->k, KS_FULL_PRECISION, KS_FULL_PRECISION}, 0, 0);
+        for (int n = line->first_n; n <= line->last_n; n++) {
+            const candidate mode = {{n, line->k, KS_FULL_PRECISION, KS_FULL_PRECISION, 0},
+                                    .omega = ks_mode_frequency(g, m, n, line->k),
+                                    .direct = true};
+            if (fabs(mode.omega) > ks_static_frequency(g) && has_room_for(solver, n))
+                enqueue(solver, &mode);
+        }
     }
-    KS_TRY(solve_frontier(explorer, l, m, error));
-    for (int i = 0; i < explorer->count; i++)
-        add_mode(m, explorer->requests[i], &explorer->results[i], fluxes);
+    KS_TRY(solve_frontier(solver, l, m, error));
+    for (int i = 0; i < solver->count; i++)
+        add_fluxes(m, solver->specs[i].n, solver->specs[i].k, solver->results[i].omega,
+                   solver->results[i].Z, fluxes);
     return KERRSPIN_OK;
 }

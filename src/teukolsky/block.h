@@ -5,7 +5,7 @@
 #include "teukolsky/kernel.h"
 
 enum {
-    KS_MAX_WATCHED = 4
+    KS_MAX_TARGETS = 4
 };
 
 /* Every flux and forcing function is a combination of these: the losses of (J_r, J_theta, Lz). */
@@ -17,27 +17,29 @@ typedef struct {
 /* The combinations whose error matters, and the error allowed in each. */
 typedef struct {
     int count;
-    dual weights[KS_MAX_WATCHED][3];
-    double inverse_allowance[KS_MAX_WATCHED][2]; /* of the value and of the spin part */
-} ks_watch;
+    dual weights[KS_MAX_TARGETS][3];
+    double inverse_allowance[KS_MAX_TARGETS][2]; /* of the value and of the spin part */
+} ks_targets;
 
 typedef struct {
     int k, first_n, last_n;
 } ks_row_extent;
 
-/* A mode's "weight" is its largest contribution to a watched sum, in units of the allowance. */
+/* A mode's "weight" is its largest contribution to a target sum, in units of the allowance. */
 typedef struct {
     int l, m;
     double threshold;   /* the weight that may be left out at each end of a row */
     bool radial, polar; /* whether harmonics n and k other than 0 matter */
     bool seek_horizon;  /* also start from the slowest modes, which only the horizon feels */
+    bool horizon;       /* whether the horizon's flux matters; if not, it may be left out */
+    bool interpolate;   /* there are modes enough to repay panels */
     bool record;        /* keep the rows' extents */
     double radial_precision, polar_precision; /* a guess for the first modes */
 } ks_block_task;
 
 typedef struct {
     ks_action_fluxes fluxes;
-    double magnitude[KS_MAX_WATCHED]; /* the watched sums without cancellation */
+    double magnitude[KS_MAX_TARGETS]; /* the target sums without cancellation */
     double weight[KS_BOUNDARIES];
     double omitted, noise_squared;
     double radial_precision, polar_precision; /* what the first modes turned out to need */
@@ -46,16 +48,16 @@ typedef struct {
     ks_row_extent *extents; /* the caller frees these */
 } ks_block;
 
-typedef struct ks_explorer ks_explorer;
+typedef struct ks_block_solver ks_block_solver;
 
-ks_explorer *ks_explorer_alloc(const ks_plan *plan);
-void ks_explorer_free(ks_explorer *explorer);
+ks_block_solver *ks_block_solver_alloc(const ks_plan *plan);
+void ks_block_solver_free(ks_block_solver *solver);
 
-kerrspin_status ks_block_explore(ks_explorer *explorer, const ks_watch *watch,
-                                 const ks_block_task *task, ks_block *block, kerrspin_error *error);
+kerrspin_status ks_block_sum(ks_block_solver *solver, const ks_targets *targets,
+                             const ks_block_task *task, ks_block *block, kerrspin_error *error);
 
-/* Sums exactly the modes of a recorded block again, at full precision, on the explorer's orbit. */
-kerrspin_status ks_block_replay(ks_explorer *explorer, int l, int m, const ks_block *recorded,
+/* Sums exactly the modes of a recorded block again, at full precision, on the solver's orbit. */
+kerrspin_status ks_block_replay(ks_block_solver *solver, int l, int m, const ks_block *recorded,
                                 ks_action_fluxes *fluxes, kerrspin_error *error);
 
 #endif

@@ -7,10 +7,12 @@
 
 const ks_kernel *ks_kernel_select(void)
 {
-    static const ks_kernel portable = {"portable", KS_PORTABLE_LANES, ks_solve_batch_portable};
+    static const ks_kernel portable = {"portable", KS_PORTABLE_LANES, ks_solve_batch_portable,
+                                       ks_interpolate_batch_portable};
 #ifdef KERRSPIN_X86_KERNELS
-    static const ks_kernel avx2 = {"avx2", 4, ks_solve_batch_avx2};
-    static const ks_kernel avx512 = {"avx512", 8, ks_solve_batch_avx512};
+    static const ks_kernel avx2 = {"avx2", 4, ks_solve_batch_avx2, ks_interpolate_batch_avx2};
+    static const ks_kernel avx512 = {"avx512", 8, ks_solve_batch_avx512,
+                                     ks_interpolate_batch_avx512};
     const char *wanted = getenv("KERRSPIN_SIMD");
     if (wanted && strcmp(wanted, portable.name) == 0)
         return &portable;
@@ -28,21 +30,21 @@ const char *kerrspin_simd_name(void)
     return ks_kernel_select()->name;
 }
 
-kerrspin_status ks_kernel_run(const ks_kernel *kernel, ks_workspace *workspace, int l, int m,
-                              int count, const ks_mode_request *requests, ks_mode_result *results,
-                              kerrspin_error *error)
+kerrspin_status ks_kernel_run(const ks_kernel *kernel, bool interpolate, ks_workspace *workspace,
+                              int l, int m, int count, const ks_mode_spec *specs,
+                              ks_mode_result *results, kerrspin_error *error)
 {
     for (int first = 0; first < count; first += kernel->lanes) {
         const int size = count - first < kernel->lanes ? count - first : kernel->lanes;
-        const kerrspin_status status =
-            kernel->solve(workspace, l, m, size, requests + first, results + first);
+        const kerrspin_status status = (interpolate ? kernel->interpolate : kernel->solve)(
+            workspace, l, m, size, specs + first, results + first);
         if (status == KERRSPIN_NO_MEMORY)
             return KS_NO_MEMORY(error);
         if (status != KERRSPIN_OK)
             return KS_FAIL(error, status,
                            "the modes near (l, m, n, k) = (%d, %d, %d, %d) oscillate too fast to "
                            "be resolved",
-                           l, m, requests[first].n, requests[first].k);
+                           l, m, specs[first].n, specs[first].k);
     }
     return KERRSPIN_OK;
 }

@@ -92,7 +92,7 @@ static double working_tolerance(kerrspin_elements elements, const kerrspin_flux_
 }
 
 static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *options,
-                             bool watch_forcing, kerrspin_flux *flux, kerrspin_error *error)
+                             bool of_forcing, kerrspin_flux *flux, kerrspin_error *error)
 {
     const kerrspin_elements elements = plan->trajectory.geodesic.elements;
     ks_spin_parts parts;
@@ -103,14 +103,14 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
     const double tolerance = working_tolerance(elements, options);
     ks_sum_goal goal = {.count = 3,
                         .tolerance = tolerance,
-                        .spin_tolerance = watch_forcing ? 10 * tolerance : tolerance,
-                        .every_sideband = watch_forcing || other_gauge,
+                        .spin_tolerance = of_forcing ? 10 * tolerance : tolerance,
+                        .every_sideband = of_forcing || other_gauge,
                         .record = other_gauge,
                         .threads = options->threads,
                         .max_l = options->max_l};
     dual to_forcing[3][3];
     forcing_weights(plan, &parts, to_forcing);
-    if (watch_forcing)
+    if (of_forcing)
         memcpy(goal.weights, to_forcing, sizeof to_forcing);
     else
         memcpy(goal.weights, plan->flux_weights, sizeof to_forcing);
@@ -126,7 +126,7 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
     combine(plan->flux_weights, sum.total.of[KS_INFINITY], &flux->infinity);
     combine(plan->flux_weights, sum.total.of[KS_HORIZON], &flux->horizon);
     combine((const dual(*)[3])to_forcing, both, &flux->forcing);
-    if (status == KERRSPIN_OK && !watch_forcing && options->max_l == 0 &&
+    if (status == KERRSPIN_OK && !of_forcing && options->max_l == 0 &&
         flux->error > options->tolerance)
         status =
             KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
@@ -141,8 +141,7 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
 }
 
 static kerrspin_status check_and_solve(kerrspin_elements elements, kerrspin_flux_options *options,
-                                       bool watch_forcing, kerrspin_flux *flux,
-                                       kerrspin_error *error)
+                                       bool of_forcing, kerrspin_flux *flux, kerrspin_error *error)
 {
     if (options->tolerance == 0)
         options->tolerance = 1e-8;
@@ -157,7 +156,7 @@ static kerrspin_status check_and_solve(kerrspin_elements elements, kerrspin_flux
                          KERRSPIN_MAX_THREADS);
     ks_plan plan;
     KS_TRY(ks_plan_init(&plan, elements, error));
-    const kerrspin_status status = solve(&plan, options, watch_forcing, flux, error);
+    const kerrspin_status status = solve(&plan, options, of_forcing, flux, error);
     ks_plan_free(&plan);
     return status;
 }

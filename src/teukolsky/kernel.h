@@ -22,7 +22,9 @@ enum {
 typedef struct {
     int n, k;
     double radial_precision, polar_precision;
-} ks_mode_request;
+    /* For interpolated modes alone: the error in Z that interpolation may add. */
+    double allowed_error;
+} ks_mode_spec;
 
 typedef struct {
     dual omega, lambda, alpha;
@@ -32,25 +34,31 @@ typedef struct {
      * in the polar one. These, with the precisions used, bound the error. */
     double gross[KS_BOUNDARIES], polar_loss;
     double radial_precision, polar_precision;
+    bool unresolved; /* interpolation could not meet the allowed error */
 } ks_mode_result;
 
 /* Solves up to `lanes` modes of one (l, m), none of them static. */
 typedef kerrspin_status ks_batch_solver(ks_workspace *workspace, int l, int m, int count,
-                                        const ks_mode_request *requests, ks_mode_result *results);
+                                        const ks_mode_spec *specs, ks_mode_result *results);
 
 typedef struct {
     const char *name;
     int lanes;
     ks_batch_solver *solve;
+    /* Gives no amplitudes, and takes the radial solutions of positive frequencies from the
+     * workspace's panels. Call ks_workspace_begin_block() whenever l or m changes. */
+    ks_batch_solver *interpolate;
 } ks_kernel;
 
 ks_batch_solver ks_solve_batch_portable, ks_solve_batch_avx2, ks_solve_batch_avx512;
+ks_batch_solver ks_interpolate_batch_portable, ks_interpolate_batch_avx2,
+    ks_interpolate_batch_avx512;
 
 const ks_kernel *ks_kernel_select(void);
 
 /* Solves any number of modes of one (l, m). Neighbours in frequency should be adjacent. */
-kerrspin_status ks_kernel_run(const ks_kernel *kernel, ks_workspace *workspace, int l, int m,
-                              int count, const ks_mode_request *requests, ks_mode_result *results,
-                              kerrspin_error *error);
+kerrspin_status ks_kernel_run(const ks_kernel *kernel, bool interpolate, ks_workspace *workspace,
+                              int l, int m, int count, const ks_mode_spec *specs,
+                              ks_mode_result *results, kerrspin_error *error);
 
 #endif

@@ -74,8 +74,8 @@ static void publish(const ks_plan *plan, kerrspin_mode_index index, const ks_mod
     }
 }
 
-/* Sets the request to the precision that the result shows it needs. Returns the error bound. */
-static double review(const ks_mode_result *result, double tolerance, ks_mode_request *request)
+/* Sets the spec to the precision that the result shows it needs. Returns the error bound. */
+static double review(const ks_mode_result *result, double tolerance, ks_mode_spec *spec)
 {
     double loss = 1;
     for (int b = 0; b < KS_BOUNDARIES; b++)
@@ -83,35 +83,35 @@ static double review(const ks_mode_result *result, double tolerance, ks_mode_req
             loss = fmax(loss, result->gross[b] / fabs(result->Z[b][0]));
     const double radial = 0.5 * log(loss), polar = radial + 0.5 * log(result->polar_loss);
     const double wanted = tolerance > 0 ? 1.5 - log(tolerance) : KS_FULL_PRECISION;
-    request->radial_precision = wanted + radial;
-    request->polar_precision = wanted + polar;
+    spec->radial_precision = wanted + radial;
+    spec->polar_precision = wanted + polar;
     return exp(fmax(radial - result->radial_precision, polar - result->polar_precision));
 }
 
 /* `guess` carries the precision that the last batch needed to the next. */
 static kerrspin_status solve_batch(const ks_kernel *kernel, ks_workspace *workspace,
                                    const mode_list *list, const size_t *members, int count,
-                                   ks_mode_request *guess, kerrspin_error *error)
+                                   ks_mode_spec *guess, kerrspin_error *error)
 {
     const kerrspin_mode_index first = list->indices[members[0]];
-    ks_mode_request requests[WIDEST_BATCH];
+    ks_mode_spec specs[WIDEST_BATCH];
     ks_mode_result results[WIDEST_BATCH];
     for (int i = 0; i < count; i++) {
         const kerrspin_mode_index index = list->indices[members[i]];
-        requests[i] =
-            (ks_mode_request){index.n, index.k, guess->radial_precision, guess->polar_precision};
+        specs[i] =
+            (ks_mode_spec){index.n, index.k, guess->radial_precision, guess->polar_precision, 0};
     }
     bool settled = false;
     for (int attempt = 0; attempt < 6 && !settled; attempt++) {
-        KS_TRY(ks_kernel_run(kernel, workspace, first.l, first.m, count, requests, results, error));
+        KS_TRY(ks_kernel_run(kernel, false, workspace, first.l, first.m, count, specs, results,
+                             error));
         double worst = 0;
-        *guess = (ks_mode_request){0};
+        *guess = (ks_mode_spec){0};
         for (int i = 0; i < count; i++) {
-            list->modes[members[i]].error = review(&results[i], list->tolerance, &requests[i]);
+            list->modes[members[i]].error = review(&results[i], list->tolerance, &specs[i]);
             worst = fmax(worst, list->modes[members[i]].error);
-            guess->radial_precision =
-                fmax(guess->radial_precision, requests[i].radial_precision + 1);
-            guess->polar_precision = fmax(guess->polar_precision, requests[i].polar_precision + 1);
+            guess->radial_precision = fmax(guess->radial_precision, specs[i].radial_precision + 1);
+            guess->polar_precision = fmax(guess->polar_precision, specs[i].polar_precision + 1);
         }
         settled = worst <= list->tolerance || results[0].radial_precision >= KS_FULL_PRECISION;
     }
@@ -141,7 +141,7 @@ static kerrspin_status solve_all(ks_workspace *workspace, const mode_list *list,
 {
     const ks_kernel *kernel = ks_kernel_select();
     const double start = list->tolerance > 0 ? 5 - log(list->tolerance) : KS_FULL_PRECISION;
-    ks_mode_request guess = {0, 0, start, start};
+    ks_mode_spec guess = {.radial_precision = start, .polar_precision = start};
     size_t members[WIDEST_BATCH] = {0};
     int count = 0;
     for (size_t i = 0; i < list->count; i++) {

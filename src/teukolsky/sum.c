@@ -10,17 +10,42 @@
 /* A sum that is small only by cancellation is judged against this share of its terms' sizes. */
 static const double cancellation_floor = 0.02;
 
+/* The share of the allowance that the rows of one l may leave out, and how much less in a second
+ * pass. More saves few modes, and its noise makes the sum over l run longer. */
+static const double truncation_share = 0.2, second_pass = 0.2;
+
+/* Weights are upper bounds, and what is really left out is below this share of them. */
+static const double omitted_share = 0.6;
+
+/* A block is skipped if its forecast is below this many thresholds; half the forecast, a typical
+ * ratio from one l to the next, then counts as left out. */
+static const double negligible_block = 0.3, next_l_share = 0.5;
+
+/* A block's panels cost as much as this many modes solved directly. */
+static const size_t modes_for_panels = 25;
+
+/* Six multipoles give those between them to about 1e-6, and the horizon's to 5%. So strides begin
+ * below these weights, and are taken back if their error is above the limit. */
+static const double stride_weight[KS_BOUNDARIES] = {5e4, 20}, horizon_stride_error = 0.05,
+                    stride_error_limit = 0.1;
+
+/* A stride is at most l over the first, and lets the terms fall by at most so many e-folds. */
+static const double stride_divisor = 4, steepest_stride = 2.5;
+
+/* Once the tail's error is this small, more multipoles cannot mend the rest. */
+static const double settled_tail = 0.3;
+
 typedef struct {
     const ks_plan *plan;
     int threads;
-    ks_explorer **explorers; /* one for each thread, made on first use */
+    ks_block_solver **solvers; /* one for each thread, made on first use */
     ks_block *blocks;
-    int l;
+    int l, stride, longest_stride; /* strides are from the last l solved */
 
     const ks_sum_goal *goal;
-    ks_watch watch;
+    ks_targets targets;
     ks_block_task task;
-    double magnitude[KS_MAX_WATCHED];
+    double magnitude[KS_MAX_TARGETS];
     ks_action_fluxes terms[KERRSPIN_MAX_L + 1];
     ks_action_fluxes replayed[2 * KERRSPIN_MAX_L + 1];
 } summation;
@@ -30,11 +55,11 @@ static ks_block *block_at(ks_block *blocks, int l, int m)
     return &blocks[l * (l + 1) + m];
 }
 
-static kerrspin_status explorer_for(summation *run, int thread, kerrspin_error *error)
+static kerrspin_status solver_for(summation *run, int thread, kerrspin_error *error)
 {
-    if (!run->explorers[thread])
-        run->explorers[thread] = ks_explorer_alloc(run->plan);
-    return run->explorers[thread] ? KERRSPIN_OK : KS_NO_MEMORY(error);
+    if (!run->solvers[thread])
+        run->solvers[thread] = ks_block_solver_alloc(run->plan);
+    return run->solvers[thread] ? KERRSPIN_OK : KS_NO_MEMORY(error);
 }
 
 /* Jobs run from the co-rotating m, whose blocks are the largest. */
@@ -43,14 +68,16 @@ static int order_of(const summation *run, size_t job)
     return (int)run->plan->trajectory.geodesic.sense * (run->l - (int)job);
 }
 
-/* A block weighs less than the heaviest of its three neighbours at the l before. */
+/* A block weighs less than the heaviest of its neighbours at the last l solved. */
 static ks_block forecast(const summation *run, int m)
 {
-    ks_block most = {0};
-    for (int near = m - 1; near <= m + 1; near++) {
-        if (abs(near) >= run->l)
+    const int before = run->l - run->stride;
+    const int nearest = abs(m) <= before ? m : m < 0 ? -before : before;
+    ks_block most = {.modes = block_at(run->blocks, before, nearest)->modes};
+    for (int near = m - run->stride; near <= m + run->stride; near++) {
+        if (abs(near) > before)
             continue;
-        const ks_block *block = block_at(run->blocks, run->l - 1, near);
+        const ks_block *block = block_at(run->blocks, before, near);
         for (int b = 0; b < KS_BOUNDARIES; b++)
             most.weight[b] = fmax(most.weight[b], block->weight[b]);
         most.radial_precision = fmax(most.radial_precision, block->radial_precision);
@@ -59,25 +86,35 @@ static ks_block forecast(const summation *run, int m)
     return most;
 }
 
-static kerrspin_status explore_job(void *context, size_t job, int thread, kerrspin_error *error)
+static kerrspin_status block_job(void *context, size_t job, int thread, kerrspin_error *error)
 {
     summation *run = context;
     ks_block_task task = run->task;
     task.m = order_of(run, job);
     ks_block *block = block_at(run->blocks, run->l, task.m);
+    const ks_block expected = forecast(run, task.m);
+    double horizon_left_out = 0;
+    task.interpolate =
+        task.radial && (run->l > 2 ? expected.modes >= modes_for_panels : task.polar);
     if (run->l > 3) {
-        const ks_block expected = forecast(run, task.m);
         const double weight = expected.weight[KS_INFINITY] + expected.weight[KS_HORIZON];
-        if (weight < 0.3 * task.threshold) {
-            *block = (ks_block){.omitted = 0.5 * weight, .weight = {0.5 * weight}};
+        if (weight < negligible_block * task.threshold) {
+            *block =
+                (ks_block){.omitted = next_l_share * weight, .weight = {next_l_share * weight}};
             return KERRSPIN_OK;
         }
         task.seek_horizon = expected.weight[KS_HORIZON] > task.threshold;
+        /* Only a block on panels saves time by leaving the horizon out. */
+        task.horizon =
+            !task.interpolate || task.record || expected.weight[KS_HORIZON] > task.threshold;
+        horizon_left_out = task.horizon ? 0 : next_l_share * expected.weight[KS_HORIZON];
         task.radial_precision = expected.radial_precision;
         task.polar_precision = expected.polar_precision;
     }
-    KS_TRY(explorer_for(run, thread, error));
-    return ks_block_explore(run->explorers[thread], &run->watch, &task, block, error);
+    KS_TRY(solver_for(run, thread, error));
+    KS_TRY(ks_block_sum(run->solvers[thread], &run->targets, &task, block, error));
+    block->omitted += horizon_left_out;
+    return KERRSPIN_OK;
 }
 
 /* Solves every m of one l, and returns their totals. */
@@ -85,13 +122,15 @@ static kerrspin_status solve_multipole(summation *run, int l, ks_block *total,
                                        kerrspin_error *error)
 {
     run->l = run->task.l = l;
-    KS_TRY(ks_parallel_for((size_t)l * 2 + 1, run->threads, explore_job, run, error));
+    KS_TRY(ks_parallel_for((size_t)l * 2 + 1, run->threads, block_job, run, error));
     *total = (ks_block){0};
     for (int m = -l; m <= l; m++) {
         const ks_block *block = block_at(run->blocks, l, m);
         ks_action_fluxes_add(&total->fluxes, &block->fluxes);
-        for (int i = 0; i < run->watch.count; i++)
+        for (int i = 0; i < run->targets.count; i++)
             run->magnitude[i] += block->magnitude[i];
+        for (int b = 0; b < KS_BOUNDARIES; b++)
+            total->weight[b] += block->weight[b];
         total->omitted += block->omitted;
         total->noise_squared += block->noise_squared;
         total->modes += block->modes;
@@ -101,34 +140,36 @@ static kerrspin_status solve_multipole(summation *run, int l, ks_block *total,
     return KERRSPIN_OK;
 }
 
-static dual watched(const ks_watch *watch, int i, const ks_action_fluxes *fluxes, int boundary)
+static dual target_sum(const ks_targets *targets, int i, const ks_action_fluxes *fluxes,
+                       int boundary)
 {
-    return dual_dot(watch->weights[i], fluxes->of[boundary]);
+    return dual_dot(targets->weights[i], fluxes->of[boundary]);
 }
 
 static void set_allowances(summation *run, const ks_action_fluxes *total, const double *magnitude)
 {
     const double spin_factor = run->plan->trajectory.geodesic.spin_factor;
-    for (int i = 0; i < run->watch.count; i++) {
-        const dual sum = watched(&run->watch, i, total, KS_INFINITY) +
-                         watched(&run->watch, i, total, KS_HORIZON);
+    for (int i = 0; i < run->targets.count; i++) {
+        const dual sum = target_sum(&run->targets, i, total, KS_INFINITY) +
+                         target_sum(&run->targets, i, total, KS_HORIZON);
         const double scale = fmax(fabs(sum[0]), cancellation_floor * magnitude[i]);
         const double spin_scale = fmax(fabs(sum[1]), spin_factor * scale);
-        run->watch.inverse_allowance[i][0] = scale > 0 ? 1 / (run->goal->tolerance * scale) : 0;
-        run->watch.inverse_allowance[i][1] =
+        run->targets.inverse_allowance[i][0] = scale > 0 ? 1 / (run->goal->tolerance * scale) : 0;
+        run->targets.inverse_allowance[i][1] =
             scale > 0 ? 1 / (run->goal->spin_tolerance * spin_scale) : 0;
     }
 }
 
-/* The largest watched difference at one boundary, in units of the allowance. */
-static double distance(const ks_watch *watch, const ks_action_fluxes *one,
+/* The largest target difference at one boundary, in units of the allowance. */
+static double distance(const ks_targets *targets, const ks_action_fluxes *one,
                        const ks_action_fluxes *other, int boundary)
 {
     double most = 0;
-    for (int i = 0; i < watch->count; i++) {
-        const dual change = watched(watch, i, one, boundary) - watched(watch, i, other, boundary);
+    for (int i = 0; i < targets->count; i++) {
+        const dual change =
+            target_sum(targets, i, one, boundary) - target_sum(targets, i, other, boundary);
         for (int order = 0; order < 2; order++)
-            most = fmax(most, fabs(change[order]) * watch->inverse_allowance[i][order]);
+            most = fmax(most, fabs(change[order]) * targets->inverse_allowance[i][order]);
     }
     return most;
 }
@@ -138,49 +179,91 @@ static kerrspin_status calibrate(summation *run, ks_sum *sum, kerrspin_error *er
 {
     const kerrspin_elements orbit = run->plan->trajectory.geodesic.elements;
     const double power = 6.4 * pow(orbit.p, -5) * pow(1 - orbit.e * orbit.e, 1.5);
-    const ks_watch watch = run->watch;
-    memcpy(run->watch.weights[watch.count], run->plan->flux_weights[0], sizeof watch.weights[0]);
-    run->watch.inverse_allowance[run->watch.count++][0] = 1 / power;
-    run->task.threshold = 1e-4;
+    const ks_targets targets = run->targets;
+    memcpy(run->targets.weights[targets.count], run->plan->flux_weights[0],
+           sizeof targets.weights[0]);
+    run->targets.inverse_allowance[run->targets.count++][0] = 1 / power;
+    run->task.threshold = 1e-4; /* of the flux: a scale needs two digits */
     run->task.radial_precision = run->task.polar_precision =
         run->goal->every_sideband ? 25 : 12; /* small sidebands can lead a forcing function */
     ks_block total;
     KS_TRY(solve_multipole(run, 2, &total, error));
     sum->modes += total.modes;
-    run->watch = watch;
+    run->targets = targets;
     set_allowances(run, &total.fluxes, run->magnitude);
     memset(run->magnitude, 0, sizeof run->magnitude);
     return KERRSPIN_OK;
 }
 
-/* What is left of the tail's error, from how much the extrapolated sum still moves. */
+/* What is left of the tail's error, from how much the extrapolated sum still moves: twice the sum
+ * of the moves to come, with a floor. Half of this let errors reach 1.7 times the tolerance. */
 static double tail_error(const double change[2], double ratio)
 {
-    const double remaining = ratio < 1 ? ratio / (1 - ratio) : 30;
+    const double remaining = ratio < 1 ? ratio / (1 - ratio) : 30; /* as for a ratio of 0.97 */
     return fmax(change[0], fmin(ratio, 1) * change[1]) * (0.5 + 2 * remaining);
 }
 
-static kerrspin_status sum_multipoles(summation *run, double thrift, ks_sum *sum,
+/* Where the terms fall slowly they are smooth in l, and once they are light enough most of them can
+ * be interpolated. */
+static int choose_stride(const summation *run, const ks_block *last, double ratio)
+{
+    const int l = run->l, longest = (int)fmin(l / stride_divisor, steepest_stride / -log(ratio));
+    if (l < KS_MULTIPOLE_STENCIL + 1 || ratio >= 1 ||
+        last->weight[KS_INFINITY] > stride_weight[KS_INFINITY] ||
+        last->weight[KS_HORIZON] > stride_weight[KS_HORIZON])
+        return 1;
+    return (int)fmax(
+        1, fmin(fmin(fmin(longest, run->longest_stride), run->stride + 1), KERRSPIN_MAX_L - l));
+}
+
+/* Fills in the terms that the last stride passed over, and returns their error. */
+static double interpolate_multipoles(summation *run, const int *solved, int count)
+{
+    double error = 0;
+    for (int l = run->l - run->stride + 1; l < run->l; l++) {
+        const int *stencil = solved + count - KS_MULTIPOLE_STENCIL;
+        run->terms[l] = ks_multipole_interpolate(run->terms, stencil, KS_MULTIPOLE_STENCIL, l);
+        const ks_action_fluxes rougher =
+            ks_multipole_interpolate(run->terms, stencil + 1, KS_MULTIPOLE_STENCIL - 1, l);
+        error += distance(&run->targets, &run->terms[l], &rougher, KS_INFINITY) +
+                 horizon_stride_error *
+                     distance(&run->targets, &run->terms[l], &(ks_action_fluxes){0}, KS_HORIZON);
+    }
+    return error;
+}
+
+static kerrspin_status sum_multipoles(summation *run, double share, ks_sum *sum,
                                       kerrspin_error *error)
 {
     const int max_l = run->goal->max_l > 0 ? run->goal->max_l : KERRSPIN_MAX_L;
     double omitted = 0, noise_squared = 0, change[KS_BOUNDARIES][2] = {{0}}, ratio[KS_BOUNDARIES];
-    double slowness = 0.3;
-    int rows = 20;
+    const int usual_rows =
+        20;                /* of l = 2; as a floor it keeps special orbits, with few, as tight */
+    double slowness = 0.3; /* the ratio of terms, before there is one to measure */
+    int rows = usual_rows, solved[KERRSPIN_MAX_L], count = 0;
     sum->total = (ks_action_fluxes){0};
     run->task.record = run->goal->record;
     run->task.radial_precision = run->task.polar_precision = 6 - log(run->goal->tolerance);
-    for (int l = 2; l <= max_l; l++) {
+    run->stride = 1;
+    for (int l = 2; l <= max_l; l += run->stride) {
         /* Slowly falling terms are more in number, and the tail magnifies their errors more. */
-        run->task.threshold = thrift * (1 - slowness) * (1 - slowness) / (rows + 20);
+        run->task.threshold = share * (1 - slowness) * (1 - slowness) / (rows + usual_rows);
         ks_block total;
         KS_TRY(solve_multipole(run, l, &total, error));
+        solved[count++] = l;
+        const double interpolation = interpolate_multipoles(run, solved, count);
+        if (interpolation > stride_error_limit) { /* go back, and on with shorter strides */
+            run->longest_stride = run->stride - 1;
+            l = solved[--count - 1];
+            run->stride = 1;
+            continue;
+        }
         const ks_action_fluxes previous = sum->total;
         sum->total = ks_tail_sum(run->terms, l, ratio);
         sum->modes += total.modes;
         sum->last_l = l;
-        omitted += total.omitted;
-        noise_squared += total.noise_squared;
+        omitted += run->stride * total.omitted * omitted_share + interpolation;
+        noise_squared += run->stride * run->stride * total.noise_squared;
         rows = total.rows;
         slowness = ratio[KS_INFINITY] < 1 ? ratio[KS_INFINITY] : fmax(slowness, 0.5);
         set_allowances(run, &sum->total, run->magnitude);
@@ -188,12 +271,13 @@ static kerrspin_status sum_multipoles(summation *run, double thrift, ks_sum *sum
         double tail = 0;
         for (int b = 0; b < KS_BOUNDARIES; b++) {
             change[b][1] = change[b][0];
-            change[b][0] = distance(&run->watch, &sum->total, &previous, b);
-            tail += tail_error(change[b], ratio[b]);
+            change[b][0] = distance(&run->targets, &sum->total, &previous, b);
+            tail += tail_error(change[b], pow(ratio[b], run->stride));
         }
         sum->error = tail + omitted + sqrt(noise_squared);
-        if (l >= 5 && (sum->error <= 1 || tail <= 0.3))
+        if (l >= 5 && (sum->error <= 1 || tail <= settled_tail))
             break;
+        run->stride = choose_stride(run, &total, ratio[KS_INFINITY]);
     }
     return KERRSPIN_OK;
 }
@@ -215,19 +299,21 @@ static kerrspin_status converge(summation *run, ks_sum *sum, kerrspin_error *err
     const double faint = goal->every_sideband ? 0 : 1e-3 * sqrt(goal->tolerance);
     run->task.radial = g->elements.e * g->mino.z / g->mino.r > faint;
     run->task.polar = g->z1 > faint;
-    run->task.seek_horizon = true;
-    run->watch.count = goal->count;
-    memcpy(run->watch.weights, goal->weights, sizeof goal->weights);
+    run->task.seek_horizon = run->task.horizon = true;
+    run->targets.count = goal->count;
+    memcpy(run->targets.weights, goal->weights, sizeof goal->weights);
     KS_TRY(calibrate(run, sum, error));
 
-    const double thrift = 0.1;
-    KS_TRY(sum_multipoles(run, thrift, sum, error));
+    const bool every_l = goal->record || goal->max_l > 0 || !run->task.radial;
+    run->longest_stride = every_l ? 1 : KERRSPIN_MAX_L;
+    KS_TRY(sum_multipoles(run, truncation_share, sum, error));
     if (sum->error <= 1 || goal->max_l > 0 || sum->last_l == KERRSPIN_MAX_L)
         return KERRSPIN_OK;
     if (goal->record)
         forget_extents(run->blocks);
     memset(run->magnitude, 0, sizeof run->magnitude);
-    return sum_multipoles(run, 0.2 * thrift, sum, error);
+    run->longest_stride = 1;
+    return sum_multipoles(run, second_pass * truncation_share, sum, error);
 }
 
 static summation *summation_alloc(const ks_plan *plan, int threads)
@@ -237,8 +323,8 @@ static summation *summation_alloc(const ks_plan *plan, int threads)
         return NULL;
     run->plan = plan;
     run->threads = ks_thread_count(threads);
-    run->explorers = calloc((size_t)run->threads, sizeof(ks_explorer *));
-    if (run->explorers)
+    run->solvers = calloc((size_t)run->threads, sizeof(ks_block_solver *));
+    if (run->solvers)
         return run;
     free(run);
     return NULL;
@@ -247,8 +333,8 @@ static summation *summation_alloc(const ks_plan *plan, int threads)
 static void summation_free(summation *run)
 {
     for (int i = 0; i < run->threads; i++)
-        ks_explorer_free(run->explorers[i]);
-    free(run->explorers);
+        ks_block_solver_free(run->solvers[i]);
+    free(run->solvers);
     free(run);
 }
 
@@ -282,8 +368,8 @@ static kerrspin_status replay_job(void *context, size_t job, int thread, kerrspi
 {
     summation *run = context;
     const int m = order_of(run, job);
-    KS_TRY(explorer_for(run, thread, error));
-    return ks_block_replay(run->explorers[thread], run->l, m, block_at(run->blocks, run->l, m),
+    KS_TRY(solver_for(run, thread, error));
+    return ks_block_replay(run->solvers[thread], run->l, m, block_at(run->blocks, run->l, m),
                            &run->replayed[job], error);
 }
 

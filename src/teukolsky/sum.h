@@ -6,7 +6,7 @@
 
 typedef struct {
     int count;
-    dual weights[KS_MAX_WATCHED][3]; /* the combinations of action fluxes that must be accurate */
+    dual weights[KS_MAX_TARGETS][3]; /* the combinations of action fluxes that must be accurate */
     double tolerance, spin_tolerance;
     bool
         every_sideband; /* even on an orbit so nearly special that they carry no flux to speak of */

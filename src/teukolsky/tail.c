@@ -52,3 +52,42 @@ ks_action_fluxes ks_tail_sum(const ks_action_fluxes *terms, int last, double rat
         ratio[b] = last >= 4 ? add_tail(terms, last, b, &sum) : 1;
     return sum;
 }
+
+/* Lagrange's weights for a point among nodes in ln l. */
+static void lagrange_weights(const int *solved, int count, int l, double *weights)
+{
+    for (int i = 0; i < count; i++) {
+        weights[i] = 1;
+        for (int j = 0; j < count; j++)
+            if (j != i)
+                weights[i] *= log((double)l / solved[j]) / log((double)solved[i] / solved[j]);
+    }
+}
+
+ks_action_fluxes ks_multipole_interpolate(const ks_action_fluxes *terms, const int *solved,
+                                          int count, int l)
+{
+    double weights[KS_MULTIPOLE_STENCIL];
+    lagrange_weights(solved, count, l, weights);
+    ks_action_fluxes result = {0};
+    for (int b = 0; b < KS_BOUNDARIES; b++) {
+        /* The horizon's terms are irregular, and small by now, so they are joined by lines. */
+        const int first = b == KS_HORIZON ? count - 2 : 0;
+        if (b == KS_HORIZON)
+            lagrange_weights(solved + first, 2, l, weights + first);
+        dual log_size = {0}, shares[3] = {{0}};
+        for (int i = first; i < count; i++) {
+            const ks_action_fluxes *term = &terms[solved[i]];
+            const dual size = term->size[b];
+            log_size += weights[i] * (dual){log(size[0]), size[1] / size[0]};
+            for (int j = 0; j < 3; j++)
+                shares[j] += weights[i] * dual_div(term->of[b][j], size);
+        }
+        if (!isfinite(log_size[0] + log_size[1])) /* the terms have died out */
+            continue;
+        result.size[b] = exp(log_size[0]) * (dual){1, log_size[1]};
+        for (int j = 0; j < 3; j++)
+            result.of[b][j] = dual_mul(shares[j], result.size[b]);
+    }
+    return result;
+}

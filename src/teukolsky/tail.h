@@ -10,4 +10,12 @@ void ks_action_fluxes_add(ks_action_fluxes *sum, const ks_action_fluxes *term);
  * they do not yet fall and no tail was added. */
 ks_action_fluxes ks_tail_sum(const ks_action_fluxes *terms, int last, double ratio[KS_BOUNDARIES]);
 
+enum {
+    KS_MULTIPOLE_STENCIL = 6
+};
+
+/* The term of an l between the last two of `count` solved ones. */
+ks_action_fluxes ks_multipole_interpolate(const ks_action_fluxes *terms, const int *solved,
+                                          int count, int l);
+
 #endif

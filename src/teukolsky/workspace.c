@@ -2,6 +2,24 @@
 
 #include <stdlib.h>
 
+enum {
+    ALIGNMENT = 64 /* of the widest vector */
+};
+
+struct ks_chunk {
+    struct ks_chunk *older;
+    size_t size;
+    _Alignas(ALIGNMENT) char bytes[];
+};
+
+static void free_chunks(struct ks_chunk *chunk)
+{
+    for (struct ks_chunk *older; chunk; chunk = older) {
+        older = chunk->older;
+        free(chunk);
+    }
+}
+
 ks_workspace *ks_workspace_alloc(const ks_plan *plan)
 {
     ks_workspace *workspace = calloc(1, sizeof *workspace);
@@ -19,16 +37,18 @@ void ks_workspace_free(ks_workspace *workspace)
         free(workspace->polar[level].nodes);
         free(workspace->polar[level].harmonics);
     }
+    free_chunks(workspace->panels.memory);
     free(workspace->scratch);
     free(workspace);
 }
 
-/* Grid sizes rise by an eighth, so that few grids serve all modes and little work is wasted. */
+/* Grid sizes rise by an eighth, so that few grids serve all modes and little work is wasted. From
+ * 12 on they fill whole vectors of four nodes. */
 static int level_for(int *count)
 {
     int level = 0, size = 1;
     for (; size < *count && size < KS_MAX_NODES; level++)
-        size += 1 + size / 8;
+        size += size < 12 ? 1 + size / 8 : 4 * (1 + size / 40);
     *count = size;
     return level;
 }
@@ -82,12 +102,66 @@ const ks_polar_grid *ks_workspace_polar(ks_workspace *workspace, int count, int 
 
 void *ks_workspace_scratch(ks_workspace *workspace, size_t size)
 {
-    const size_t alignment = 64;
     if (size > workspace->scratch_size) {
-        const size_t padded = (size + size / 2) / alignment * alignment + alignment;
+        const size_t padded = (size + size / 2) / ALIGNMENT * ALIGNMENT + ALIGNMENT;
         free(workspace->scratch);
-        workspace->scratch = aligned_alloc(alignment, padded);
+        workspace->scratch = aligned_alloc(ALIGNMENT, padded);
         workspace->scratch_size = workspace->scratch ? padded : 0;
     }
     return workspace->scratch;
+}
+
+/* Hermite's basis on Chebyshev nodes, sampled on twice as many and transformed. */
+static void tabulate_hermite(ks_workspace *workspace)
+{
+    const int nodes = KS_PANEL_NODES, terms = KS_PANEL_TERMS;
+    for (int j = 0; j < nodes; j++)
+        workspace->panel_node[j] = -cos(M_PI * (j + 0.5) / nodes);
+    for (int i = 0; i < terms; i++) {
+        const double x = cos(M_PI * (i + 0.5) / terms);
+        for (int j = 0; j < nodes; j++) {
+            /* Lagrange's polynomial squared, with T_8^2 = 1/2 at every sample. */
+            const double node = workspace->panel_node[j], offset = x - node;
+            const double square = 0.5 * (1 - node * node) / (nodes * nodes * offset * offset);
+            double T = 1, before = x;
+            for (int c = 0; c < terms; c++) {
+                const double share = (c ? 2.0 : 1.0) / terms * T * square,
+                             next = 2 * x * T - before;
+                workspace->hermite[c][j] += share * (1 - x * node) / (1 - node * node);
+                workspace->hermite[c][nodes + j] += share * offset;
+                before = T;
+                T = next;
+            }
+        }
+    }
+}
+
+void ks_workspace_begin_block(ks_workspace *workspace, bool horizon)
+{
+    if (workspace->panel_node[0] == 0)
+        tabulate_hermite(workspace);
+    struct ks_chunk *largest = workspace->panels.memory;
+    if (largest) {
+        free_chunks(largest->older);
+        largest->older = NULL;
+    }
+    workspace->panels = (ks_panels){.horizon = horizon, .memory = largest};
+}
+
+void *ks_workspace_keep(ks_workspace *workspace, size_t size)
+{
+    ks_panels *panels = &workspace->panels;
+    size = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    if (!panels->memory || panels->used + size > panels->memory->size) {
+        const size_t room = size + 2 * (panels->memory ? panels->memory->size : 1 << 15);
+        struct ks_chunk *chunk = aligned_alloc(ALIGNMENT, sizeof *chunk + room);
+        if (!chunk)
+            return NULL;
+        chunk->older = panels->memory;
+        chunk->size = room;
+        panels->memory = chunk;
+        panels->used = 0;
+    }
+    panels->used += size;
+    return panels->memory->bytes + panels->used - size;
 }

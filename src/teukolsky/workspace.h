@@ -22,11 +22,27 @@ typedef struct {
     int m, last, capacity;
 } ks_polar_grid;
 
+/* The panels of one (l, m), on which the kernel interpolates radial solutions in frequency. */
+typedef struct {
+    bool horizon; /* whether its flux is wanted */
+    void *first;  /* the kernel's list */
+    struct ks_chunk *memory;
+    size_t used;
+} ks_panels;
+
+enum {
+    KS_PANEL_NODES = 8,
+    KS_PANEL_TERMS = 2 * KS_PANEL_NODES /* each node gives a value and a slope */
+};
+
 typedef struct {
     const ks_plan *plan;
     ks_radial_grid radial[KS_GRID_LEVELS];
     ks_polar_grid polar[KS_GRID_LEVELS];
     ks_basis basis;
+    ks_panels panels;
+    /* From the values and then the slopes at a panel's nodes to Chebyshev coefficients. */
+    double panel_node[KS_PANEL_NODES], hermite[KS_PANEL_TERMS][KS_PANEL_TERMS];
     void *scratch;
     size_t scratch_size;
 } ks_workspace;
@@ -42,5 +58,11 @@ const ks_polar_grid *ks_workspace_polar(ks_workspace *workspace, int count, int 
 
 /* Memory aligned for any vector, valid until the next call. */
 void *ks_workspace_scratch(ks_workspace *workspace, size_t size);
+
+/* Forgets the panels. */
+void ks_workspace_begin_block(ks_workspace *workspace, bool horizon);
+
+/* Aligned memory for a panel, valid until the next block begins. */
+void *ks_workspace_keep(ks_workspace *workspace, size_t size);
 
 #endif

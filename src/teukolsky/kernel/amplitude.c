@@ -1,17 +1,17 @@
 /* Runs the stages of a batch, and turns their results into amplitudes and fluxes. */
 #include "teukolsky/kernel/batch.h"
 
-static batch gather(const ks_plan *plan, int l, int m, int count, const ks_mode_request *requests)
+static batch gather(const ks_plan *plan, int l, int m, int count, const ks_mode_spec *specs)
 {
     batch modes = {.plan = plan, .geodesic = &plan->trajectory.geodesic, .l = l, .m = m};
     double radial = KS_LEAST_PRECISION, polar = KS_LEAST_PRECISION;
     for (int lane = 0; lane < KERNEL_LANES; lane++) {
-        const ks_mode_request *request = &requests[lane < count ? lane : count - 1];
-        modes.n[lane] = request->n;
-        modes.k[lane] = request->k;
-        modes.omega.v[lane] = ks_mode_frequency(modes.geodesic, m, request->n, request->k);
-        radial = request->radial_precision > radial ? request->radial_precision : radial;
-        polar = request->polar_precision > polar ? request->polar_precision : polar;
+        const ks_mode_spec *spec = &specs[lane < count ? lane : count - 1];
+        modes.n[lane] = spec->n;
+        modes.k[lane] = spec->k;
+        modes.omega.v[lane] = ks_mode_frequency(modes.geodesic, m, spec->n, spec->k);
+        radial = spec->radial_precision > radial ? spec->radial_precision : radial;
+        polar = spec->polar_precision > polar ? spec->polar_precision : polar;
     }
     modes.omega.d = modes.omega.v * modes.geodesic->spin_factor;
     modes.radial_precision = fmin(radial, KS_FULL_PRECISION);
@@ -39,19 +39,24 @@ static rdual horizon_factor(const batch *modes)
     return r_scale(r_div(top, starobinsky), 256 * diameter2 * diameter2 * diameter);
 }
 
-/* 2 pi (1 + s E / (2 sqrt K)) / (Upsilon_t(s) W), with W's size split off to avoid overflow. */
-static cdual common_factor(const batch *modes, const radial_solution *solutions, vec *size)
+/* 2 pi Delta (1 + s E / (2 sqrt K)) / Upsilon_t(s), with Delta at periapsis. */
+static rdual orbit_factor(const batch *modes)
 {
     const ks_geodesic *g = modes->geodesic;
+    const double value = 2 * M_PI * ks_delta(g, g->r[1]) / g->mino.t;
+    const double spin = g->spin_factor + g->E * modes->plan->time_drag / 3;
+    return (rdual){splat(value), splat(value * spin)};
+}
+
+/* That over the Wronskian, with the Wronskian's size split off to avoid overflow. */
+static cdual common_factor(const batch *modes, const radial_solution *solutions, vec *size)
+{
     const node_pair *outer = &solutions[KS_INFINITY].periapsis;
     const node_pair *inner = &solutions[KS_HORIZON].periapsis;
     const cdual wronskian =
         d_axpy(d_mul(outer->value, inner->slope), d_mul(inner->value, outer->slope), splat(-1));
     *size = 1 / c_size(wronskian.v);
-    const double value = 2 * M_PI * ks_delta(g, g->r[1]) / g->mino.t;
-    const double spin = g->spin_factor + g->E * modes->plan->time_drag / 3;
-    return d_mul_real(d_inverse(d_scale(wronskian, *size)),
-                      (rdual){splat(value), splat(value * spin)});
+    return d_mul_real(d_inverse(d_scale(wronskian, *size)), orbit_factor(modes));
 }
 
 INLINE dual lane_of(rdual f, int lane)
@@ -59,14 +64,31 @@ INLINE dual lane_of(rdual f, int lane)
     return (dual){f.v[lane], f.d[lane]};
 }
 
+/* Fills in all but the amplitudes and fluxes, and gives Z / |C|^2 at each boundary. */
+static void begin_results(const batch *modes, vec polar_loss, int count, ks_mode_result *results,
+                          rdual to_flux[KS_BOUNDARIES])
+{
+    const rdual omega3 = r_mul(modes->omega, r_mul(modes->omega, modes->omega));
+    const rdual horizon = horizon_factor(modes), alpha = r_mul(horizon, omega3);
+    to_flux[KS_INFINITY] = r_div(r_constant(splat(0.25 * M_1_PI)), omega3);
+    to_flux[KS_HORIZON] = r_scale(horizon, 0.25 * M_1_PI);
+    for (int lane = 0; lane < count; lane++) {
+        results[lane].omega = lane_of(modes->omega, lane);
+        results[lane].lambda = lane_of(modes->lambda, lane);
+        results[lane].alpha = lane_of(alpha, lane);
+        results[lane].polar_loss = polar_loss[lane];
+        results[lane].radial_precision = modes->radial_precision;
+        results[lane].polar_precision = modes->polar_precision;
+        results[lane].unresolved = false;
+    }
+}
+
 static void scatter(const batch *modes, const radial_solution *solutions, vec polar_loss, int count,
                     ks_mode_result *results)
 {
     const double delta = ks_delta(modes->geodesic, modes->geodesic->r[1]);
-    const rdual omega3 = r_mul(modes->omega, r_mul(modes->omega, modes->omega));
-    const rdual horizon = horizon_factor(modes), alpha = r_mul(horizon, omega3);
-    const rdual to_flux[KS_BOUNDARIES] = {r_div(r_constant(splat(0.25 * M_1_PI)), omega3),
-                                          r_scale(horizon, 0.25 * M_1_PI)};
+    rdual to_flux[KS_BOUNDARIES];
+    begin_results(modes, polar_loss, count, results, to_flux);
     vec size;
     const cdual common = common_factor(modes, solutions, &size);
 
@@ -85,14 +107,6 @@ static void scatter(const batch *modes, const radial_solution *solutions, vec po
             results[lane].gross[b] = gross_flux[lane];
         }
     }
-    for (int lane = 0; lane < count; lane++) {
-        results[lane].omega = lane_of(modes->omega, lane);
-        results[lane].lambda = lane_of(modes->lambda, lane);
-        results[lane].alpha = lane_of(alpha, lane);
-        results[lane].polar_loss = polar_loss[lane];
-        results[lane].radial_precision = modes->radial_precision;
-        results[lane].polar_precision = modes->polar_precision;
-    }
 }
 
 static bool all_finite(int count, const ks_mode_result *results)
@@ -103,34 +117,80 @@ static bool all_finite(int count, const ks_mode_result *results)
     return isfinite(sum[0] + sum[1]);
 }
 
-kerrspin_status KERNEL_NAME(ks_solve_batch)(ks_workspace *workspace, int l, int m, int count,
-                                            const ks_mode_request *requests,
-                                            ks_mode_result *results)
+static kerrspin_status solve_polar(ks_workspace *workspace, batch *modes, polar_source *source)
 {
-    batch modes = gather(workspace->plan, l, m, count, requests);
-    const int radial_nodes = ks_count_radial_nodes(&modes);
-    const int polar_nodes = ks_count_polar_nodes(&modes);
+    const int nodes = ks_count_polar_nodes(modes);
     spheroidal harmonic;
-    if (radial_nodes > KS_MAX_NODES || polar_nodes > KS_MAX_DEGREE * 4 ||
-        !ks_spheroidal_window(&modes, &harmonic))
+    if (nodes > KS_MAX_DEGREE * 4 || !ks_spheroidal_window(modes, &harmonic))
         return KERRSPIN_NOT_CONVERGED;
-    ks_basis_prepare(&workspace->basis, m, harmonic.last);
-    if (!ks_spheroidal_solve(&modes, &workspace->basis, &harmonic))
+    ks_basis_prepare(&workspace->basis, modes->m, harmonic.last);
+    if (!ks_spheroidal_solve(modes, &workspace->basis, &harmonic))
         return KERRSPIN_NOT_CONVERGED;
+    const ks_polar_grid *grid = ks_workspace_polar(workspace, nodes, harmonic.last);
+    if (!grid)
+        return KERRSPIN_NO_MEMORY;
+    ks_polar_average(modes, &harmonic, &workspace->basis, grid, source);
+    return KERRSPIN_OK;
+}
 
-    const ks_radial_grid *radial = ks_workspace_radial(workspace, radial_nodes);
-    const ks_polar_grid *polar = ks_workspace_polar(workspace, polar_nodes, harmonic.last);
+kerrspin_status KERNEL_NAME(ks_solve_batch)(ks_workspace *workspace, int l, int m, int count,
+                                            const ks_mode_spec *specs, ks_mode_result *results)
+{
+    batch modes = gather(workspace->plan, l, m, count, specs);
+    const int nodes = (int)largest(ks_count_radial_nodes(&modes, splat(modes.radial_precision)));
+    if (nodes > KS_MAX_NODES)
+        return KERRSPIN_NOT_CONVERGED;
+    polar_source source;
+    KS_TRY(solve_polar(workspace, &modes, &source));
+    const ks_radial_grid *grid = ks_workspace_radial(workspace, nodes);
     node_pair *weights =
-        radial ? ks_workspace_scratch(workspace, (size_t)radial->count * sizeof *weights) : NULL;
-    if (!polar || !weights)
+        grid ? ks_workspace_scratch(workspace, (size_t)grid->count * sizeof *weights) : NULL;
+    if (!weights)
         return KERRSPIN_NO_MEMORY;
 
-    polar_source source;
     radial_solution solutions[KS_BOUNDARIES];
-    ks_polar_average(&modes, &harmonic, &workspace->basis, polar, &source);
-    ks_radial_weights(&modes, &source, radial, weights);
-    if (!ks_radial_solve(&modes, radial, weights, solutions))
+    ks_radial_weights(&modes, &source, grid, weights);
+    if (!ks_radial_solve(&modes, grid, weights, solutions))
         return KERRSPIN_NOT_CONVERGED;
     scatter(&modes, solutions, source.loss, count, results);
     return all_finite(count, results) ? KERRSPIN_OK : KERRSPIN_NOT_CONVERGED;
+}
+
+kerrspin_status KERNEL_NAME(ks_interpolate_batch)(ks_workspace *workspace, int l, int m, int count,
+                                                  const ks_mode_spec *specs,
+                                                  ks_mode_result *results)
+{
+    batch modes = gather(workspace->plan, l, m, count, specs);
+    /* Those bounds are for the worst mode. In a sum this much slack adds no error that shows. */
+    modes.slack = 2.5;
+    vec precision = splat(KS_LEAST_PRECISION);
+    for (int lane = 0; lane < count; lane++)
+        precision[lane] = specs[lane].radial_precision;
+    precision = vmin(vmax(precision, splat(KS_LEAST_PRECISION)), splat(KS_FULL_PRECISION));
+    const vec nodes = ks_count_radial_nodes(&modes, precision - modes.slack);
+    if (largest(nodes) > KS_MAX_NODES)
+        return KERRSPIN_NOT_CONVERGED;
+    polar_source source;
+    KS_TRY(solve_polar(workspace, &modes, &source));
+
+    rdual to_flux[KS_BOUNDARIES];
+    begin_results(&modes, source.loss, count, results, to_flux);
+    const rdual factor = orbit_factor(&modes);
+    for (int b = 0; b < KS_BOUNDARIES; b++)
+        to_flux[b] = r_mul(to_flux[b], r_mul(factor, factor));
+    for (int lane = 0; lane < count; lane++) {
+        const double allowed[KS_BOUNDARIES] = {specs[lane].allowed_error / fabs(to_flux[0].v[lane]),
+                                               specs[lane].allowed_error /
+                                                   fabs(to_flux[1].v[lane])};
+        panel_result average;
+        KS_TRY(ks_panel_average(workspace, &modes, &source, lane, (int)nodes[lane], precision[lane],
+                                allowed, &average));
+        for (int b = 0; b < KS_BOUNDARIES; b++) {
+            results[lane].Z[b] = dual_mul(average.power[b], lane_of(to_flux[b], lane));
+            results[lane].gross[b] = average.gross[b] * fabs(to_flux[b].v[lane]);
+        }
+        results[lane].radial_precision = precision[lane];
+        results[lane].unresolved = !average.resolved;
+    }
+    return KERRSPIN_OK;
 }

@@ -4,16 +4,16 @@
 
 #include <stdlib.h>
 
-static int half_orbit_nodes(vec points)
+/* Rounds up when it is cut to an integer. */
+static vec half_orbit_nodes(vec points)
 {
-    const double nodes = ceil(0.5 * largest(points));
-    return nodes < 1 ? 1 : nodes <= KS_MAX_NODES ? (int)nodes : KS_MAX_NODES + 1;
+    return vmax(vmin(0.5 * points + 1, splat(KS_MAX_NODES + 1)), splat(1));
 }
 
-int ks_count_radial_nodes(const batch *modes)
+vec ks_count_radial_nodes(const batch *modes, vec precision)
 {
     if (modes->geodesic->elements.e == 0)
-        return 1;
+        return splat(1);
     const vec omega = modes->omega.v;
     vec points = splat(0);
     for (int column = 0; column < modes->plan->columns; column++) {
@@ -22,7 +22,7 @@ int ks_count_radial_nodes(const batch *modes)
             const ks_contour_point *at = &modes->plan->contour[column][i];
             const vec phase = omega * at->t - modes->m * at->phi + modes->n * at->phase;
             const vec wave = vabs(omega * at->tortoise - modes->m * at->dragging);
-            const vec growth = wave + (modes->radial_precision + (modes->l + 2) * at->power);
+            const vec growth = wave + (precision + (modes->l + 2) * at->power);
             above = vmin(above, (growth - phase) * at->inverse_height);
             below = vmin(below, (growth + phase) * at->inverse_height);
         }
@@ -61,5 +61,5 @@ int ks_count_polar_nodes(const batch *modes)
         above = vmin(above, (growth + fmin((l - along) * height, bessel)) * (1 / height));
         below = vmin(below, (growth + fmin((l + along) * height, bessel)) * (1 / height));
     }
-    return half_orbit_nodes(vmax(above - modes->k, below + modes->k));
+    return (int)largest(half_orbit_nodes(vmax(above - modes->k, below + modes->k)));
 }

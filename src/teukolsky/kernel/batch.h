@@ -12,6 +12,9 @@
 #define ks_polar_average KERNEL_NAME(ks_polar_average)
 #define ks_radial_weights KERNEL_NAME(ks_radial_weights)
 #define ks_radial_solve KERNEL_NAME(ks_radial_solve)
+#define ks_radial_start KERNEL_NAME(ks_radial_start)
+#define ks_radial_tabulate KERNEL_NAME(ks_radial_tabulate)
+#define ks_panel_average KERNEL_NAME(ks_panel_average)
 
 typedef struct {
     const ks_plan *plan;
@@ -20,10 +23,11 @@ typedef struct {
     vec n, k;
     rdual omega, lambda;
     double radial_precision, polar_precision;
+    double slack; /* e-folds by which the bounds on aliasing and on the rank may be overstepped */
 } batch;
 
 /* Nodes on half of each orbit that keep aliasing below the precision. */
-int ks_count_radial_nodes(const batch *modes);
+vec ks_count_radial_nodes(const batch *modes, vec precision);
 int ks_count_polar_nodes(const batch *modes);
 
 typedef struct {
@@ -78,6 +82,26 @@ typedef struct {
  * constant factor Delta^2 exp(-2i Theta) at periapsis, and a constant phase. */
 bool ks_radial_solve(const batch *modes, const ks_radial_grid *grid, const node_pair *weights,
                      radial_solution solutions[KS_BOUNDARIES]);
+
+/* The same in two stages, for panels. Each start is at the turning point next to its boundary. */
+bool ks_radial_start(const batch *modes, node_pair start[KS_BOUNDARIES], vec scale[KS_BOUNDARIES]);
+
+/* Carries f to the other turning point, and leaves its values at the grid's nodes. */
+bool ks_radial_tabulate(const batch *modes, int boundary, const ks_radial_grid *grid, node_pair *f,
+                        node_pair *values);
+
+/* One lane's amplitudes squared, without the factor 2 pi Delta / Upsilon_t that they share. */
+typedef struct {
+    dual power[KS_BOUNDARIES];
+    double gross[KS_BOUNDARIES];
+    bool resolved;
+} panel_result;
+
+/* The double average of one lane, with radial solutions interpolated in frequency. `allowed` is the
+ * error that this may add to each power. */
+kerrspin_status ks_panel_average(ks_workspace *workspace, const batch *modes,
+                                 const polar_source *source, int lane, int nodes, double precision,
+                                 const double allowed[KS_BOUNDARIES], panel_result *result);
 
 /* K = (r^2 + a^2) omega - a m. */
 INLINE rdual radial_wave(const batch *modes, double r)

@@ -5,6 +5,13 @@
 /* Steps as fractions of the distance to the horizon, where the series stop converging. */
 static const double outward_stride = 0.52, inward_stride = 0.38;
 
+/* A step may overrun its limit by a tenth, rather than leave a sliver for one more. */
+static const double overrun = 1.1;
+
+/* A series whose terms rise by this many e-folds loses as many to cancellation. Below the first a
+ * step would be needlessly short, and above the second it needs more terms than two steps do. */
+static const double least_swing = 5, most_swing = 13;
+
 enum {
     MOST_STEPS = 100000
 };
@@ -44,8 +51,9 @@ static double real_step(const stepper *walk, double r, double target)
     const double stride = target > r ? outward_stride : inward_stride;
     const double limit = -largest(-step_limit(walk, (cvec){splat(r), splat(0)}, stride));
     const double distance = fabs(target - r);
-    if (distance <= 1.1 * limit)
+    if (distance <= overrun * limit)
         return target - r;
+    /* Two steps share what is left so that each is the same fraction of its distance from r_+. */
     return copysign(fmin(limit, distance * (target > r ? 0.45 : 0.55)), target - r);
 }
 
@@ -79,6 +87,8 @@ static bool reach_from_horizon(stepper *walk, node_pair *f, vec *scale)
     const batch *modes = walk->modes;
     const ks_geodesic *g = modes->geodesic;
     const double periapsis = g->r[1], spacing = g->r_plus - g->r_minus;
+    /* The series goes as a Bessel function of 2 sqrt(stiffness h / spacing), and converges out to
+     * one spacing. */
     const double stiffness = largest(vabs(modes->lambda.v) + 40 * vabs(modes->omega.v));
     const double reach = spacing * fmin(0.5, 0.5 * walk->swing * walk->swing / stiffness);
     double r = fmin(g->r_plus + reach, periapsis);
@@ -114,6 +124,7 @@ static mask sum_asymptotic(const stepper *walk, cvec r, node_pair *f)
                                    r_div(r_constant(splat(-0.5)), modes->omega));
     const rdual drag = r_affine(modes->omega, 2 * a * a, -2 * a * modes->m);
     const vec size = vabs(modes->omega.v) * vsqrt(c_norm(r));
+    /* The terms are least near here; six more allow for the corrections to that. */
     const vec turning = size + vsqrt(size * size + vabs(modes->lambda.v)) + 6;
 
     cdual current = {.v.re = splat(1)}, previous = {0}, earlier = {0};
@@ -146,6 +157,8 @@ static bool reach_from_infinity(stepper *walk, node_pair *f, vec *scale)
     const batch *modes = walk->modes;
     const vec speed = vabs(modes->omega.v), up = modes->omega.v / speed;
     const vec apoapsis = splat(modes->geodesic->r[0]);
+    /* The least term is about exp(-2 omega height), times a power that grows with l and omega. If
+     * this guess is too low, each attempt starts 1.4 times higher. */
     vec height = (1 - 0.38 * log(walk->tolerance) + 0.1 * modes->l + speed * (4 + speed)) / speed;
     for (int attempt = 0;; attempt++) {
         const mask diverged = sum_asymptotic(walk, (cvec){apoapsis, up * height}, f);
@@ -161,7 +174,7 @@ static bool reach_from_infinity(stepper *walk, node_pair *f, vec *scale)
         const cvec r = {apoapsis, up * height};
         const mask moving = height > 0;
         const vec limit = step_limit(walk, r, inward_stride);
-        const vec length = pick(height <= 1.1 * limit, height, vmin(limit, 0.55 * height));
+        const vec length = pick(height <= overrun * limit, height, vmin(limit, 0.55 * height));
         const cvec h = {splat(0), -up * pick(moving, length, 1e-3 * limit)};
         if (step == MOST_STEPS ||
             !taylor_expand(modes, outgoing_form, false, r, h, *f, walk->tolerance, &walk->series))
@@ -174,18 +187,31 @@ static bool reach_from_infinity(stepper *walk, node_pair *f, vec *scale)
     return true;
 }
 
-INLINE void add_node(radial_solution *solution, const node_pair *weight, cdual value, cdual slope)
+/* What becomes of a solution's values at the nodes: they are averaged, or else kept. */
+typedef struct {
+    const node_pair *weights;
+    radial_solution *solution;
+    node_pair *values;
+} node_sink;
+
+INLINE void add_node(const node_sink *sink, int node, cdual value, cdual slope)
 {
+    if (!sink->solution) {
+        sink->values[node] = (node_pair){value, slope};
+        return;
+    }
+    const node_pair *weight = &sink->weights[node];
     const cdual first = d_mul(weight->value, value), second = d_mul(weight->slope, slope);
-    solution->average = d_add(solution->average, d_add(first, second));
-    solution->gross += c_size(first.v) + c_size(second.v);
+    sink->solution->average = d_add(sink->solution->average, d_add(first, second));
+    sink->solution->gross += c_size(first.v) + c_size(second.v);
 }
 
-/* Carries f from one turning point to the other, averaging the source over the nodes it passes. */
-static bool cross_orbit(stepper *walk, const ks_radial_grid *grid, const node_pair *weights,
-                        int direction, node_pair *f, radial_solution *solution)
+/* Carries f from one turning point to the other, away from its boundary. */
+static bool cross_orbit(stepper *walk, int boundary, const ks_radial_grid *grid, node_sink sink,
+                        node_pair *f)
 {
     const double *turning = walk->modes->geodesic->r;
+    const int direction = boundary == KS_HORIZON ? 1 : -1;
     const double target = turning[direction < 0];
     double r = turning[direction > 0];
     int node = direction > 0 ? 0 : grid->count - 1, left = grid->count;
@@ -202,42 +228,63 @@ static bool cross_orbit(stepper *walk, const ks_radial_grid *grid, const node_pa
             if (t > 1 && !last)
                 break;
             const node_pair y = taylor_evaluate(&walk->series, splat(t));
-            add_node(solution, &weights[node], y.value, d_scale(y.slope, splat(inverse_length)));
+            add_node(&sink, node, y.value, d_scale(y.slope, splat(inverse_length)));
         }
         *f = taylor_end(&walk->series, h);
         r = last ? target : r + length;
     }
     for (; left > 0; left--, node += direction) /* the orbit has a single radius */
-        add_node(solution, &weights[node], f->value, f->slope);
+        add_node(&sink, node, f->value, f->slope);
     return true;
 }
 
-static void set_precision(stepper *walk, double precision)
+static void begin_walk(stepper *walk, const batch *modes, int boundary)
 {
+    /* In the wave zone the outgoing solution falls inward as r^3 while its errors rise as 1/r. */
+    const double *turning = modes->geodesic->r;
+    const double wave_zone = fmax(turning[1], modes->l / largest(vabs(modes->omega.v)));
+    const double precision =
+        modes->radial_precision +
+        (boundary == KS_INFINITY && turning[0] > wave_zone ? 4 * log(turning[0] / wave_zone) : 0);
+    walk->modes = modes;
     walk->tolerance = exp(-fmin(precision, KS_FULL_PRECISION));
-    walk->swing = fmin(13, fmax(5, KS_FULL_PRECISION + 2 - precision));
+    walk->swing = fmin(most_swing, fmax(least_swing, KS_FULL_PRECISION + 2 - precision));
+}
+
+bool ks_radial_start(const batch *modes, node_pair start[KS_BOUNDARIES], vec scale[KS_BOUNDARIES])
+{
+    stepper walk;
+    scale[KS_HORIZON] = scale[KS_INFINITY] = splat(1);
+    begin_walk(&walk, modes, KS_HORIZON);
+    if (!reach_from_horizon(&walk, &start[KS_HORIZON], &scale[KS_HORIZON]))
+        return false;
+    begin_walk(&walk, modes, KS_INFINITY);
+    return reach_from_infinity(&walk, &start[KS_INFINITY], &scale[KS_INFINITY]);
+}
+
+bool ks_radial_tabulate(const batch *modes, int boundary, const ks_radial_grid *grid, node_pair *f,
+                        node_pair *values)
+{
+    stepper walk;
+    begin_walk(&walk, modes, boundary);
+    return cross_orbit(&walk, boundary, grid, (node_sink){.values = values}, f);
 }
 
 bool ks_radial_solve(const batch *modes, const ks_radial_grid *grid, const node_pair *weights,
                      radial_solution solutions[KS_BOUNDARIES])
 {
-    const ks_geodesic *g = modes->geodesic;
-    radial_solution *inner = &solutions[KS_HORIZON], *outer = &solutions[KS_INFINITY];
-    *inner = *outer = (radial_solution){.scale = splat(1)};
-    stepper walk;
-    walk.modes = modes;
-
-    set_precision(&walk, modes->radial_precision);
-    node_pair f;
-    if (!reach_from_horizon(&walk, &f, &inner->scale))
+    node_pair start[KS_BOUNDARIES];
+    vec scale[KS_BOUNDARIES];
+    if (!ks_radial_start(modes, start, scale))
         return false;
-    inner->periapsis = f;
-    if (!cross_orbit(&walk, grid, weights, 1, &f, inner))
-        return false;
-
-    /* In the wave zone the outgoing solution falls inward as r^3 while its errors rise as 1/r. */
-    const double wave_zone = fmax(g->r[1], modes->l / largest(vabs(modes->omega.v)));
-    set_precision(&walk, modes->radial_precision + 4 * log(fmax(1, g->r[0] / wave_zone)));
-    return reach_from_infinity(&walk, &outer->periapsis, &outer->scale) &&
-           cross_orbit(&walk, grid, weights, -1, &outer->periapsis, outer);
+    for (int b = 0; b < KS_BOUNDARIES; b++) {
+        stepper walk;
+        node_pair f = start[b];
+        solutions[b] = (radial_solution){.scale = scale[b]};
+        begin_walk(&walk, modes, b);
+        if (!cross_orbit(&walk, b, grid, (node_sink){weights, &solutions[b], NULL}, &f))
+            return false;
+        solutions[b].periapsis = b == KS_HORIZON ? start[b] : f;
+    }
+    return true;
 }

@@ -100,6 +100,14 @@ INLINE double largest(vec f)
     return most;
 }
 
+INLINE double total(vec f)
+{
+    double sum = f[0];
+    for (int lane = 1; lane < KERNEL_LANES; lane++)
+        sum += f[lane];
+    return sum;
+}
+
 /* exp(i angle), by Taylor series after reduction to [-pi/4, pi/4]. */
 INLINE cvec unit_phase(vec angle)
 {
