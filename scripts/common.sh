@@ -32,7 +32,7 @@ quietly() {
 }
 
 build_packages=(build-essential autoconf automake libtool pkg-config libsundials-dev libgsl-dev
-    libconfig-dev libhdf5-dev libcmocka-dev libopenmpi-dev openmpi-bin gnuplot-nox)
+    libconfig-dev libhdf5-dev zlib1g-dev libcmocka-dev libopenmpi-dev openmpi-bin gnuplot-nox)
 
 # Builds ./kerrspin in place.
 build_in_place() {

@@ -1,7 +1,7 @@
 /* Config files as people write and save them. */
 #include "support.h"
 
-#include "study/config.h"
+#include "config/config.h"
 
 #include <locale.h>
 #include <stdlib.h>

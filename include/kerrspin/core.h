@@ -11,12 +11,22 @@
 #define KERRSPIN_API __attribute__((visibility("default")))
 #endif
 
+/* Of this header; kerrspin_version() gives the library's. docs/library.md has the rule by which the
+ * interface grows. */
+#define KERRSPIN_VERSION_MAJOR 0
+#define KERRSPIN_VERSION_MINOR 2
+#define KERRSPIN_VERSION_PATCH 0
+#define KERRSPIN_VERSION_AT_LEAST(major, minor)                                                    \
+    (KERRSPIN_VERSION_MAJOR > (major) ||                                                           \
+     (KERRSPIN_VERSION_MAJOR == (major) && KERRSPIN_VERSION_MINOR >= (minor)))
+
 #define KERRSPIN_SOLAR_MASS_SECONDS 4.925490949197807e-6
 #define KERRSPIN_YEAR_SECONDS 31558149.763545595
 
 #define KERRSPIN_MAX_A 0.999
 #define KERRSPIN_MAX_E 0.95
 #define KERRSPIN_MAX_P 1e8
+#define KERRSPIN_MAX_THETA_MIN 1.5708 /* pi/2, as people round it */
 #define KERRSPIN_MAX_L 120
 #define KERRSPIN_MAX_SAMPLES 10000000
 #define KERRSPIN_MAX_THREADS 1024

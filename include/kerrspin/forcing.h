@@ -1,15 +1,17 @@
-/* Tables of the forcing functions d(p, e, x)/dT = f0 + s f1 at one a, with T the slow time.
- * docs/tables.md gives the file layout. An open table is read-only, so threads can share it. */
+/* Tables of the forcing functions d(p, e, x)/dT = f0 + s f1, with T the slow time: over a range of
+ * a, at one a, or along one inspiral's path. docs/tables.md gives the file layouts. An open table
+ * is read-only, so threads can share it. */
 #ifndef KERRSPIN_FORCING_H
 #define KERRSPIN_FORCING_H
 
 #include <kerrspin/teukolsky.h>
 
-#define KERRSPIN_TABLE_FORMAT_VERSION 1
+#define KERRSPIN_TABLE_FORMAT_VERSION 2 /* the newest; a grid at one a is still written as 1 */
 #define KERRSPIN_MAX_AXIS_NODES 1024
 #define KERRSPIN_MAX_TABLE_NODES 500000
 #define KERRSPIN_MAX_ORDER 14
 #define KERRSPIN_MIN_GAP 1e-4
+#define KERRSPIN_DEFAULT_TABLE_TOLERANCE 1e-6
 
 typedef struct kerrspin_table kerrspin_table;
 
@@ -27,11 +29,28 @@ typedef struct {
     double a, tolerance;
     double gap[2], e[2], x[2]; /* the widest ranges; see kerrspin_table_ranges() */
     bool has_spin, has_self_force;
+    const char *layout; /* "spins", "grid" or "path" */
+    double a_range[2];  /* over a range of a, `a` itself is NaN */
+    int a_nodes;        /* 1 at one a */
 } kerrspin_table_info;
 
 KERRSPIN_API const kerrspin_table_info *kerrspin_table_describe(const kerrspin_table *table);
 
-/* The ranges of e and x at one gap within the table. */
+/* The table at one a, which the functions below need. For a table that is at that a already, it is
+ * the same one. Free both, in any order. */
+KERRSPIN_API kerrspin_status kerrspin_table_at_spin(const kerrspin_table *table, double a,
+                                                    kerrspin_table **reduced,
+                                                    kerrspin_error *error);
+
+/* Positive within the table, and falling through 0 at its edges. */
+KERRSPIN_API double kerrspin_table_margin(const kerrspin_table *table, double p, double e,
+                                          double x);
+
+/* The least and greatest p at which the table holds this e and x. */
+KERRSPIN_API kerrspin_status kerrspin_table_p_range(const kerrspin_table *table, double e, double x,
+                                                    double p[2], kerrspin_error *error);
+
+/* Ranges of e and x that the table holds at one gap. */
 KERRSPIN_API void kerrspin_table_ranges(const kerrspin_table *table, double gap, double e[2],
                                         double x[2]);
 
@@ -51,6 +70,12 @@ KERRSPIN_API kerrspin_status kerrspin_table_rates(const kerrspin_table *table, d
                                                   double x, double s, double rates[6],
                                                   kerrspin_error *error);
 
+/* The same with the table's other 1PA terms, if it has any, for the mass ratio mu/M. */
+KERRSPIN_API kerrspin_status kerrspin_table_rates_1pa(const kerrspin_table *table, double p,
+                                                      double e, double x, double s,
+                                                      double mass_ratio, double rates[6],
+                                                      kerrspin_error *error);
+
 /* The errors of a table against fresh solutions, by component. docs/tables.md defines them. */
 typedef struct {
     size_t orbits;
@@ -64,6 +89,11 @@ typedef struct {
     unsigned seed;
     int threads;
 } kerrspin_check_options;
+
+#define KERRSPIN_CHECK_OPTIONS_INIT                                                                \
+    {                                                                                              \
+        40, 0, 0, 0                                                                                \
+    }
 
 KERRSPIN_API kerrspin_status kerrspin_table_check(const kerrspin_table *table,
                                                   const kerrspin_check_options *options,
@@ -86,6 +116,33 @@ typedef struct {
     double stretch[2];
 } kerrspin_grid;
 
+/* Circular orbits at a = 0. */
+#define KERRSPIN_GRID_INIT                                                                         \
+    {                                                                                              \
+        0, {0.04, 10}, {0, 0}, {1, 1}, 0, 0, {26, 1, 1}, 0, 0, KERRSPIN_DEFAULT_TABLE_TOLERANCE,   \
+        {                                                                                          \
+            0, 0                                                                                   \
+        }                                                                                          \
+    }
+
+/* A table over a range of a, for every x. rho runs from 0 on the separatrix to 1 at infinity. Start
+ * from KERRSPIN_SPIN_GRID_INIT, which is the shipped table's domain. */
+typedef struct {
+    size_t size; /* of this struct */
+    double a[2], rho[2];
+    double e_top[2]; /* the top of the range of e, at rho = 0 and at rho = 1 */
+    int nodes[4];    /* in a, rho, e and x; n nodes are among the 2n - 1 of a finer grid */
+    int order, max_l;
+    double tolerance;
+    const char *from; /* NULL, or a coarser table of this domain whose orbits are taken over */
+} kerrspin_spin_grid;
+
+#define KERRSPIN_SPIN_GRID_INIT                                                                    \
+    {                                                                                              \
+        sizeof(kerrspin_spin_grid), {0, 0.998}, {0.011, 0.987}, {0.42, 0.87}, {7, 14, 6, 9}, 0, 0, \
+            KERRSPIN_DEFAULT_TABLE_TOLERANCE, NULL                                                 \
+    }
+
 /* A build keeps finished orbits in "<path>.partial", resumes from there, and writes `path` only
  * when it is whole. */
 typedef struct kerrspin_build kerrspin_build;
@@ -93,6 +150,11 @@ typedef struct kerrspin_build kerrspin_build;
 KERRSPIN_API kerrspin_status kerrspin_build_open(const kerrspin_grid *grid, const char *path,
                                                  const kerrspin_observer *observer,
                                                  kerrspin_build **build, kerrspin_error *error);
+KERRSPIN_API kerrspin_status kerrspin_build_open_spins(const kerrspin_spin_grid *grid,
+                                                       const char *path,
+                                                       const kerrspin_observer *observer,
+                                                       kerrspin_build **build,
+                                                       kerrspin_error *error);
 /* Solves orbits on `threads` threads (0: every core) until none is left to hand out. */
 KERRSPIN_API kerrspin_status kerrspin_build_run(kerrspin_build *build, int threads,
                                                 kerrspin_error *error);
@@ -120,6 +182,11 @@ typedef struct {
     double tolerance;   /* the fluxes' relative accuracy; 0 for 1e-5 */
     int order;          /* of the splines; 0 for the default */
 } kerrspin_import_options;
+
+#define KERRSPIN_IMPORT_OPTIONS_INIT                                                               \
+    {                                                                                              \
+        NULL, NULL, 0, 0                                                                           \
+    }
 
 /* Makes a table from other people's fluxes. */
 KERRSPIN_API kerrspin_status kerrspin_table_import(const char *source,

@@ -79,21 +79,54 @@ typedef struct {
     bool includes_spin, includes_self_force;
 } kerrspin_inspiral;
 
-/* Free the inspiral whatever the status. */
+/* The table may cover a range of a. Free the inspiral whatever the status. */
 KERRSPIN_API kerrspin_status kerrspin_inspiral_solve(const kerrspin_table *table,
                                                      const kerrspin_problem *problem,
                                                      kerrspin_inspiral *inspiral,
                                                      kerrspin_error *error);
 KERRSPIN_API void kerrspin_inspiral_free(kerrspin_inspiral *inspiral);
 
+/* Tells the observer if the phases may be off by more than a radian, or if the spinning body and
+ * the linear shifts disagree by more than KERRSPIN_NONLINEAR_SHARE of the largest shift. */
+#define KERRSPIN_NONLINEAR_SHARE 0.01
+KERRSPIN_API void kerrspin_inspiral_warn(const kerrspin_inspiral *inspiral,
+                                         const kerrspin_problem *problem,
+                                         const kerrspin_observer *observer);
+
+/* Where Omega_r : Omega_z passes a ratio of whole numbers up to 5. The jumps that a resonance
+ * causes are not modelled. */
+typedef struct {
+    int ratio[2];
+    double t_seconds, slow_time, p, e, x;
+} kerrspin_resonance;
+
+#define KERRSPIN_RESONANCE_RATIOS 9
+#define KERRSPIN_MAX_RESONANCES 32
+
+typedef struct {
+    size_t count;
+    kerrspin_resonance crossed[KERRSPIN_MAX_RESONANCES]; /* in the order of the run */
+} kerrspin_resonances;
+
+/* Those that the problem's reference crosses. */
+KERRSPIN_API kerrspin_status kerrspin_resonances_find(const kerrspin_table *table,
+                                                      const kerrspin_problem *problem,
+                                                      kerrspin_resonances *resonances,
+                                                      kerrspin_error *error);
+
 /* The shipped and the cached tables, opened as they are needed. Threads can share a catalog. */
 typedef struct kerrspin_catalog kerrspin_catalog;
 
 typedef struct {
-    double tolerance; /* the loosest that a table may have; 0 for 1e-6 */
+    double tolerance; /* the loosest that a table may have; 0 for the default */
     int order;        /* of the splines; 0 for each table's own */
     int threads;      /* for building; 0 for every core */
 } kerrspin_catalog_options;
+
+#define KERRSPIN_CATALOG_OPTIONS_INIT                                                              \
+    {                                                                                              \
+        0, 0, 0                                                                                    \
+    }
 
 /* `options` may be NULL. */
 KERRSPIN_API kerrspin_status kerrspin_catalog_open(const kerrspin_catalog_options *options,
@@ -102,8 +135,30 @@ KERRSPIN_API kerrspin_status kerrspin_catalog_open(const kerrspin_catalog_option
                                                    kerrspin_error *error);
 KERRSPIN_API void kerrspin_catalog_free(kerrspin_catalog *catalog);
 
-/* Solves on the best table that covers the whole run. If none does and `may_build` is set, a narrow
- * one is built around the path and cached. The table belongs to the catalog. */
+/* Start from KERRSPIN_SOLVE_OPTIONS_INIT. */
+typedef struct {
+    size_t size;            /* of this struct */
+    bool may_build;         /* solve fluxes along the path where no table serves, and cache them */
+    double phase_tolerance; /* in radians; if not 0, refine until `phase_error` is below it */
+    int threads;            /* for fluxes; 0 for the catalog's */
+} kerrspin_solve_options;
+
+#define KERRSPIN_SOLVE_OPTIONS_INIT                                                                \
+    {                                                                                              \
+        sizeof(kerrspin_solve_options), true, 0, 0                                                 \
+    }
+
+/* Solves on the best table that covers the whole run. A phase tolerance that cannot be met is no
+ * failure: the observer is told, and `phase_error` has what was reached. `options` may be NULL.
+ * Free the inspiral and the table, which is at the problem's a, whatever the status. */
+KERRSPIN_API kerrspin_status kerrspin_catalog_solve_with(kerrspin_catalog *catalog,
+                                                         const kerrspin_problem *problem,
+                                                         const kerrspin_solve_options *options,
+                                                         kerrspin_inspiral *inspiral,
+                                                         kerrspin_table **table,
+                                                         kerrspin_error *error);
+
+/* The same, but the table belongs to the catalog, which so grows by 0.7 MB with each new a. */
 KERRSPIN_API kerrspin_status kerrspin_catalog_solve(kerrspin_catalog *catalog,
                                                     const kerrspin_problem *problem, bool may_build,
                                                     kerrspin_inspiral *inspiral,

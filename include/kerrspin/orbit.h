@@ -51,6 +51,26 @@ KERRSPIN_API kerrspin_status kerrspin_separatrix(double a, double e, double x, d
 KERRSPIN_API kerrspin_status kerrspin_orbit_solve(kerrspin_elements elements, kerrspin_orbit *orbit,
                                                   kerrspin_error *error);
 
+/* Orbits from other descriptions. theta_min is in radians from the axis, and negative for a
+ * retrograde orbit. Y = Lz / sqrt(Lz^2 + Q) is another measure of the inclination. */
+KERRSPIN_API kerrspin_status kerrspin_elements_from_constants(double a, double E, double Lz,
+                                                              double Q, kerrspin_elements *elements,
+                                                              kerrspin_error *error);
+KERRSPIN_API kerrspin_status kerrspin_elements_from_turning_points(double a, double r_min,
+                                                                   double r_max, double theta_min,
+                                                                   kerrspin_elements *elements,
+                                                                   kerrspin_error *error);
+KERRSPIN_API kerrspin_status kerrspin_elements_from_Y(double a, double p, double e, double Y,
+                                                      kerrspin_elements *elements,
+                                                      kerrspin_error *error);
+
+/* Near the separatrix two orbits can share their frequencies (r, z, phi), which are in 1/M. `count`
+ * receives 1 or 2, and the outer orbit comes first. At a = 0, x is taken as +-1. */
+KERRSPIN_API kerrspin_status kerrspin_elements_from_frequencies(double a,
+                                                                const double frequencies[3],
+                                                                kerrspin_elements elements[2],
+                                                                int *count, kerrspin_error *error);
+
 /* Where det dOmega/dC = 0. If that is closer to the separatrix than doubles resolve, `resolved` is
  * false, p is the separatrix and `gap` is an upper bound. */
 typedef struct {

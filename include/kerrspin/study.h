@@ -31,6 +31,12 @@ KERRSPIN_API kerrspin_status kerrspin_config_grid(const kerrspin_config *config,
                                                   kerrspin_grid *grid, int *threads,
                                                   kerrspin_error *error);
 
+/* The same where table.a is a range. Its text lasts as long as the config. */
+KERRSPIN_API bool kerrspin_config_has_spin_grid(const kerrspin_config *config);
+KERRSPIN_API kerrspin_status kerrspin_config_spin_grid(const kerrspin_config *config,
+                                                       kerrspin_spin_grid *grid, int *threads,
+                                                       kerrspin_error *error);
+
 /* The tables that a run or comparison keeps open. */
 typedef struct kerrspin_source kerrspin_source;
 
@@ -51,6 +57,10 @@ KERRSPIN_API kerrspin_status kerrspin_run_write(const kerrspin_run *run,
                                                 const kerrspin_config *config, const char *path,
                                                 kerrspin_error *error);
 KERRSPIN_API void kerrspin_run_free(kerrspin_run *run);
+
+/* The problem that was solved, with whatever was solved for, and without its output times. */
+KERRSPIN_API const kerrspin_problem *kerrspin_run_problem(const kerrspin_run *run);
+KERRSPIN_API const kerrspin_resonances *kerrspin_run_resonances(const kerrspin_run *run);
 
 /* The terms that an inspiral includes, as a comma-separated list. */
 KERRSPIN_API const char *kerrspin_inspiral_terms(const kerrspin_inspiral *inspiral);

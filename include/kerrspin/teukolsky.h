@@ -35,6 +35,11 @@ typedef struct {
     kerrspin_gauge gauge; /* what the spin parts hold fixed; default: shifted constants */
 } kerrspin_flux_options;
 
+#define KERRSPIN_FLUX_OPTIONS_INIT                                                                 \
+    {                                                                                              \
+        0, 0, 0, KERRSPIN_SHIFTED                                                                  \
+    }
+
 typedef struct {
     kerrspin_triples infinity, horizon;
     kerrspin_triples forcing; /* f0 and f1: d(p, e^2, x)/dT at fixed shifted constants */

@@ -55,13 +55,13 @@ kerrspin_status parse_arguments(invocation *call, const syntax *form);
         "--threads", "N", "threads to use (default: every core)", OPTION_KEY, "solver.threads",    \
             false                                                                                  \
     }
-#define ORBIT_OPTIONS(elements)                                                                    \
-    {"--a", "A", "spin of the black hole, 0 to 0.999", OPTION_NUMBER, &(elements).a, true},        \
-        {"--p", "P", "semi-latus rectum, in M", OPTION_NUMBER, &(elements).p, true},               \
-        {"--e", "E", "eccentricity, 0 to 0.95", OPTION_NUMBER, &(elements).e, true},               \
+#define ORBIT_OPTIONS(a, p, e, x, required)                                                        \
+    {"--a", "A", "spin of the black hole, 0 to 0.999", OPTION_NUMBER, &(a), true},                 \
+        {"--p", "P", "semi-latus rectum, in M", OPTION_NUMBER, &(p), required},                    \
+        {"--e", "E", "eccentricity, 0 to 0.95", OPTION_NUMBER, &(e), required},                    \
     {                                                                                              \
         "--x", "X", "cosine of the inclination, -1 to 1; negative is retrograde", OPTION_NUMBER,   \
-            &(elements).x, true                                                                    \
+            &(x), required                                                                         \
     }
 
 /* Standard output is checked once, when the program ends. */

@@ -12,12 +12,12 @@ static void json_gauge(kerrspin_gauge gauge, const kerrspin_gauge_run *result)
 {
     const kerrspin_track *track = &result->track;
     json_open(kerrspin_gauge_name(gauge));
-    json_numbers("phase_shift", 3, result->complete ? last_of(track)->phase_shift : unknown);
+    json_numbers("phase_shift", 3, result->complete ? ks_track_end(track)->phase_shift : unknown);
     json_numbers("parameter_shift", 3,
-                 result->complete ? last_of(track)->parameter_shift : unknown);
+                 result->complete ? ks_track_end(track)->parameter_shift : unknown);
     json_flag("complete", result->complete);
     json_stop(track);
-    json_number("slow_time", track->count ? last_of(track)->slow_time : 0);
+    json_number("slow_time", track->count ? ks_track_end(track)->slow_time : 0);
     json_number("difference", result->difference);
     json_numbers("finite_difference", 2, result->finite_difference);
     json_number("finite_slow_time", result->finite_slow_time);

@@ -117,7 +117,7 @@ kerrspin_status command_flux(invocation *call)
     kerrspin_flux_options chosen = {.tolerance = 1e-8};
     const char *gauge = "shifted", *mode = NULL;
     const option options[] = {
-        ORBIT_OPTIONS(elements),
+        ORBIT_OPTIONS(elements.a, elements.p, elements.e, elements.x, true),
         {"--tol", "T", "relative tolerance of the sums, 1e-12 to 0.01 (default 1e-8)",
          OPTION_NUMBER, &chosen.tolerance, false},
         {"--gauge", "G", "shifted (default), constants, turning_points, frequencies or actions",

@@ -1,6 +1,7 @@
 #include "cli/cli.h"
 #include "cli/ranks.h"
 
+#include <hdf5.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -73,6 +74,9 @@ int main(int argc, char **argv)
     /* A limit on file size then fails a write, as a full disk does, instead of ending the program.
      */
     (void)signal(SIGXFSZ, SIG_IGN);
+    /* After a damaged file, HDF5's clean-up at exit prints. This process is ours, and leaves no
+     * file open. */
+    (void)H5dont_atexit();
     invocation call = {0};
     kerrspin_status status = dispatch(&call, argc - 1, argv + 1);
     kerrspin_config_free(call.config);

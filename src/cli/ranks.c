@@ -1,5 +1,5 @@
 /* Rank 0 owns the build: its threads solve orbits while its main thread serves the other ranks.
- * Each of their threads asks for a job, and sends the result with its next request. */
+ * Each of their threads asks for a job, and sends the result with its next message. */
 #include "cli/ranks.h"
 
 #include "cli/cli.h"
@@ -7,22 +7,28 @@
 
 #include <stdlib.h>
 
-static kerrspin_status build_alone(const kerrspin_grid *grid, const char *path, int threads,
-                                   kerrspin_error *error)
-{
-    kerrspin_build *build;
-    KS_TRY(kerrspin_build_open(grid, path, console(), &build, error));
-    kerrspin_status status = kerrspin_build_run(build, threads, error);
-    if (status == KERRSPIN_OK)
-        status = kerrspin_build_finish(build, error);
-    kerrspin_build_free(build);
-    return status;
-}
-
 /* MPI takes a while to start, so it does only under a launcher. */
 static bool launched_by_mpi(void)
 {
-    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMI_SIZE") || getenv("PMIX_RANK");
+    return getenv("Oteam_SIZE") || getenv("PMI_SIZE") || getenv("PMIX_RANK");
+}
+
+static kerrspin_status build_without_mpi(const build_order *order, const char *reason, bool *leads,
+                                         kerrspin_error *error)
+{
+    tell("warning: %s, so one rank builds %s alone, and the others wait", reason, order->path);
+    return build_in_turn(order, leads, error);
+}
+
+static kerrspin_status build_unlaunched(const build_order *order, bool *leads,
+                                        kerrspin_error *error)
+{
+    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
+    *leads = true;
+    if (tasks && strtol(tasks, NULL, 10) > 1)
+        return build_without_mpi(
+            order, "srun started these tasks without PMI (try srun --mpi=pmix)", leads, error);
+    return build_alone(order, error);
 }
 
 #ifndef KERRSPIN_MPI
@@ -32,20 +38,25 @@ const char *ranks_feature(void)
     return "";
 }
 
-kerrspin_status ranks_build(const kerrspin_grid *grid, const char *path, int threads, bool *leads,
-                            kerrspin_error *error)
+kerrspin_status ranks_build(const build_order *order, bool *leads, kerrspin_error *error)
 {
-    *leads = true;
-    if (launched_by_mpi())
-        tell("warning: this program was built without MPI, so only one rank can build the table");
-    return build_alone(grid, path, threads, error);
+    return launched_by_mpi()
+               ? build_without_mpi(order, "this program was built without MPI", leads, error)
+               : build_unlaunched(order, leads, error);
 }
 
 #else
 
+#include "core/file.h"
+#include "core/number.h"
+
+#include <errno.h>
+#include <fcntl.h>
 #include <mpi.h>
 #include <pthread.h>
+#include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 const char *ranks_feature(void)
 {
@@ -63,6 +74,9 @@ typedef struct {
     kerrspin_error error;
 } letter;
 
+/* The ranks that build one table. */
+static MPI_Comm team;
+
 static kerrspin_status delivered(int code, kerrspin_error *error)
 {
     return code == MPI_SUCCESS
@@ -72,7 +86,7 @@ static kerrspin_status delivered(int code, kerrspin_error *error)
 
 static kerrspin_status post(const letter *message, int rank, kerrspin_error *error)
 {
-    return delivered(MPI_Send(message, sizeof *message, MPI_BYTE, rank, 0, MPI_COMM_WORLD), error);
+    return delivered(MPI_Send(message, sizeof *message, MPI_BYTE, rank, 0, team), error);
 }
 
 /* Polls, because a blocking receive spins and would take a core from the solvers. */
@@ -80,13 +94,12 @@ static kerrspin_status collect(letter *message, int *rank, kerrspin_error *error
 {
     MPI_Status arrival;
     for (int arrived = 0;; nanosleep(&(struct timespec){.tv_nsec = 200000}, NULL)) {
-        KS_TRY(delivered(MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &arrived, &arrival), error));
+        KS_TRY(delivered(MPI_Iprobe(MPI_ANY_SOURCE, 0, team, &arrived, &arrival), error));
         if (arrived)
             break;
     }
     *rank = arrival.MPI_SOURCE;
-    return delivered(
-        MPI_Recv(message, sizeof *message, MPI_BYTE, *rank, 0, MPI_COMM_WORLD, &arrival), error);
+    return delivered(MPI_Recv(message, sizeof *message, MPI_BYTE, *rank, 0, team, &arrival), error);
 }
 
 static kerrspin_status work_for_leader(void *lock, size_t index, int thread, kerrspin_error *error)
@@ -152,15 +165,13 @@ static kerrspin_status serve(kerrspin_build *build, int followers, kerrspin_erro
     return KERRSPIN_OK;
 }
 
-static kerrspin_status lead(const kerrspin_grid *grid, const char *path, int threads, int ranks,
-                            kerrspin_error *error)
+static kerrspin_status lead(const build_order *order, int ranks, kerrspin_error *error)
 {
-    local_work work = {.threads = threads};
+    local_work work = {.threads = order->threads};
     kerrspin_error outcome = {KERRSPIN_OK, ""};
     pthread_t solver;
-    const bool solving =
-        kerrspin_build_open(grid, path, console(), &work.build, &outcome) == KERRSPIN_OK &&
-        pthread_create(&solver, NULL, solve_locally, &work) == 0;
+    const bool solving = build_open(order, &work.build, &outcome) == KERRSPIN_OK &&
+                         pthread_create(&solver, NULL, solve_locally, &work) == 0;
     const kerrspin_status served = serve(work.build, ranks - 1, &outcome, error);
     if (solving)
         pthread_join(solver, NULL);
@@ -174,20 +185,65 @@ static kerrspin_status lead(const kerrspin_grid *grid, const char *path, int thr
     return outcome.status;
 }
 
-kerrspin_status ranks_build(const kerrspin_grid *grid, const char *path, int threads, bool *leads,
-                            kerrspin_error *error)
+/* A rank can start MPI only once in a launch, and a second try aborts. The launcher's own folder,
+ * which it removes at the end, remembers the first. */
+static bool mpi_was_used(void)
+{
+    const char *folder = getenv("PMIX_SERVER_TMPDIR"), *job = getenv("PMIX_NAMESPACE"),
+               *rank = getenv("PMIX_RANK");
+    if (!folder || !job || !rank)
+        return false;
+    char mark[KS_PATH_CHARS];
+    ks_format(mark, sizeof mark, "%s/kerrspin-%08lx-%s", folder,
+              (unsigned long)ks_crc32(0, job, strlen(job)), rank);
+    const int descriptor = open(mark, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    const bool used = descriptor < 0 && errno == EEXIST;
+    if (descriptor >= 0)
+        close(descriptor);
+    return used;
+}
+
+/* Ranks that name one file form a team, and must agree on its grid. */
+static kerrspin_status form_team(const build_order *order, kerrspin_error *error)
+{
+    char folder[KS_PATH_CHARS] = "";
+    if (order->path[0] != '/' && !getcwd(folder, sizeof folder))
+        folder[0] = '\0';
+    const uint32_t file =
+        ks_crc32(ks_crc32(0, folder, strlen(folder)), order->path, strlen(order->path));
+    KS_TRY(delivered(MPI_Comm_split(MPI_COMM_WORLD, (int)(file >> 1), 0, &team), error));
+    const long grid = (long)(build_fingerprint(order) >> 1), own[2] = {grid, -grid};
+    long extremes[2];
+    KS_TRY(delivered(MPI_Allreduce(own, extremes, 2, MPI_LONG, MPI_MAX, team), error));
+    if (extremes[0] != -extremes[1])
+        return KS_REFUSE(error, "the ranks were given different grids for the one table %s",
+                         order->path);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status build_in_team(const build_order *order, bool threaded, bool *leads,
+                                     kerrspin_error *error)
+{
+    int rank, ranks;
+    KS_TRY(form_team(order, error));
+    KS_TRY(delivered(MPI_Comm_rank(team, &rank), error));
+    KS_TRY(delivered(MPI_Comm_size(team, &ranks), error));
+    *leads = rank == 0;
+    return *leads ? lead(order, ranks, error) : follow(threaded ? order->threads : 1, error);
+}
+
+kerrspin_status ranks_build(const build_order *order, bool *leads, kerrspin_error *error)
 {
     *leads = true;
     if (!launched_by_mpi())
-        return build_alone(grid, path, threads, error);
-    int support, rank, ranks;
+        return build_unlaunched(order, leads, error);
+    if (mpi_was_used())
+        return build_without_mpi(
+            order, "MPI can start only once in a launch (give each build its own)", leads, error);
+    int support;
     KS_TRY(delivered(MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &support), error));
-    KS_TRY(delivered(MPI_Comm_rank(MPI_COMM_WORLD, &rank), error));
-    KS_TRY(delivered(MPI_Comm_size(MPI_COMM_WORLD, &ranks), error));
-    *leads = rank == 0;
     const kerrspin_status status =
-        *leads ? lead(grid, path, threads, ranks, error)
-               : follow(support >= MPI_THREAD_SERIALIZED ? threads : 1, error);
+        build_in_team(order, support >= MPI_THREAD_SERIALIZED, leads, error);
     KS_TRY(delivered(MPI_Finalize(), error));
     return status;
 }

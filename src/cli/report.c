@@ -9,10 +9,31 @@ void json_stop(const kerrspin_track *track)
     json_number("steps", (double)track->steps);
 }
 
+static void json_resonances(const kerrspin_resonances *resonances)
+{
+    json_open_array("resonances");
+    for (const kerrspin_resonance *at = resonances->crossed;
+         at < resonances->crossed + resonances->count; at++) {
+        json_open(NULL);
+        json_numbers("ratio", 2, (const double[2]){at->ratio[0], at->ratio[1]});
+        json_number("t_seconds", at->t_seconds);
+        json_number("slow_time", at->slow_time);
+        json_number("p", at->p);
+        json_number("e", at->e);
+        json_number("x", at->x);
+        json_close();
+    }
+    json_close_array();
+}
+
 void json_provenance(const kerrspin_run *run, const char *file)
 {
     const kerrspin_table_info *table = kerrspin_table_describe(run->table);
     json_number("p0", run->inspiral.p0);
+    json_number("e0", kerrspin_run_problem(run)->e);
+    json_number("x0", kerrspin_run_problem(run)->x);
+    json_number("mu", kerrspin_run_problem(run)->mu);
+    json_resonances(kerrspin_run_resonances(run));
     json_numbers("phase_error", 3, run->inspiral.phase_error);
     json_numbers("phase_shift_error", 3, run->inspiral.phase_shift_error);
     json_text("terms", kerrspin_inspiral_terms(&run->inspiral));

@@ -3,11 +3,7 @@
 #define CLI_REPORT_H
 
 #include "cli/cli.h"
-
-static inline const kerrspin_sample *last_of(const kerrspin_track *track)
-{
-    return &track->samples[track->count - 1];
-}
+#include "inspiral/track.h"
 
 void json_stop(const kerrspin_track *track);
 void json_provenance(const kerrspin_run *run, const char *file);

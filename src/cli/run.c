@@ -1,11 +1,12 @@
 #include "cli/json.h"
 #include "cli/report.h"
+#include "config/config.h"
 
 #include <math.h>
 
 static void json_track(const char *name, const kerrspin_track *track)
 {
-    const kerrspin_sample *end = last_of(track);
+    const kerrspin_sample *end = ks_track_end(track);
     json_open(name);
     json_number("t_seconds", end->t_seconds);
     json_number("slow_time", end->slow_time);
@@ -24,7 +25,7 @@ static void json_track(const char *name, const kerrspin_track *track)
 
 static void print_json(const kerrspin_run *run, const char *file)
 {
-    const kerrspin_sample *end = last_of(&run->inspiral.reference);
+    const kerrspin_sample *end = ks_track_end(&run->inspiral.reference);
     json_open(NULL);
     json_stop(&run->inspiral.reference);
     json_track("reference", &run->inspiral.reference);
@@ -39,15 +40,31 @@ static void print_json(const kerrspin_run *run, const char *file)
     json_close();
 }
 
-static void print_text(const kerrspin_run *run, const char *file)
+static void print_resonances(const kerrspin_resonances *resonances)
+{
+    if (resonances->count > 0)
+        say("\n%-30s %18s %12s %12s %12s\n", "resonances (jumps left out)", "years", "p", "e", "x");
+    for (const kerrspin_resonance *at = resonances->crossed;
+         at < resonances->crossed + resonances->count; at++)
+        say("  Omega_r : Omega_z = %d:%-6d %18.7g %12.6g %12.6g %12.6g\n", at->ratio[0],
+            at->ratio[1], at->t_seconds / KERRSPIN_YEAR_SECONDS, at->p, at->e, at->x);
+}
+
+static void print_text(const kerrspin_run *run, const kerrspin_config *config, const char *file)
 {
     const kerrspin_inspiral *inspiral = &run->inspiral;
-    const kerrspin_sample *end = last_of(&inspiral->reference),
-                          *body = last_of(&inspiral->spinning);
+    const kerrspin_sample *end = ks_track_end(&inspiral->reference),
+                          *body = ks_track_end(&inspiral->spinning);
     const double *error = inspiral->phase_error, *shift_error = inspiral->phase_shift_error;
     say_provenance(run);
     say("length   %.7g years from p = %.10g (%.10g s, slow time %.10g)\n",
         end->t_seconds / KERRSPIN_YEAR_SECONDS, inspiral->p0, end->t_seconds, end->slow_time);
+    if (!ks_config_has(config, KEY_MU))
+        say("mu       %.10g solar masses, from the time to plunge\n",
+            kerrspin_run_problem(run)->mu);
+    if (!ks_config_has(config, KEY_E) || !ks_config_has(config, KEY_X))
+        say("start    e = %.10g, x = %.10g\n", kerrspin_run_problem(run)->e,
+            kerrspin_run_problem(run)->x);
     say("stop     %s: %s\n\n", kerrspin_stop_name(inspiral->reference.stop),
         inspiral->reference.stop_message);
     say("%-30s %18s %18s %18s\n", "final orbit", "p", "e", "x");
@@ -60,6 +77,7 @@ static void print_text(const kerrspin_run *run, const char *file)
     say("%-30s %18.1e %18.1e %18.1e\n", "    error from the table", shift_error[0], shift_error[1],
         shift_error[2]);
     say_row("  shift at equal frequency", 3, end->phase_shift_at_frequency);
+    print_resonances(kerrspin_run_resonances(run));
     say("\nThe harmonic (m, k, n) = (%d, %d, %d) shifts by %.7g rad.\n", run->harmonic[0],
         run->harmonic[1], run->harmonic[2], end->harmonic_shift);
     if (file)
@@ -87,7 +105,10 @@ kerrspin_status command_run(invocation *call)
         warn_if_cut_short("the run", &run.inspiral.reference);
         if (run.inspiral.spinning.stop != run.inspiral.reference.stop)
             warn_if_cut_short("the spinning body", &run.inspiral.spinning);
-        (call->json ? print_json : print_text)(&run, file);
+        if (call->json)
+            print_json(&run, file);
+        else
+            print_text(&run, call->config, file);
     }
     kerrspin_run_free(&run);
     return status;

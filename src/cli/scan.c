@@ -17,11 +17,16 @@ kerrspin_status command_scan(invocation *call)
     const char *file = chosen ? chosen : "output/scan.h5";
     kerrspin_scan_summary summary;
     KS_TRY(kerrspin_scan_run(call->config, file, console(), &summary, &call->error));
+    if (summary.failed == summary.points)
+        return KS_FAIL(
+            &call->error, KERRSPIN_NOT_CONVERGED,
+            "all %zu points failed, and the column \"error\" of %s says why; the first: %s",
+            summary.points, file, summary.first_failure);
     if (summary.failed > 0)
         tell("warning: %zu of %zu points failed, and the column \"error\" says why; the first: %s",
              summary.failed, summary.points, summary.first_failure);
     if (summary.left_table > 0)
-        tell("warning: %zu of %zu points stopped at the table's edge, and have not plunged",
+        tell("warning: %zu of %zu points stopped at the table's edge, short of their stop",
              summary.left_table, summary.points);
     if (!call->json) {
         say("Wrote %zu points to %s; %zu failed.\n", summary.points, file, summary.failed);

@@ -1,3 +1,4 @@
+#include "forcing/table.h"
 #include "cli/cli.h"
 #include "cli/json.h"
 #include "cli/ranks.h"
@@ -17,6 +18,9 @@ static void json_info(const kerrspin_table_info *info)
     json_text("program_version", info->program_version);
     json_number("format_version", info->format_version);
     json_number("a", info->a);
+    json_text("layout", info->layout);
+    json_numbers("a_range", 2, info->a_range);
+    json_number("a_nodes", info->a_nodes);
     json_numbers("gap", 2, info->gap);
     json_numbers("e", 2, info->e);
     json_numbers("x", 2, info->x);
@@ -38,8 +42,15 @@ static kerrspin_status report_table(invocation *call, const char *path)
     } else {
         say("file       %s (%s)\nsource     %s\ncovers     %s\n", info->path, info->identity,
             info->source, info->coverage);
-        say("nodes      %d x %d x %d in gap, e and x; splines of order %d\n", info->nodes[0],
-            info->nodes[1], info->nodes[2], info->order);
+        if (table->layout == KS_PATH)
+            say("nodes      %d segments of %d Chebyshev terms\n", table->data.path.count,
+                KS_PATH_TERMS);
+        else if (table->layout == KS_SPIN_GRID)
+            say("nodes      %d x %d x %d x %d in a, rho, e and x; splines of order %d\n",
+                info->a_nodes, info->nodes[0], info->nodes[1], info->nodes[2], info->order);
+        else
+            say("nodes      %d x %d x %d in gap, e and x; splines of order %d\n", info->nodes[0],
+                info->nodes[1], info->nodes[2], info->order);
         say("tolerance  %g\nterms      adiabatic%s%s\n", info->tolerance,
             info->has_spin ? ", secondary_spin" : "", info->has_self_force ? ", self_force" : "");
         say("format     version %d, written by version %s\n", info->format_version,
@@ -74,9 +85,12 @@ kerrspin_status command_table_build(invocation *call)
                   "every core, and\n"
                   "every rank under mpirun or srun. If it is stopped, the same command resumes.",
                   options, "the config file", true}));
-    kerrspin_grid grid;
-    int threads;
-    KS_TRY(kerrspin_config_grid(call->config, &grid, &threads, &call->error));
+    build_order order = {.spin_grid = KERRSPIN_SPIN_GRID_INIT,
+                         .over_spins = kerrspin_config_has_spin_grid(call->config)};
+    KS_TRY(order.over_spins
+               ? kerrspin_config_spin_grid(call->config, &order.spin_grid, &order.threads,
+                                           &call->error)
+               : kerrspin_config_grid(call->config, &order.grid, &order.threads, &call->error));
     char beside[KS_PATH_CHARS];
     const size_t stem = strlen(call->operand) - (ks_path_has_suffix(call->operand, ".cfg") ? 4 : 0);
     ks_format(beside, sizeof beside, "%.*s.h5", (int)stem, call->operand);
@@ -84,7 +98,8 @@ kerrspin_status command_table_build(invocation *call)
                *path = chosen ? chosen : beside;
     KS_TRY(ks_file_spare_input(path, call->operand, &call->error));
     bool leads;
-    const kerrspin_status status = ranks_build(&grid, path, threads, &leads, &call->error);
+    order.path = path;
+    const kerrspin_status status = ranks_build(&order, &leads, &call->error);
     if (status == KERRSPIN_BAD_INPUT)
         ks_prefix(&call->error, "%s", call->operand);
     return status == KERRSPIN_OK && leads ? report_table(call, path) : status;
@@ -103,6 +118,7 @@ static void print_errors(const kerrspin_table_errors *errors, bool json)
         json_number("f1", fmax(rows[2][0], fmax(rows[2][1], rows[2][2])));
         for (size_t i = 0; i < KS_COUNT(rows); i++)
             json_numbers(names[i], 3, rows[i]);
+        json_number("worst_a", at.a);
         json_numbers("worst_orbit", 3, (const double[3]){at.p, at.e, at.x});
         json_close();
         return;
@@ -111,13 +127,13 @@ static void print_errors(const kerrspin_table_errors *errors, bool json)
         errors->orbits, "", "dp/dT", "de/dT", "dx/dT");
     for (size_t i = 0; i < KS_COUNT(rows); i++)
         say("%-10s %10.1e %10.1e %10.1e\n", names[i], rows[i][0], rows[i][1], rows[i][2]);
-    say("\nf0 is worst at p = %.6g, e = %.4g, x = %.4g.\n", at.p, at.e, at.x);
+    say("\nf0 is worst at a = %.6g, p = %.6g, e = %.4g, x = %.4g.\n", at.a, at.p, at.e, at.x);
 }
 
 kerrspin_status command_table_check(invocation *call)
 {
-    int orbits = 40, seed = 0, order = 0;
-    kerrspin_check_options chosen = {0};
+    kerrspin_check_options chosen = KERRSPIN_CHECK_OPTIONS_INIT;
+    int orbits = (int)chosen.orbits, seed = 0, order = 0;
     const option options[] = {
         {"--samples", "N", "how many orbits to solve (default 40)", OPTION_INTEGER, &orbits, false},
         {"--min-gap", "G", "leave out orbits closer to the separatrix (default: none)",

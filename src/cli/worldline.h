@@ -9,9 +9,9 @@ typedef struct {
     double mino_time; /* the span; NaN for three radial periods */
     int samples;
     const char *file; /* NULL for standard output */
-} worldline_request;
+} worldline_options;
 
 kerrspin_status write_worldline(invocation *call, kerrspin_elements elements,
-                                const kerrspin_orbit *orbit, const worldline_request *request);
+                                const kerrspin_orbit *orbit, const worldline_options *wanted);
 
 #endif

@@ -31,6 +31,22 @@ static inline dual dual_sqrt(dual f)
     return (dual){root, 0.5 * f[1] / root};
 }
 
+static inline dual dual_log(dual f)
+{
+    return (dual){log(f[0]), f[1] / f[0]};
+}
+
+static inline dual dual_log1p(dual f)
+{
+    return (dual){log1p(f[0]), f[1] / (1 + f[0])};
+}
+
+static inline dual dual_exp(dual f)
+{
+    const double value = exp(f[0]);
+    return (dual){value, value * f[1]};
+}
+
 static inline dual dual_dot(const dual f[3], const dual g[3])
 {
     return dual_mul(f[0], g[0]) + dual_mul(f[1], g[1]) + dual_mul(f[2], g[2]);

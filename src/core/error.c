@@ -58,13 +58,38 @@ void ks_note(const kerrspin_observer *observer, const char *format, ...)
     observer->note(observer->context, text);
 }
 
-static void turn_handler_off(void)
+kerrspin_status ks_struct_copy(void *ours, const void *theirs, size_t size, const char *initialiser,
+                               kerrspin_error *error)
 {
-    gsl_set_error_handler_off();
+    const size_t given = *(const size_t *)theirs;
+    if (given < sizeof given || given > size)
+        return KS_REFUSE(
+            error,
+            "a struct has the size %zu, and this library takes up to %zu: start from %s, "
+            "and use a library as new as its header",
+            given, size, initialiser);
+    memcpy(ours, theirs, given);
+    return KERRSPIN_OK;
 }
 
-void ks_quiet_gsl(void)
+static struct {
+    pthread_mutex_t lock;
+    int users;
+    gsl_error_handler_t *handler; /* the host program's */
+} gsl = {PTHREAD_MUTEX_INITIALIZER, 0, NULL};
+
+void ks_gsl_enter(void)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, turn_handler_off);
+    pthread_mutex_lock(&gsl.lock);
+    if (gsl.users++ == 0)
+        gsl.handler = gsl_set_error_handler_off();
+    pthread_mutex_unlock(&gsl.lock);
+}
+
+void ks_gsl_leave(void)
+{
+    pthread_mutex_lock(&gsl.lock);
+    if (--gsl.users == 0)
+        gsl_set_error_handler(gsl.handler);
+    pthread_mutex_unlock(&gsl.lock);
 }

@@ -4,13 +4,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 kerrspin_status ks_file_read(const char *path, size_t limit, ks_buffer *contents,
                              kerrspin_error *error)
@@ -77,67 +76,6 @@ bool ks_file_write_all(int descriptor, const void *bytes, size_t size)
     return true;
 }
 
-/* Returns 0 or an errno. */
-static int write_and_close(int descriptor, const void *bytes, size_t size, bool durable)
-{
-    if (descriptor < 0)
-        return errno;
-    const bool written =
-        ks_file_write_all(descriptor, bytes, size) && (!durable || fsync(descriptor) == 0);
-    const int cause = written ? 0 : errno;
-    return close(descriptor) != 0 && written ? errno : cause;
-}
-
-static int write_and_rename(const char *path, const void *bytes, size_t size)
-{
-    char draft[KS_PATH_CHARS + 64];
-    int descriptor = -1;
-    for (int attempt = 0; attempt < 1000 && descriptor < 0; attempt++) {
-        ks_format(draft, sizeof draft, "%s.%ld-%d.tmp", path, (long)getpid(), attempt);
-        descriptor = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (descriptor < 0 && errno != EEXIST)
-            return errno;
-    }
-    int cause = write_and_close(descriptor, bytes, size, true);
-    if (cause == 0 && rename(draft, path) != 0)
-        cause = errno;
-    if (cause != 0 && descriptor >= 0)
-        unlink(draft);
-    return cause;
-}
-
-kerrspin_status ks_file_replace(const char *path, const void *bytes, size_t size,
-                                kerrspin_error *error)
-{
-    KS_TRY(ks_file_make_folders(path, error));
-    struct stat facts;
-    int cause;
-    if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode)) { /* a device or a pipe stays one */
-        cause = write_and_close(open(path, O_WRONLY | O_CLOEXEC), bytes, size, false);
-    } else {
-        /* Ctrl-C waits for this thread's write, so that no draft is left behind. */
-        sigset_t held, previous;
-        sigemptyset(&held);
-        sigaddset(&held, SIGINT);
-        sigaddset(&held, SIGTERM);
-        const bool holding = pthread_sigmask(SIG_BLOCK, &held, &previous) == 0;
-        cause = write_and_rename(path, bytes, size);
-        if (holding)
-            pthread_sigmask(SIG_SETMASK, &previous, NULL);
-    }
-    if (cause != 0)
-        return KS_FAIL(error, KERRSPIN_IO_FAILED, "cannot write %s: %s", path, strerror(cause));
-    return KERRSPIN_OK;
-}
-
-kerrspin_status ks_file_replace_text(const char *path, ks_buffer *text, kerrspin_error *error)
-{
-    const kerrspin_status status =
-        text->failed ? KS_NO_MEMORY(error) : ks_file_replace(path, text->text, text->length, error);
-    ks_buffer_free(text);
-    return status;
-}
-
 bool ks_path_has_suffix(const char *path, const char *suffix)
 {
     const size_t length = strlen(path), tail = strlen(suffix);
@@ -151,32 +89,7 @@ bool ks_path_beside(const char *anchor, const char *name, char path[KS_PATH_CHAR
     return ks_format(path, KS_PATH_CHARS, "%.*s%s", folder, anchor, name) < KS_PATH_CHARS;
 }
 
-/* remainders[k][b] is that of the byte b followed by k zeros. */
-static uint32_t remainders[8][256];
-
-static void tabulate_remainders(void)
-{
-    for (uint32_t byte = 0; byte < 256; byte++) {
-        uint32_t bits = byte;
-        for (int i = 0; i < 64; i++) {
-            bits = bits >> 1 ^ (bits & 1 ? 0xedb88320U : 0);
-            remainders[i / 8][byte] = bits;
-        }
-    }
-}
-
 uint32_t ks_crc32(uint32_t crc, const void *bytes, size_t size)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, tabulate_remainders);
-    const unsigned char *next = bytes;
-    crc = ~crc;
-    for (; size >= 8; size -= 8, next += 8)
-        crc = remainders[7][(crc ^ next[0]) & 0xff] ^ remainders[6][(crc >> 8 ^ next[1]) & 0xff] ^
-              remainders[5][(crc >> 16 ^ next[2]) & 0xff] ^ remainders[4][crc >> 24 ^ next[3]] ^
-              remainders[3][next[4]] ^ remainders[2][next[5]] ^ remainders[1][next[6]] ^
-              remainders[0][next[7]];
-    for (; size > 0; size--)
-        crc = remainders[0][(crc ^ *next++) & 0xff] ^ crc >> 8;
-    return ~crc;
+    return (uint32_t)crc32_z(crc, bytes, size);
 }

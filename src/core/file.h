@@ -1,4 +1,4 @@
-/* Whole files, read with a limit and replaced atomically. */
+/* Whole files read with a limit, and paths. */
 #ifndef KS_FILE_H
 #define KS_FILE_H
 
@@ -12,13 +12,6 @@ enum {
 
 kerrspin_status ks_file_read(const char *path, size_t limit, ks_buffer *contents,
                              kerrspin_error *error);
-
-/* Makes the folders, writes beside `path` and renames, so an earlier file outlives any failure. */
-kerrspin_status ks_file_replace(const char *path, const void *bytes, size_t size,
-                                kerrspin_error *error);
-
-/* The same for a buffer, which it frees. */
-kerrspin_status ks_file_replace_text(const char *path, ks_buffer *text, kerrspin_error *error);
 
 /* Refuses an output that is the same file as `input`, which may be NULL. */
 kerrspin_status ks_file_spare_input(const char *output, const char *input, kerrspin_error *error);

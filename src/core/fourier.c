@@ -49,7 +49,6 @@ static kerrspin_status keep_terms(ks_fourier *series, const double *spectra, int
 kerrspin_status ks_fourier_fit(ks_fourier *series, int functions, ks_fourier_source *source,
                                const void *context, double accuracy, kerrspin_error *error)
 {
-    ks_quiet_gsl();
     *series = (ks_fourier){.functions = functions};
     for (int count = FEWEST_SAMPLES; count <= MOST_SAMPLES; count *= 2) {
         double *samples = calloc((size_t)count * (size_t)functions, sizeof *samples);

@@ -8,13 +8,15 @@
 #include <hdf5.h>
 
 enum {
-    KS_H5_MAX_RANK = 4
+    KS_H5_MAX_RANK = 5
 };
 
 typedef struct {
     hid_t file;
     bool failed; /* sticky, for writing */
     H5E_auto2_t printer;
+    herr_t (*old_printer)(void *);
+    bool has_old_printer;
     void *printer_data;
     void *image;
     size_t image_size;
@@ -36,6 +38,9 @@ void ks_h5_put_text(ks_h5 *h5, const char *object, const char *name, const char 
 void ks_h5_put_integer(ks_h5 *h5, const char *object, const char *name, long long value);
 void ks_h5_put_numbers(ks_h5 *h5, const char *object, const char *name, size_t count,
                        const double *values);
+/* An array even if it has one number. */
+void ks_h5_put_list(ks_h5 *h5, const char *object, const char *name, size_t count,
+                    const double *values);
 
 void ks_h5_put_array(ks_h5 *h5, const char *path, ks_shape shape, const double *values,
                      const char *units);

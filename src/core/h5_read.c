@@ -1,11 +1,14 @@
 #include "core/h5.h"
 
+#include "core/file.h"
 #include "core/number.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <math.h>
 #include <pthread.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -15,14 +18,28 @@ void ks_h5_enter(ks_h5 *h5)
 {
     pthread_mutex_lock(&library_lock);
     *h5 = (ks_h5){.file = H5I_INVALID_HID};
-    H5dont_atexit(); /* after a damaged file, HDF5's own clean-up prints; it fails if HDF5 runs */
-    h5->failed = H5Eget_auto2(H5E_DEFAULT, &h5->printer, &h5->printer_data) < 0 ||
-                 H5Eset_auto2(H5E_DEFAULT, NULL, NULL) < 0;
+    unsigned modern = 1;
+    h5->failed = H5Eauto_is_v2(H5E_DEFAULT, &modern) < 0;
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    if (!modern) { /* the host program set its printer by the old interface */
+        h5->failed |=
+            H5Eget_auto1(&h5->old_printer, &h5->printer_data) < 0 || H5Eset_auto1(NULL, NULL) < 0;
+        h5->has_old_printer = true;
+        return;
+    }
+#endif
+    h5->failed |= H5Eget_auto2(H5E_DEFAULT, &h5->printer, &h5->printer_data) < 0 ||
+                  H5Eset_auto2(H5E_DEFAULT, NULL, NULL) < 0;
 }
 
 void ks_h5_leave(ks_h5 *h5)
 {
-    h5->failed |= H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printer_data) < 0;
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    if (h5->has_old_printer)
+        h5->failed |= H5Eset_auto1(h5->old_printer, h5->printer_data) < 0;
+#endif
+    if (!h5->has_old_printer)
+        h5->failed |= H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printer_data) < 0;
     pthread_mutex_unlock(&library_lock);
 }
 
@@ -34,6 +51,38 @@ size_t ks_shape_count(ks_shape shape)
     return count;
 }
 
+/* Many cluster file systems refuse every lock, and HDF5 then refuses the file. */
+static bool lacks_locks(const char *path)
+{
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return false;
+    const bool lacking = flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno != EWOULDBLOCK;
+    close(descriptor);
+    return lacking;
+}
+
+static hid_t open_without_locks(const char *path)
+{
+    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    hid_t file = H5I_INVALID_HID;
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+    if (H5Pset_file_locking(access, false, true) >= 0)
+        file = H5Fopen(path, H5F_ACC_RDONLY, access);
+#endif
+    /* Older versions always lock, as newer ones do if the environment says so; an image has no
+     * file. */
+    ks_buffer image = {0};
+    if (file < 0 && ks_file_read(path, SIZE_MAX / 2, &image, NULL) == KERRSPIN_OK &&
+        H5Pset_fapl_core(access, 4096, false) >= 0 &&
+        H5Pset_file_image(access, image.text, image.length) >= 0)
+        file = H5Fopen("/dev/null/in-memory", H5F_ACC_RDONLY, access);
+    ks_buffer_free(&image);
+    if (H5Pclose(access) < 0 && file >= 0 && H5Fclose(file) >= 0)
+        return H5I_INVALID_HID;
+    return file;
+}
+
 kerrspin_status ks_h5_open(ks_h5 *h5, const char *path, kerrspin_error *error)
 {
     struct stat facts;
@@ -43,6 +92,8 @@ kerrspin_status ks_h5_open(ks_h5 *h5, const char *path, kerrspin_error *error)
         return KS_REFUSE(error, "is not a regular file");
     ks_h5_enter(h5);
     h5->file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    if (h5->file < 0 && lacks_locks(path))
+        h5->file = open_without_locks(path);
     if (h5->file >= 0)
         return KERRSPIN_OK;
     const bool signed_as_hdf5 = H5Fis_hdf5(path) > 0;

@@ -1,6 +1,6 @@
 #include "core/h5.h"
 
-#include "core/file.h"
+#include "core/draft.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -79,6 +79,7 @@ static hid_t string_type(ks_h5 *h5)
     return type;
 }
 
+/* A count of 0 makes a scalar. */
 static void put_attribute(ks_h5 *h5, const char *object, const char *name, hid_t type, size_t count,
                           const void *values)
 {
@@ -88,7 +89,7 @@ static void put_attribute(ks_h5 *h5, const char *object, const char *name, hid_t
         checked(h5, H5Pclose(link));
     }
     const hsize_t size = count;
-    const hid_t space = count == 1 ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, &size, NULL);
+    const hid_t space = count == 0 ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, &size, NULL);
     const hid_t owner = H5Oopen(h5->file, object, H5P_DEFAULT);
     const hid_t attribute = H5Acreate2(owner, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
     checked(h5, H5Awrite(attribute, type, values));
@@ -100,17 +101,23 @@ static void put_attribute(ks_h5 *h5, const char *object, const char *name, hid_t
 void ks_h5_put_text(ks_h5 *h5, const char *object, const char *name, const char *text)
 {
     const hid_t type = string_type(h5);
-    put_attribute(h5, object, name, type, 1, &text);
+    put_attribute(h5, object, name, type, 0, &text);
     checked(h5, H5Tclose(type));
 }
 
 void ks_h5_put_integer(ks_h5 *h5, const char *object, const char *name, long long value)
 {
-    put_attribute(h5, object, name, H5T_NATIVE_LLONG, 1, &value);
+    put_attribute(h5, object, name, H5T_NATIVE_LLONG, 0, &value);
 }
 
 void ks_h5_put_numbers(ks_h5 *h5, const char *object, const char *name, size_t count,
                        const double *values)
+{
+    put_attribute(h5, object, name, H5T_NATIVE_DOUBLE, count == 1 ? 0 : count, values);
+}
+
+void ks_h5_put_list(ks_h5 *h5, const char *object, const char *name, size_t count,
+                    const double *values)
 {
     put_attribute(h5, object, name, H5T_NATIVE_DOUBLE, count, values);
 }

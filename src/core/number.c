@@ -6,6 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef HAVE_XLOCALE_H
+#include <xlocale.h> /* macOS declares newlocale() here */
+#endif
+
 /* The switch is for this thread only, so the caller's other threads keep their locale. */
 typedef struct {
     locale_t plain, previous;

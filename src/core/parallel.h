@@ -1,10 +1,11 @@
-/* Independent jobs on OpenMP threads, or on one thread in a build without OpenMP. */
+/* Independent jobs on POSIX threads. They are joined before a call returns, so a process may fork
+ * between calls. If some cannot start, the others do the work. */
 #ifndef KS_PARALLEL_H
 #define KS_PARALLEL_H
 
 #include "core/error.h"
 
-/* 0 asks for every core. */
+/* 0 asks for $OMP_NUM_THREADS, or else every core that this process may use. */
 int ks_thread_count(int requested);
 
 typedef kerrspin_status ks_job(void *context, size_t index, int thread, kerrspin_error *error);

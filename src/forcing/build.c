@@ -1,5 +1,4 @@
-#include "forcing/build.h"
-
+/* Builds a table: hands out its orbits, saves each result, and writes the whole. */
 #include "core/parallel.h"
 #include "forcing/checkpoint.h"
 #include "forcing/grid.h"
@@ -7,7 +6,7 @@
 
 #include <pthread.h>
 #include <stdlib.h>
-#include <unistd.h>
+#include <string.h>
 
 typedef struct {
     size_t node;
@@ -28,13 +27,18 @@ struct kerrspin_build {
     double started, cost_left, cost_done;
 };
 
-/* In arbitrary units: it orders the work and predicts the time left. */
-static double estimate_cost(const ks_table_data *data, size_t node)
+/* At a = 0 nothing depends on x, so a table over spins solves each line in x once, at x = 1. */
+static bool ignores_x(const ks_table_data *data, size_t node)
 {
-    const kerrspin_elements at = ks_table_data_orbit(data, node);
-    const double gap = at.p - ks_separatrix(at.a, at.e, at.x), strength = 4 * (1 + at.e) / at.p;
-    const double radial = (0.15 + at.e * (1 + 0.3 * log1p(1 / gap))) / (1 - at.e);
-    return radial * (0.15 + sqrt(1 - at.x * at.x)) * (0.5 + strength * (1 + strength));
+    return data->spins && data->chart.a[0] == 0 &&
+           node < ks_table_data_count(data) / (size_t)data->spins;
+}
+
+static kerrspin_elements orbit_to_solve(const ks_table_data *data, size_t node)
+{
+    kerrspin_elements orbit = ks_table_data_orbit(data, node);
+    orbit.x = ignores_x(data, node) ? 1 : orbit.x;
+    return orbit;
 }
 
 static int costlier_first(const void *left, const void *right)
@@ -48,12 +52,67 @@ static void restore(void *context, size_t node, const kerrspin_flux *flux)
     kerrspin_build *build = context;
     if (node >= build->count || build->solved[node])
         return;
-    ks_table_data_store(&build->data, node, flux);
-    build->solved[node] = true;
-    build->done++;
+    const size_t copies = ignores_x(&build->data, node) ? (size_t)build->data.nodes[2] : 1;
+    for (size_t copy = node - node % copies, end = copy + copies; copy < end; copy++) {
+        ks_table_data_store(&build->data, copy, flux);
+        build->done += !build->solved[copy];
+        build->solved[copy] = true;
+    }
 }
 
-static kerrspin_status resume(kerrspin_build *build, kerrspin_error *error)
+static kerrspin_status check_source(const ks_table_data *coarse, const ks_table_data *fine,
+                                    kerrspin_error *error)
+{
+    const ks_chart *one = &coarse->chart, *other = &fine->chart;
+    bool same = coarse->spins > 0;
+    for (int end = 0; end < 2; end++)
+        same &= one->a[end] == other->a[end] && one->rho[end] == other->rho[end] &&
+                one->e_top[end] == other->e_top[end];
+    if (!same)
+        return KS_REFUSE(error, "its ranges of a, rho and e are not those of this grid");
+    if (!coarse->array[KS_F1] || !coarse->array[KS_FLUX_ERROR] ||
+        coarse->tolerance > fine->tolerance || strcmp(coarse->source, fine->source) != 0)
+        return KS_REFUSE(error, "it was not built to the tolerance %g with this max_l",
+                         fine->tolerance);
+    return KERRSPIN_OK;
+}
+
+static size_t copy_shared_nodes(kerrspin_build *build, const ks_table_data *coarse)
+{
+    ks_table_data *fine = &build->data;
+    size_t shared = 0;
+    for (size_t node = 0, match; node < ks_table_data_count(coarse); node++) {
+        if (!ks_spin_grid_match(coarse, node, fine, &match))
+            continue;
+        const size_t copies = ignores_x(fine, match) ? (size_t)fine->nodes[2] : 1;
+        for (size_t copy = match - match % copies, end = copy + copies; copy < end; copy++) {
+            for (ks_array term = KS_F0; term <= KS_F1; term++)
+                memcpy(fine->array[term] + 3 * copy, coarse->array[term] + 3 * node,
+                       3 * sizeof(double));
+            fine->array[KS_FLUX_ERROR][copy] = coarse->array[KS_FLUX_ERROR][node];
+            build->done += !build->solved[copy];
+            build->solved[copy] = true;
+        }
+        shared++;
+    }
+    return shared;
+}
+
+static kerrspin_status take_over(kerrspin_build *build, const char *path, kerrspin_error *error)
+{
+    ks_table_data coarse;
+    kerrspin_status status = ks_table_data_read(path, false, &coarse, error);
+    if (status == KERRSPIN_OK &&
+        (status = check_source(&coarse, &build->data, error)) != KERRSPIN_OK)
+        ks_prefix(error, "no orbits can be taken from %s", path);
+    if (status == KERRSPIN_OK)
+        ks_note(&build->observer, "%zu of the %zu orbits of %s are on this grid",
+                copy_shared_nodes(build, &coarse), ks_table_data_count(&coarse), path);
+    ks_table_data_free(&coarse);
+    return status;
+}
+
+static kerrspin_status resume(kerrspin_build *build, const char *from, kerrspin_error *error)
 {
     const uint32_t fingerprint = ks_grid_fingerprint(&build->data, build->max_l);
     build->count = ks_table_data_count(&build->data);
@@ -67,10 +126,14 @@ static kerrspin_status resume(kerrspin_build *build, kerrspin_error *error)
     if (build->done > 0)
         ks_note(&build->observer, "resuming %s: %zu of %zu orbits are done", build->path,
                 build->done, build->count);
+    if (from)
+        KS_TRY(take_over(build, from, error));
 
     for (size_t node = 0; node < build->count; node++)
-        if (!build->solved[node]) {
-            build->queue[build->queued] = (queued_node){node, estimate_cost(&build->data, node)};
+        if (!build->solved[node] &&
+            !(ignores_x(&build->data, node) && node % (size_t)build->data.nodes[2])) {
+            build->queue[build->queued] =
+                (queued_node){node, ks_forcing_cost(orbit_to_solve(&build->data, node))};
             build->cost_left += build->queue[build->queued++].cost;
         }
     qsort(build->queue, build->queued, sizeof *build->queue, costlier_first);
@@ -78,44 +141,58 @@ static kerrspin_status resume(kerrspin_build *build, kerrspin_error *error)
     return KERRSPIN_OK;
 }
 
-/* Takes over `data`, and locks the checkpoint. Free the build whatever the status. */
-static kerrspin_status claim(ks_table_data *data, const char *path, bool wait,
-                             const kerrspin_observer *observer, kerrspin_build **build,
-                             kerrspin_error *error)
+/* Takes over `data`, whose status so far is `status`, and locks the checkpoint. */
+static kerrspin_status open_build(kerrspin_status status, ks_table_data *data, int max_l,
+                                  const char *from, const char *path,
+                                  const kerrspin_observer *observer, kerrspin_build **build,
+                                  kerrspin_error *error)
 {
-    kerrspin_build *made = calloc(1, sizeof *made);
+    kerrspin_build *made = *build = status == KERRSPIN_OK ? calloc(1, sizeof *made) : NULL;
     if (!made || pthread_mutex_init(&made->lock, NULL) != 0) {
         free(made);
+        *build = NULL;
         ks_table_data_free(data);
-        return KS_NO_MEMORY(error);
+        return status == KERRSPIN_OK ? KS_NO_MEMORY(error) : status;
     }
-    *build = made;
     made->data = *data;
-    *data = (ks_table_data){0};
+    made->max_l = max_l;
     made->observer = observer ? *observer : (kerrspin_observer){0};
     ks_path_beside("", path, made->path);
-    return ks_checkpoint_open(&made->checkpoint, path, wait, error);
+    status = ks_checkpoint_open(&made->checkpoint, path, false, error);
+    if (status == KERRSPIN_OK)
+        status = resume(made, from, error);
+    if (status != KERRSPIN_OK) {
+        kerrspin_build_free(made);
+        *build = NULL;
+    }
+    return status;
 }
 
 kerrspin_status kerrspin_build_open(const kerrspin_grid *grid, const char *path,
                                     const kerrspin_observer *observer, kerrspin_build **build,
                                     kerrspin_error *error)
 {
-    *build = NULL;
     ks_table_data data;
-    kerrspin_status status = ks_grid_lay_out(grid, &data, error);
-    if (status == KERRSPIN_OK)
-        status = claim(&data, path, false, observer, build, error);
-    if (status == KERRSPIN_OK) {
-        (*build)->max_l = grid->max_l;
-        status = resume(*build, error);
-    }
-    ks_table_data_free(&data);
-    if (status != KERRSPIN_OK) {
-        kerrspin_build_free(*build);
-        *build = NULL;
-    }
-    return status;
+    const kerrspin_status status = ks_grid_lay_out(grid, &data, error);
+    return open_build(status, &data, grid->max_l, NULL, path, observer, build, error);
+}
+
+kerrspin_status kerrspin_build_open_spins(const kerrspin_spin_grid *grid, const char *path,
+                                          const kerrspin_observer *observer, kerrspin_build **build,
+                                          kerrspin_error *error)
+{
+    kerrspin_spin_grid whole = KERRSPIN_SPIN_GRID_INIT;
+    *build = NULL;
+    KS_TRY(ks_struct_copy(&whole, grid, sizeof whole, "KERRSPIN_SPIN_GRID_INIT", error));
+    ks_table_data data;
+    const kerrspin_status status = ks_spin_grid_lay_out(&whole, &data, error);
+    return open_build(status, &data, whole.max_l, whole.from, path, observer, build, error);
+}
+
+static double node_tolerance(const ks_table_data *data, size_t node)
+{
+    const double leniency = data->spins ? ks_chart_leniency(ks_table_data_orbit(data, node)) : 1;
+    return fmin(leniency * data->tolerance, KERRSPIN_MAX_TOLERANCE);
 }
 
 bool kerrspin_build_take(kerrspin_build *build, kerrspin_build_job *job)
@@ -124,10 +201,11 @@ bool kerrspin_build_take(kerrspin_build *build, kerrspin_build_job *job)
     const bool found = build->taken < build->queued && !build->broken;
     if (found) {
         const size_t node = build->queue[build->taken++].node;
-        *job = (kerrspin_build_job){
-            .node = node,
-            .elements = ks_table_data_orbit(&build->data, node),
-            .options = {.tolerance = build->data.tolerance, .threads = 1, .max_l = build->max_l}};
+        *job = (kerrspin_build_job){.node = node,
+                                    .elements = orbit_to_solve(&build->data, node),
+                                    .options = {.tolerance = node_tolerance(&build->data, node),
+                                                .threads = 1,
+                                                .max_l = build->max_l}};
     }
     pthread_mutex_unlock(&build->lock);
     return found;
@@ -138,14 +216,14 @@ kerrspin_status kerrspin_build_solve(kerrspin_build_job *job, kerrspin_error *er
     const kerrspin_status status =
         ks_forcing_solve(job->elements, &job->options, &job->flux, error);
     if (status != KERRSPIN_OK)
-        ks_prefix(error, "the orbit p = %.10g, e = %.6g, x = %.6g", job->elements.p,
-                  job->elements.e, job->elements.x);
+        ks_prefix(error, "the orbit a = %.6g, p = %.10g, e = %.6g, x = %.6g", job->elements.a,
+                  job->elements.p, job->elements.e, job->elements.x);
     return status;
 }
 
 static void report_progress(kerrspin_build *build, size_t node)
 {
-    const double cost = estimate_cost(&build->data, node);
+    const double cost = ks_forcing_cost(orbit_to_solve(&build->data, node));
     build->cost_done += cost;
     build->cost_left = fmax(0, build->cost_left - cost);
     if (build->observer.progress)
@@ -198,8 +276,11 @@ kerrspin_status kerrspin_build_finish(kerrspin_build *build, kerrspin_error *err
     size_t missed = 0;
     double worst = 0;
     for (size_t node = 0; node < build->count; node++) {
-        missed += build->data.array[KS_FLUX_ERROR][node] > build->data.tolerance;
-        worst = fmax(worst, build->data.array[KS_FLUX_ERROR][node]);
+        const double estimate = build->data.array[KS_FLUX_ERROR][node];
+        if (estimate <= build->data.tolerance || estimate <= node_tolerance(&build->data, node))
+            continue;
+        missed++;
+        worst = fmax(worst, estimate);
     }
     if (missed > 0)
         ks_note(&build->observer,
@@ -221,30 +302,4 @@ void kerrspin_build_free(kerrspin_build *build)
     free(build->solved);
     free(build->queue);
     free(build);
-}
-
-static kerrspin_status build_unless_present(kerrspin_build *build, int threads,
-                                            kerrspin_error *error)
-{
-    ks_table_data existing;
-    const bool whole = ks_table_data_read(build->path, false, &existing, NULL) == KERRSPIN_OK;
-    ks_table_data_free(&existing);
-    if (whole) {
-        ks_checkpoint_close(&build->checkpoint, true);
-        return KERRSPIN_OK;
-    }
-    KS_TRY(resume(build, error));
-    KS_TRY(kerrspin_build_run(build, threads, error));
-    return kerrspin_build_finish(build, error);
-}
-
-kerrspin_status ks_build_shared(ks_table_data *data, const char *path, int threads,
-                                const kerrspin_observer *observer, kerrspin_error *error)
-{
-    kerrspin_build *build = NULL;
-    kerrspin_status status = claim(data, path, true, observer, &build, error);
-    if (status == KERRSPIN_OK)
-        status = build_unless_present(build, threads, error);
-    kerrspin_build_free(build);
-    return status;
 }

@@ -1,6 +1,6 @@
 /* A table's real error, from fresh solutions between its nodes. */
 #include "core/parallel.h"
-#include "forcing/table.h"
+#include "forcing/edges.h"
 #include "teukolsky/flux.h"
 
 #include <pthread.h>
@@ -25,22 +25,43 @@ typedef struct {
     double started;
 } checker;
 
-/* The additive recurrence on the root of x^4 = x + 1, which fills a cube evenly (M. Roberts). */
-static kerrspin_elements choose_orbit(const checker *run, size_t index)
+/* The additive recurrence on the root of x^(d + 1) = x + 1, which fills a cube of d dimensions
+ * evenly (M. Roberts). */
+static void fill_cube(const checker *run, size_t index, double fractions[4])
 {
-    const kerrspin_table_info *info = &run->table->info;
-    double fraction[3], step = 1, e[2], x[2];
-    for (int d = 0; d < 3; d++) {
-        step /= 1.2207440846057596;
-        fraction[d] = fmod(0.5 + step * ((double)index + 1 + 1009.0 * run->options->seed), 1);
+    const double root =
+        run->table->layout == KS_SPIN_GRID ? 1.1673039782614187 : 1.2207440846057596;
+    double step = 1;
+    for (int d = 0; d < 4; d++) {
+        step /= root;
+        fractions[d] = fmod(0.5 + step * ((double)index + 1 + 1009.0 * run->options->seed), 1);
     }
-    const double lowest = fmax(info->gap[0], run->options->min_gap);
-    const double gap = lowest * pow(info->gap[1] / lowest, fraction[0]);
-    kerrspin_table_ranges(run->table, gap, e, x);
-    kerrspin_elements orbit = {info->a, 0, e[0] + fraction[1] * (e[1] - e[0]),
-                               run->table->domain.any_x ? 1 : x[0] + fraction[2] * (x[1] - x[0])};
-    orbit.p = ks_separatrix(orbit.a, orbit.e, orbit.x) + gap;
-    return orbit;
+}
+
+/* Chooses an orbit, and interpolates there. One that is too near the separatrix moves outward. */
+static kerrspin_status interpolate(const checker *run, size_t index, kerrspin_elements *at,
+                                   kerrspin_forcing *splined, kerrspin_error *error)
+{
+    double fractions[4];
+    fill_cube(run, index, fractions);
+    const kerrspin_table *table = run->table;
+    kerrspin_table *reduced;
+    KS_TRY(kerrspin_table_at_spin(table,
+                                  table->layout == KS_SPIN_GRID
+                                      ? ks_chart_spin(&table->data.chart, fractions[3])
+                                      : table->info.a,
+                                  &reduced, error));
+    const double least = run->options->min_gap, share = fractions[0];
+    for (int step = 0; step < 100; step++) {
+        fractions[0] = 0.01 * step + share * (1 - 0.01 * step);
+        *at = ks_table_orbit(reduced, fractions, least);
+        if (at->p - ks_separatrix(at->a, at->e, at->x) >= least)
+            break;
+    }
+    const kerrspin_status status =
+        kerrspin_table_evaluate(reduced, at->p, at->e, at->x, splined, error);
+    kerrspin_table_free(reduced);
+    return status;
 }
 
 static void measure(const kerrspin_flux *fresh, const kerrspin_forcing *splined, sample *result)
@@ -66,11 +87,12 @@ static kerrspin_status check_orbit(void *context, size_t index, int thread, kerr
 {
     (void)thread;
     checker *run = context;
-    const kerrspin_elements at = run->samples[index].orbit = choose_orbit(run, index);
-    const double tolerance = fmin(fmax(run->table->info.tolerance / 10, 1e-11), 1e-7);
     kerrspin_flux fresh;
     kerrspin_forcing splined;
-    KS_TRY(kerrspin_table_evaluate(run->table, at.p, at.e, at.x, &splined, error));
+    KS_TRY(interpolate(run, index, &run->samples[index].orbit, &splined, error));
+    const kerrspin_elements at = run->samples[index].orbit;
+    const double leniency = run->table->layout == KS_GAP_GRID ? 1 : ks_chart_leniency(at);
+    const double tolerance = leniency * fmin(fmax(run->table->info.tolerance / 10, 1e-11), 1e-7);
     KS_TRY(ks_forcing_solve(at, &(kerrspin_flux_options){.tolerance = tolerance, .threads = 1},
                             &fresh, error));
     measure(&fresh, &splined, &run->samples[index]);

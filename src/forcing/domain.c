@@ -168,13 +168,21 @@ double ks_domain_margin(const ks_domain *domain, const dual coordinates[3], int 
     return margins[nearest] + edge_slack;
 }
 
-bool ks_domain_contains(const ks_domain *domain, const double orbit[3])
+bool ks_domain_admits(const ks_domain *domain, double e, double x)
 {
-    if ((domain->fixed[1] && orbit[1] != 0) ||
-        (domain->fixed[2] && !domain->any_x && orbit[2] != domain->x[0]))
-        return false;
-    const dual point[3] = {{orbit[0], 0}, {orbit[1], 0}, {orbit[2], 0}};
-    dual coordinates[3];
-    return ks_domain_coordinates(domain, point, coordinates) &&
-           ks_domain_margin(domain, coordinates, NULL) > 0;
+    return !(domain->fixed[1] && e != 0) &&
+           !(domain->fixed[2] && !domain->any_x && x != domain->x[0]);
+}
+
+void ks_domain_ranges(const ks_domain *domain, double gap, double e[2], double x[2])
+{
+    dual bounds[4];
+    ks_domain_bounds(domain,
+                     dual_constant(fmin(fmax(log(gap), domain->log_gap[0]), domain->log_gap[1])),
+                     bounds);
+    for (int end = 0; end < 2; end++) {
+        const double sign = end ? 1 : -1, low_e = bounds[end][0], low_x = bounds[2 + end][0];
+        e[end] = fabs(low_e) < 1e-12 ? 0 : low_e;
+        x[end] = domain->any_x ? sign : fabs(low_x) > 1 - 1e-12 ? copysign(1, low_x) : low_x;
+    }
 }

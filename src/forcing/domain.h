@@ -37,6 +37,9 @@ bool ks_domain_coordinates(const ks_domain *domain, const dual orbit[3], dual co
 /* The distance to the nearest edge, negative outside, and the axis that has it. */
 double ks_domain_margin(const ks_domain *domain, const dual coordinates[3], int *axis);
 
-bool ks_domain_contains(const ks_domain *domain, const double orbit[3]);
+/* False if an axis of one node rules the orbit out. */
+bool ks_domain_admits(const ks_domain *domain, double e, double x);
+
+void ks_domain_ranges(const ks_domain *domain, double gap, double e[2], double x[2]);
 
 #endif

@@ -15,22 +15,31 @@ static double spline_node(int index, int count, int order)
     return 0.5 + 0.5 * asin(evenness * (2 * node - 1)) / asin(evenness);
 }
 
+static kerrspin_status begin(ks_table_data *data, int order, double tolerance, int max_l,
+                             kerrspin_error *error)
+{
+    *data = (ks_table_data){.format_version = 1,
+                            .order = order ? order : KS_DEFAULT_ORDER,
+                            .tolerance = tolerance,
+                            .source = "Teukolsky fluxes solved by kerrspin"};
+    if (max_l > 0)
+        ks_format(data->source, sizeof data->source,
+                  "Teukolsky fluxes solved by kerrspin, cut off at l = %d", max_l);
+    if (!(tolerance >= KERRSPIN_MIN_TOLERANCE && tolerance <= KERRSPIN_MAX_TOLERANCE))
+        return KS_REFUSE(error, "the tolerance %g must be from %g to %g", tolerance,
+                         KERRSPIN_MIN_TOLERANCE, KERRSPIN_MAX_TOLERANCE);
+    return KERRSPIN_OK;
+}
+
 kerrspin_status ks_grid_lay_out(const kerrspin_grid *grid, ks_table_data *data,
                                 kerrspin_error *error)
 {
-    *data = (ks_table_data){.format_version = KERRSPIN_TABLE_FORMAT_VERSION,
-                            .order = grid->order ? grid->order : KS_DEFAULT_ORDER,
-                            .a = grid->a,
-                            .tolerance = grid->tolerance,
-                            .gap_range = {grid->gap[0], grid->gap[1]},
-                            .stretch = {grid->stretch[0], grid->stretch[1]},
-                            .source = "Teukolsky fluxes solved by kerrspin"};
-    if (grid->max_l > 0)
-        ks_format(data->source, sizeof data->source,
-                  "Teukolsky fluxes solved by kerrspin, cut off at l = %d", grid->max_l);
-    if (!(grid->tolerance >= KERRSPIN_MIN_TOLERANCE && grid->tolerance <= KERRSPIN_MAX_TOLERANCE))
-        return KS_REFUSE(error, "the tolerance %g must be from %g to %g", grid->tolerance,
-                         KERRSPIN_MIN_TOLERANCE, KERRSPIN_MAX_TOLERANCE);
+    KS_TRY(begin(data, grid->order, grid->tolerance, grid->max_l, error));
+    data->a = grid->a;
+    for (int i = 0; i < 2; i++) {
+        data->gap_range[i] = grid->gap[i];
+        data->stretch[i] = grid->stretch[i];
+    }
     KS_TRY(ks_table_data_size(
         data, (const double[3]){grid->nodes[0], grid->nodes[1], grid->nodes[2]}, error));
     KS_TRY(ks_table_data_add(data, KS_GAP, KS_X_RANGE, error));
@@ -51,6 +60,65 @@ kerrspin_status ks_grid_lay_out(const kerrspin_grid *grid, ks_table_data *data,
         data->array[KS_X_RANGE][2 * i + 1] = grid->x[1];
     }
     return ks_table_data_check(data, error);
+}
+
+/* The extrema of a Chebyshev polynomial, which nest, with the ends moved in by `inset`. */
+static void lobatto_nodes(int count, const double inset[2], double *nodes)
+{
+    for (int i = 0; i < count; i++) {
+        const double sine = sin(M_PI_2 * ((double)i / (count - 1)));
+        nodes[i] = sine * sine;
+    }
+    nodes[0] = fmin(inset[0], 0.5 * nodes[1]);
+    nodes[count - 1] = 1 - fmin(inset[1], 0.5 * (1 - nodes[count - 2]));
+}
+
+kerrspin_status ks_spin_grid_lay_out(const kerrspin_spin_grid *grid, ks_table_data *data,
+                                     kerrspin_error *error)
+{
+    KS_TRY(begin(data, grid->order, grid->tolerance, grid->max_l, error));
+    data->format_version = 2;
+    data->chart = (ks_chart){
+        {grid->a[0], grid->a[1]}, {grid->rho[0], grid->rho[1]}, {grid->e_top[0], grid->e_top[1]}};
+    KS_TRY(ks_table_data_spins(data, grid->nodes[0], error));
+    KS_TRY(ks_table_data_size(
+        data, (const double[3]){grid->nodes[1], grid->nodes[2], grid->nodes[3]}, error));
+    KS_TRY(ks_table_data_add(data, KS_GAP, KS_X_FRACTION, error));
+    KS_TRY(ks_table_data_add(data, KS_A_FRACTION, KS_A_FRACTION, error));
+    /* The scaled rates are 0/0 at e = 0 and x = +-1. This far off, rounding costs them 1e-9. */
+    static const double insets[3][2] = {{0, 0}, {2e-3, 0}, {1e-4, 1e-4}};
+    for (int d = 0; d < 3; d++)
+        lobatto_nodes(data->nodes[d], insets[d], data->array[d]);
+    lobatto_nodes(data->spins, insets[0], data->array[KS_A_FRACTION]);
+    return ks_table_data_check(data, error);
+}
+
+/* The position of a coarse table's node on one axis of a finer one, or -1. */
+static int find_node(const ks_table_data *fine, ks_array axis, double fraction)
+{
+    const size_t count = ks_array_shape(fine, axis).size[0];
+    for (size_t i = 0; i < count; i++)
+        if (fabs(fine->array[axis][i] - fraction) < 1e-14)
+            return (int)i;
+    return -1;
+}
+
+bool ks_spin_grid_match(const ks_table_data *coarse, size_t node, const ks_table_data *fine,
+                        size_t *match)
+{
+    static const ks_array axes[4] = {KS_X_FRACTION, KS_E_FRACTION, KS_GAP, KS_A_FRACTION};
+    size_t stride = 1;
+    *match = 0;
+    for (int d = 0; d < 4; d++) {
+        const size_t count = ks_array_shape(coarse, axes[d]).size[0];
+        const int index = find_node(fine, axes[d], coarse->array[axes[d]][node % count]);
+        if (index < 0)
+            return false;
+        *match += stride * (size_t)index;
+        stride *= ks_array_shape(fine, axes[d]).size[0];
+        node /= count;
+    }
+    return true;
 }
 
 uint32_t ks_grid_fingerprint(const ks_table_data *data, int max_l)

@@ -2,7 +2,7 @@
 #include "core/number.h"
 #include "core/text.h"
 #include "forcing/flux_list.h"
-#include "forcing/table.h"
+#include "forcing/lookup.h"
 #include "orbit/gauge.h"
 #include "teukolsky/flux.h"
 
@@ -139,7 +139,7 @@ static kerrspin_status to_shifted_gauge(const kerrspin_table *geodesic, kerrspin
     const double xi[3] = {map.xi[0][0], map.xi[1][0], map.xi[2][0]};
     const dual orbit[3] = {{at.p, xi[0]}, {at.e, at.e > 0 ? xi[1] / (2 * at.e) : 0}, {at.x, xi[2]}};
     ks_place place;
-    if (!ks_table_locate(geodesic, false, orbit, &place))
+    if (!ks_table_locate(geodesic, orbit, &place))
         return KS_REFUSE(error, "the orbit is too close to the separatrix");
     dual forcing[3], change[3];
     ks_place_evaluate(&place, KS_F0, true, forcing);
@@ -229,7 +229,7 @@ kerrspin_status ks_flux_list_import(ks_flux_list *list, const kerrspin_import_op
                                     const char *source, const char *path, kerrspin_error *error)
 {
     KS_TRY(settle_gauge(list, options->gauge, error));
-    ks_table_data data = {.format_version = KERRSPIN_TABLE_FORMAT_VERSION,
+    ks_table_data data = {.format_version = 1,
                           .order = options->order ? options->order : KS_DEFAULT_ORDER,
                           .a = list->rows[0].orbit.a,
                           .tolerance = options->tolerance != 0 ? options->tolerance : 1e-5};

@@ -1,115 +1,201 @@
-/* Forcing functions from a table's splines. */
-#include "forcing/table.h"
+#include "forcing/lookup.h"
 
-static const double rim = 0.04, mirror_reach = 0.01; /* as fractions of an axis */
+/* As fractions of an axis. A slice's nodes crowd its edges, so its splines hold less far beyond. */
+static const double gap_grid_rim = 0.04, slice_rim = 0.01, mirror_reach = 0.01;
 
-void ks_forcing_scales(const dual orbit[3], dual pole, dual scale[3], dual *spin_scale)
+static void set_stencils(ks_place *place)
 {
-    const dual one = dual_constant(1), inverse_p = dual_div(one, orbit[0]);
-    const dual roundness = one - dual_mul(orbit[1], orbit[1]);
-    const dual ratio = dual_mul(roundness, dual_mul(inverse_p, inverse_p));
-    const dual peters = dual_mul(ratio, dual_sqrt(ratio)); /* (1 - e^2)^(3/2) / p^3 */
-    *spin_scale = dual_sqrt(inverse_p);
-    scale[0] = dual_div(peters, pole);
-    scale[1] = dual_mul(scale[0], dual_mul(orbit[1], inverse_p));
-    scale[2] = dual_mul(dual_mul(peters, dual_mul(one - orbit[2], one + orbit[2])),
-                        dual_mul(*spin_scale, dual_mul(inverse_p, inverse_p)));
-}
-
-static void set_stencil(const kerrspin_table *table, const ks_interpolant *spline,
-                        const dual coordinates[3], ks_stencil *stencil)
-{
-    for (int d = 0; d < 3; d++) {
-        const dual position = ks_domain_stretch(&table->domain, d, coordinates[d]);
-        ks_axis_locate(&spline->axis[d], position[0], &stencil->weights[d]);
-        stencil->rates[d] = position[1];
-    }
+    const ks_interpolant *spline = &place->table->interpolant[place->rival];
+    for (int side = 0; side < (place->mirror_share[0] > 0 ? 2 : 1); side++)
+        for (int d = 0; d < 3; d++) {
+            const dual position = place->coordinates[side][d];
+            ks_axis_locate(&spline->axis[d], position[0], &place->stencil[side].weights[d]);
+            place->stencil[side].rates[d] = position[1];
+        }
 }
 
 /* At fixed p the true functions are even in e, and a spline's small slope at e = 0 would become a
  * large error in d/d(e^2). Near there it is averaged with its own continuation to -e. */
-static void set_mirror(const kerrspin_table *table, const dual orbit[3], dual e_fraction,
-                       ks_place *place)
+static dual mirror_share(dual e, dual e_fraction)
 {
-    dual coordinates[3];
-    place->mirror_share = dual_constant(0);
-    if (fabs(e_fraction[0]) >= mirror_reach || table->domain.e[0] != 0 ||
-        (orbit[1][0] == 0 && orbit[1][1] == 0) ||
-        !ks_domain_coordinates(&table->domain, (const dual[3]){orbit[0], -orbit[1], orbit[2]},
-                               coordinates))
-        return;
+    if (fabs(e_fraction[0]) >= mirror_reach || (e[0] == 0 && e[1] == 0))
+        return dual_constant(0);
     const dual depth =
         dual_constant(1) - dual_mul(e_fraction, e_fraction) / (mirror_reach * mirror_reach);
     const dual square = dual_mul(depth, depth);
-    place->mirror_share = 0.5 * dual_mul(square, square);
-    set_stencil(table, place->interpolant, coordinates, &place->mirror);
+    return 0.5 * dual_mul(square, square);
 }
 
-bool ks_table_locate(const kerrspin_table *table, bool coarse, const dual orbit[3], ks_place *place)
+static bool locate_on_gap_grid(const dual orbit[3], ks_place *place)
 {
-    dual coordinates[3];
-    if (!ks_domain_coordinates(&table->domain, orbit, coordinates) ||
-        !(ks_domain_margin(&table->domain, coordinates, NULL) > -rim) ||
-        !ks_rhythm_solve(table->domain.a, orbit, &place->rhythm))
+    const ks_domain *domain = &place->table->domain;
+    dual(*coordinates)[3] = place->coordinates;
+    if (!ks_domain_coordinates(domain, orbit, coordinates[0]) ||
+        !(ks_domain_margin(domain, coordinates[0], NULL) > -gap_grid_rim))
         return false;
-    place->gap = exp(coordinates[0][0]);
-    place->interpolant = &table->interpolant[coarse];
-    set_stencil(table, place->interpolant, coordinates, &place->stencil);
-    set_mirror(table, orbit, coordinates[1], place);
-    ks_forcing_scales(orbit, place->rhythm.pole, place->scale, &place->spin_scale);
+    place->gap = exp(coordinates[0][0][0]);
+    place->mirror_share =
+        domain->e[0] == 0 ? mirror_share(orbit[1], coordinates[0][1]) : dual_constant(0);
+    if (place->mirror_share[0] > 0 &&
+        !ks_domain_coordinates(domain, (const dual[3]){orbit[0], -orbit[1], orbit[2]},
+                               coordinates[1]))
+        place->mirror_share = dual_constant(0);
+    for (int side = 0; side < (place->mirror_share[0] > 0 ? 2 : 1); side++)
+        for (int d = 0; d < 3; d++)
+            coordinates[side][d] = ks_domain_stretch(domain, d, coordinates[side][d]);
     return true;
 }
 
-static void apply_stencil(const ks_interpolant *spline, const ks_stencil *stencil, ks_array term,
-                          bool with_slope, dual values[4])
+static bool locate_on_slice(double a, const dual orbit[3], bool nearest, ks_place *place)
 {
+    const ks_slice *slice = &place->table->slice;
+    dual *fractions = place->coordinates[0];
+    if (!ks_slice_coordinates(slice, orbit, place->kinematics.stability[KS_RHO], fractions))
+        return false;
+    bool moved = false;
+    for (int d = 0; d < 3; d++) {
+        const double excess = fabs(fractions[d][0] - 0.5) - 0.5;
+        if (!nearest && !(excess < slice_rim))
+            return false;
+        if (nearest && excess > 0) {
+            fractions[d] = dual_constant(fractions[d][0] > 0.5);
+            moved = true;
+        }
+    }
+    const dual mirrored[3] = {orbit[0], -orbit[1], orbit[2]};
+    ks_fraction stability[2];
+    place->mirror_share = moved ? dual_constant(0) : mirror_share(orbit[1], fractions[1]);
+    if (place->mirror_share[0] > 0 &&
+        !(ks_stability_solve(a, mirrored, stability) &&
+          ks_slice_coordinates(slice, mirrored, stability[KS_RHO], place->coordinates[1])))
+        place->mirror_share = dual_constant(0);
+    return true;
+}
+
+static bool locate(const kerrspin_table *table, double a, const dual orbit[3], bool nearest,
+                   ks_place *place)
+{
+    place->table = table;
+    place->rival = false;
+    if (!ks_kinematics_solve(a, orbit, &place->kinematics))
+        return false;
+    const ks_fraction *stability = place->kinematics.stability;
+    place->gap =
+        orbit[0][0] * stability[KS_RHO].value[0] / (1 + 2 * stability[KS_RHO].complement[0]);
+    ks_forcing_scales(orbit, stability[KS_POLE].value, place->scale, &place->spin_scale);
+    if (table->layout == KS_PATH) {
+        ks_path_locate(&table->data.path, a, orbit, stability[KS_POLE], &place->beside);
+        return true;
+    }
+    if (!(table->layout == KS_SLICE ? locate_on_slice(a, orbit, nearest, place)
+                                    : locate_on_gap_grid(orbit, place)))
+        return false;
+    set_stencils(place);
+    return true;
+}
+
+bool ks_table_locate(const kerrspin_table *table, const dual orbit[3], ks_place *place)
+{
+    return locate(table, table->info.a, orbit, false, place);
+}
+
+bool ks_table_locate_nearest(const kerrspin_table *table, double a, const dual orbit[3],
+                             ks_place *place)
+{
+    return locate(table, a, orbit, true, place);
+}
+
+void ks_place_use_rival(ks_place *place)
+{
+    place->rival = true;
+    if (place->table->layout != KS_PATH)
+        set_stencils(place);
+}
+
+static void apply_stencil(const ks_place *place, int side, ks_array term, bool with_slope,
+                          dual values[4])
+{
+    const ks_interpolant *spline = &place->table->interpolant[place->rival];
     const ks_axis *const axes[3] = {&spline->axis[0], &spline->axis[1], &spline->axis[2]};
     if (spline->coefficients[term])
-        ks_spline_evaluate(axes, stencil->weights, spline->coefficients[term],
-                           with_slope ? stencil->rates : NULL, values);
+        ks_spline_evaluate(axes, place->stencil[side].weights, spline->coefficients[term],
+                           with_slope ? place->stencil[side].rates : NULL, values);
+}
+
+void ks_place_scaled(const ks_place *place, ks_array term, bool with_slope, dual scaled[3])
+{
+    dual values[4] = {{0}}, mirrored[4] = {{0}};
+    if (place->table->layout == KS_PATH) {
+        if (term <= KS_F1)
+            ks_path_evaluate(&place->beside, place->rival, term == KS_F1, values);
+    } else {
+        apply_stencil(place, 0, term, with_slope, values);
+        if (place->mirror_share[0] > 0) {
+            apply_stencil(place, 1, term, with_slope, mirrored);
+            for (int i = 0; i < 3; i++)
+                values[i] += dual_mul(place->mirror_share, mirrored[i] - values[i]);
+        }
+    }
+    for (int i = 0; i < 3; i++)
+        scaled[i] = values[i];
 }
 
 void ks_place_evaluate(const ks_place *place, ks_array term, bool with_slope, dual result[3])
 {
-    dual values[4] = {{0}}, mirrored[4] = {{0}};
-    apply_stencil(place->interpolant, &place->stencil, term, with_slope, values);
-    if (place->mirror_share[0] > 0) {
-        apply_stencil(place->interpolant, &place->mirror, term, with_slope, mirrored);
-        for (int i = 0; i < 3; i++)
-            values[i] += dual_mul(place->mirror_share, mirrored[i] - values[i]);
-    }
-    for (int i = 0; i < 3; i++) {
-        result[i] = term == KS_SELF_FREQUENCY ? values[i] : dual_mul(values[i], place->scale[i]);
+    ks_place_scaled(place, term, with_slope, result);
+    for (int i = 0; i < 3 && term != KS_SELF_FREQUENCY; i++) {
+        result[i] = dual_mul(result[i], place->scale[i]);
         if (term == KS_F1)
             result[i] = dual_mul(result[i], place->spin_scale);
     }
 }
 
-kerrspin_status ks_table_require(const kerrspin_table *table, kerrspin_elements elements,
-                                 kerrspin_error *error)
+double ks_place_flux_error(const ks_place *place, kerrspin_elements orbit)
 {
-    KS_TRY(ks_elements_check(elements, error));
-    if (elements.a == table->info.a &&
-        ks_domain_contains(&table->domain, (const double[3]){elements.p, elements.e, elements.x}))
-        return KERRSPIN_OK;
-    return KS_FAIL(
-        error, KERRSPIN_OUTSIDE_TABLE,
-        "a = %.15g, p = %.10g (a gap of %.4g), e = %.10g, x = %.10g is outside the table "
-        "%s, which covers %s; build one with `kerrspin table build FILE.cfg`, or use "
-        "table = \"auto\"",
-        elements.a, elements.p, elements.p - ks_separatrix(elements.a, elements.e, elements.x),
-        elements.e, elements.x, table->path, table->coverage);
+    const kerrspin_table *table = place->table;
+    if (table->layout == KS_GAP_GRID)
+        return table->flux_error;
+    if (table->layout == KS_SLICE)
+        return KS_ERROR_PER_TOLERANCE * table->info.tolerance * ks_chart_leniency(orbit);
+    const double astray = place->beside.distance + fmax(place->beside.overshoot, 0);
+    return place->beside.segment->flux_error + astray * astray;
+}
+
+void ks_place_geodesic_rates(const ks_place *place, double sense, double mass_ratio,
+                             bool with_slope, dual geodesic[6])
+{
+    ks_place_evaluate(place, KS_F0, with_slope, geodesic);
+    for (int i = 0; i < 3; i++)
+        geodesic[3 + i] = place->kinematics.frequencies[i];
+    geodesic[5] += sense * geodesic[4];
+    if (mass_ratio == 0 || !place->table->info.has_self_force)
+        return;
+    dual self_force[6];
+    ks_place_evaluate(place, KS_SELF_FORCE, with_slope, self_force);
+    ks_place_evaluate(place, KS_SELF_FREQUENCY, with_slope, self_force + 3);
+    for (int i = 0; i < 6; i++)
+        geodesic[i] += mass_ratio * self_force[i];
+}
+
+void ks_place_spin_rates(const ks_place *place, const dual geodesic[6], double spin[6])
+{
+    dual f1[3];
+    ks_place_evaluate(place, KS_F1, false, f1);
+    for (int i = 0; i < 3; i++) {
+        spin[i] = f1[i][0];
+        spin[3 + i] = geodesic[3 + i][0] * place->kinematics.spin_factor;
+    }
 }
 
 kerrspin_status kerrspin_table_evaluate(const kerrspin_table *table, double p, double e, double x,
                                         kerrspin_forcing *forcing, kerrspin_error *error)
 {
-    KS_TRY(ks_table_require(table, (kerrspin_elements){table->info.a, p, e, x}, error));
+    KS_TRY(ks_table_require(table, (kerrspin_elements){table->info.a, p, e, x}, 0, error));
     for (int j = 0; j < 3; j++) {
         const dual orbit[3] = {{p, j == 0}, {e, j == 1}, {x, j == 2}};
         ks_place place;
         dual f0[3], f1[3];
-        if (!ks_table_locate(table, false, orbit, &place))
+        if (!ks_table_locate(table, orbit, &place))
             return KS_REFUSE(error, "p = %.16g is too close to the separatrix", p);
         ks_place_evaluate(&place, KS_F0, true, f0);
         ks_place_evaluate(&place, KS_F1, true, f1);
@@ -123,43 +209,27 @@ kerrspin_status kerrspin_table_evaluate(const kerrspin_table *table, double p, d
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_table_require_spin(const kerrspin_table *table, double spin,
-                                      kerrspin_error *error)
+kerrspin_status kerrspin_table_rates_1pa(const kerrspin_table *table, double p, double e, double x,
+                                         double s, double mass_ratio, double rates[6],
+                                         kerrspin_error *error)
 {
-    if (spin != 0 && !table->info.has_spin)
-        return KS_REFUSE(error, "the table %s has no spin parts, so it can only run chi = 0",
-                         table->path);
+    KS_TRY(ks_table_require_spin(table, s, error));
+    KS_TRY(ks_table_require(table, (kerrspin_elements){table->info.a, p, e, x}, s, error));
+    ks_place place;
+    if (!isfinite(s + mass_ratio) ||
+        !ks_table_locate(table, (const dual[3]){{p, 0}, {e, 0}, {x, 0}}, &place))
+        return KS_REFUSE(error, "there are no rates at p = %.16g with s = %g and mass ratio %g", p,
+                         s, mass_ratio);
+    dual geodesic[6];
+    ks_place_geodesic_rates(&place, ks_sense(x), mass_ratio, false, geodesic);
+    ks_place_spin_rates(&place, geodesic, rates);
+    for (int i = 0; i < 6; i++)
+        rates[i] = geodesic[i][0] + s * rates[i];
     return KERRSPIN_OK;
 }
 
 kerrspin_status kerrspin_table_rates(const kerrspin_table *table, double p, double e, double x,
                                      double s, double rates[6], kerrspin_error *error)
 {
-    KS_TRY(ks_table_require_spin(table, s, error));
-    KS_TRY(ks_table_require(table, (kerrspin_elements){table->info.a, p, e, x}, error));
-    ks_place place;
-    dual f0[3], f1[3];
-    if (!isfinite(s) ||
-        !ks_table_locate(table, false, (const dual[3]){{p, 0}, {e, 0}, {x, 0}}, &place))
-        return KS_REFUSE(error, "there are no rates at p = %.16g with s = %g", p, s);
-    ks_place_evaluate(&place, KS_F0, false, f0);
-    ks_place_evaluate(&place, KS_F1, false, f1);
-    for (int i = 0; i < 3; i++) {
-        rates[i] = f0[i][0] + s * f1[i][0];
-        rates[3 + i] = place.rhythm.frequencies[i][0] * (1 + s * place.rhythm.spin_factor);
-    }
-    rates[5] += ks_sense(x) * rates[4];
-    return KERRSPIN_OK;
-}
-
-void kerrspin_table_ranges(const kerrspin_table *table, double gap, double e[2], double x[2])
-{
-    const double *gaps = table->info.gap;
-    dual bounds[4];
-    ks_domain_bounds(&table->domain, dual_constant(log(fmin(fmax(gap, gaps[0]), gaps[1]))), bounds);
-    for (int end = 0; end < 2; end++) {
-        const double sign = end ? 1 : -1, low_e = bounds[end][0], low_x = bounds[2 + end][0];
-        e[end] = fabs(low_e) < 1e-12 ? 0 : low_e;
-        x[end] = table->domain.any_x ? sign : fabs(low_x) > 1 - 1e-12 ? copysign(1, low_x) : low_x;
-    }
+    return kerrspin_table_rates_1pa(table, p, e, x, s, 0, rates, error);
 }

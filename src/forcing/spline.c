@@ -4,6 +4,7 @@
 
 #include <gsl/gsl_bspline.h>
 #include <gsl/gsl_linalg.h>
+#include <gsl/gsl_version.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,6 +46,21 @@ static void place_breaks(ks_axis *axis, const double *nodes, double low, double 
     }
 }
 
+/* The derivatives of the basis functions that are not zero at a point. */
+static bool differentiate_bases(gsl_bspline_workspace *bases, double position,
+                                gsl_matrix *derivatives)
+{
+    size_t first;
+#if GSL_MAJOR_VERSION > 2 || GSL_MINOR_VERSION >= 8
+    return gsl_bspline_basis_deriv(position, derivatives->size2 - 1, derivatives, &first, bases) ==
+           0;
+#else
+    size_t last;
+    return gsl_bspline_deriv_eval_nonzero(position, derivatives->size2 - 1, derivatives, &first,
+                                          &last, bases) == 0;
+#endif
+}
+
 static bool tabulate_bases(ks_axis *axis)
 {
     const size_t order = (size_t)axis->order;
@@ -57,10 +73,8 @@ static bool tabulate_bases(ks_axis *axis)
     bool solved = gsl_bspline_knots(&breaks.vector, bases) == 0;
     double *coefficient = axis->polynomials;
     for (int i = 0; i < axis->intervals && solved; i++) {
-        size_t first, last;
-        solved =
-            gsl_bspline_deriv_eval_nonzero(0.5 * (axis->breaks[i] + axis->breaks[i + 1]), order - 1,
-                                           &derivatives.matrix, &first, &last, bases) == 0;
+        solved = differentiate_bases(bases, 0.5 * (axis->breaks[i] + axis->breaks[i + 1]),
+                                     &derivatives.matrix);
         double factorial = 1;
         for (size_t power = 0; power < order && solved; power++) {
             for (size_t j = 0; j < order; j++)
@@ -97,7 +111,6 @@ static bool invert_collocation(ks_axis *axis, const double *nodes)
 kerrspin_status ks_axis_init(ks_axis *axis, int count, const double *nodes, double low, double high,
                              int order, kerrspin_error *error)
 {
-    ks_quiet_gsl();
     order = order < count ? order : count;
     *axis = (ks_axis){.count = count, .order = order, .intervals = count - order + 1};
     if (count == 1)
@@ -109,7 +122,10 @@ kerrspin_status ks_axis_init(ks_axis *axis, int count, const double *nodes, doub
     if (!axis->breaks || !axis->polynomials || !axis->fit)
         return KS_NO_MEMORY(error);
     place_breaks(axis, nodes, low, high);
-    if (!tabulate_bases(axis) || !invert_collocation(axis, nodes))
+    ks_gsl_enter();
+    const bool solved = tabulate_bases(axis) && invert_collocation(axis, nodes);
+    ks_gsl_leave();
+    if (!solved)
         return KS_REFUSE(error, "no spline of order %d passes through an axis's nodes", order);
     return KERRSPIN_OK;
 }
@@ -265,4 +281,14 @@ void ks_spline_evaluate(const ks_axis *const axes[3], const ks_axis_weights weig
         contract_wide(axes, weights, coefficients, rates, result);
     else
         contract(axes, axes[2]->order, weights, coefficients, rates, result);
+}
+
+/* Neighbouring orders can err alike, so it is two
+ * away, unless the axis is so short that both are single polynomials. Low orders look upward, where
+ * the error is far smaller; high ones cannot count on that. */
+int ks_rival_order(int order, int nodes)
+{
+    if (order == nodes && order < 8)
+        return order > 2 ? order - 1 : order;
+    return order > 6 || (order > 3 && order + 2 > nodes) ? order - 2 : order + 2;
 }

@@ -29,6 +29,9 @@ kerrspin_status ks_axis_init(ks_axis *axis, int count, const double *nodes, doub
 void ks_axis_free(ks_axis *axis);
 void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weights);
 
+/* The order whose splines test those of `order`, which is at most the number of nodes. */
+int ks_rival_order(int order, int nodes);
+
 /* Node `index` of `count` Chebyshev nodes inside (0, 1). */
 double ks_chebyshev_node(int index, int count);
 

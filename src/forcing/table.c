@@ -1,193 +1,102 @@
-/* Fits the splines of a table. */
-#include "forcing/table.h"
-
+/* Opens, describes and frees tables of every layout. */
 #include "core/number.h"
+#include "forcing/layouts.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* The limit of a scaled function at an end node where its scale is 0, from its neighbours. */
-static void fill_limit(ks_quad *end, ptrdiff_t stride, const double *nodes, int step, int count,
-                       int component)
+static kerrspin_table *allocate(ks_layout layout, const char *path)
 {
-    const int used = count > 5 ? 4 : count - 2 > 1 ? count - 2 : 1;
-    double limit = 0;
-    for (ptrdiff_t i = 1; i <= used; i++) {
-        double weight = 1;
-        for (ptrdiff_t j = 1; j <= used; j++)
-            if (j != i)
-                weight *= (nodes[0] - nodes[j * step]) / (nodes[i * step] - nodes[j * step]);
-        limit += weight * end[i * step * stride][component];
-    }
-    (*end)[component] = isfinite(limit) ? limit : 0;
+    const size_t size = strlen(path) + 1;
+    kerrspin_table *table = calloc(1, sizeof *table + size);
+    if (!table)
+        return NULL;
+    memcpy(table->path, path, size);
+    table->layout = layout;
+    table->references = 1;
+    return table;
 }
 
-static void fill_limits(const ks_table_data *data, ks_quad *values)
+static void describe(kerrspin_table *table, const ks_table_data *data, int order)
 {
-    const size_t count = ks_table_data_count(data), across = (size_t)data->nodes[2];
-    for (size_t node = 0; node < count; node++)
-        for (int d = 1; d < 3; d++) {
-            if (isfinite(values[node][d]))
-                continue;
-            const size_t index = d == 1 ? node / across % (size_t)data->nodes[1] : node % across;
-            const bool at_end = index == 0 || index + 1 == (size_t)data->nodes[d];
-            values[node][d] = 0;
-            if (data->nodes[d] > 1 && at_end)
-                fill_limit(values + node, d == 1 ? (ptrdiff_t)across : 1, data->array[d] + index,
-                           index ? -1 : 1, data->nodes[d], d);
-        }
-}
-
-static kerrspin_status scale_nodes(const ks_table_data *data, const ks_domain *domain,
-                                   ks_interpolant *spline, kerrspin_error *error)
-{
-    const size_t count = ks_table_data_count(data);
-    for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
-        if (data->array[term] && !(spline->coefficients[term] = calloc(count, sizeof(ks_quad))))
-            return KS_NO_MEMORY(error);
-    for (size_t node = 0; node < count; node++) {
-        kerrspin_elements at = ks_table_data_shape(data, node);
-        at.p += ks_domain_separatrix(domain, dual_constant(at.e), dual_constant(at.x))[0];
-        const dual orbit[3] = {{at.p, 0}, {at.e, 0}, {at.x, 0}};
-        dual scale[3], spin_scale;
-        ks_forcing_scales(orbit, dual_constant(ks_pole(at)), scale, &spin_scale);
-        for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
-            for (size_t i = 0; i < 3 && spline->coefficients[term]; i++)
-                spline->coefficients[term][node][i] =
-                    data->array[term][3 * node + i] /
-                    (term == KS_SELF_FREQUENCY ? 1
-                                               : scale[i][0] * (term == KS_F1 ? spin_scale[0] : 1));
-    }
-    for (ks_array term = KS_F0; term <= KS_SELF_FORCE; term++)
-        if (spline->coefficients[term])
-            fill_limits(data, spline->coefficients[term]);
-    return KERRSPIN_OK;
-}
-
-/* The order whose splines test those of `order`. Neighbouring orders can err alike, so it is two
- * away, unless the axis is so short that both are single polynomials. Low orders look upward, where
- * the error is far smaller; high ones cannot count on that. */
-static int rival_order(int order, int nodes)
-{
-    if (order == nodes && order < 8)
-        return order > 2 ? order - 1 : order;
-    return order > 6 || (order > 3 && order + 2 > nodes) ? order - 2 : order + 2;
-}
-
-static kerrspin_status fit(kerrspin_table *table, const ks_table_data *data, bool coarse,
-                           kerrspin_error *error)
-{
-    ks_interpolant *spline = &table->interpolant[coarse];
-    for (int d = 0; d < 3; d++) {
-        const int order = table->info.order < data->nodes[d] ? table->info.order : data->nodes[d];
-        KS_TRY(ks_domain_axis(&table->domain, data, d,
-                              coarse ? rival_order(order, data->nodes[d]) : order, &spline->axis[d],
-                              error));
-    }
-    const ks_axis *const axes[3] = {&spline->axis[0], &spline->axis[1], &spline->axis[2]};
-    for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
-        if (spline->coefficients[term])
-            ks_spline_fit(axes, spline->coefficients[term]);
-    return KERRSPIN_OK;
-}
-
-static void describe_coverage(kerrspin_table *table)
-{
-    const kerrspin_table_info *info = &table->info;
-    double inner[2], outer[2], x[2];
-    kerrspin_table_ranges(table, info->gap[0], inner, x);
-    kerrspin_table_ranges(table, info->gap[1], outer, x);
-    char e_text[128] = "e = 0", x_text[64];
-    if (info->nodes[1] > 1)
-        ks_format(e_text, sizeof e_text,
-                  "e from %.3g to %.3g at the inner edge and from %.3g to %.3g at the outer",
-                  inner[0], inner[1], outer[0], outer[1]);
-    if (info->x[0] == info->x[1])
-        ks_format(x_text, sizeof x_text, "x = %g", info->x[0]);
-    else
-        ks_format(x_text, sizeof x_text, "x from %.4g to %.4g", info->x[0], info->x[1]);
-    ks_format(table->coverage, sizeof table->coverage,
-              "a = %.15g, p from %.4g to %.4g above the separatrix, %s, and %s", info->a,
-              info->gap[0], info->gap[1], e_text, x_text);
-}
-
-static void describe(kerrspin_table *table, const ks_table_data *data, const char *path, int order)
-{
-    const ks_domain *domain = &table->domain;
-    ks_format(table->path, sizeof table->path, "%s", path);
+    static const char *const layouts[] = {"grid", "spins", "spins", "path"};
+    table->data = *data;
+    memset(table->data.array, 0, sizeof table->data.array);
     ks_format(table->identity, sizeof table->identity, "%08lx",
-              (unsigned long)ks_table_data_checksum(data));
-    table->info = (kerrspin_table_info){
-        .path = table->path,
-        .program_version = table->header.program_version,
-        .source = table->header.source,
-        .identity = table->identity,
-        .coverage = table->coverage,
-        .format_version = data->format_version,
-        .order = order ? order : data->order,
-        .nodes = {data->nodes[0], data->nodes[1], data->nodes[2]},
-        .a = data->a,
-        .tolerance = data->tolerance,
-        .gap = {data->gap_range[0], data->gap_range[1]},
-        .e = {domain->e[0], domain->e[1]},
-        .x = {domain->any_x ? -1 : domain->x[0], domain->any_x ? 1 : domain->x[1]},
-        .has_spin = data->array[KS_F1] != NULL,
-        .has_self_force = data->array[KS_SELF_FORCE] || data->array[KS_SELF_FREQUENCY]};
-    describe_coverage(table);
-
-    const size_t count = ks_table_data_count(data);
-    /* A sum's estimate is a bound; its real error is about a tenth of that, and seldom a third. */
-    const double usual_share = 0.3, *errors = data->array[KS_FLUX_ERROR];
-    table->flux_error = errors ? 0 : data->tolerance;
-    for (size_t node = 0; node < count && errors; node++)
-        table->flux_error += usual_share * errors[node] / (double)count;
+              (unsigned long)(data->checksum ? data->checksum : ks_table_data_checksum(data)));
+    table->info = (kerrspin_table_info){.path = table->path,
+                                        .program_version = table->data.program_version,
+                                        .source = table->data.source,
+                                        .identity = table->identity,
+                                        .coverage = table->coverage,
+                                        .format_version = data->format_version,
+                                        .order = order ? order : data->order,
+                                        .nodes = {data->nodes[0], data->nodes[1], data->nodes[2]},
+                                        .a = data->a,
+                                        .tolerance = data->tolerance,
+                                        .has_spin = data->array[KS_F1] || data->path.count,
+                                        .has_self_force = data->array[KS_SELF_FORCE] ||
+                                                          data->array[KS_SELF_FREQUENCY],
+                                        .layout = layouts[table->layout],
+                                        .a_range = {data->a, data->a},
+                                        .a_nodes = 1};
 }
 
-static kerrspin_status copy_of(const void *source, size_t size, void **copy, kerrspin_error *error)
+static kerrspin_status prepare_path(kerrspin_table *table, kerrspin_error *error)
 {
-    if (!source)
-        return KERRSPIN_OK;
-    *copy = malloc(size);
-    if (!*copy)
-        return KS_NO_MEMORY(error);
-    memcpy(*copy, source, size);
+    kerrspin_table_info *info = &table->info;
+    const ks_path *path = &table->data.path;
+    const kerrspin_elements ends[2] = {
+        ks_path_orbit(path, info->a, path->segments[0].u[0]),
+        ks_path_orbit(path, info->a, path->segments[path->count - 1].u[1])};
+    if (!isfinite(ends[0].p + ends[1].p))
+        return KS_REFUSE(error, "the path's ends are not bound orbits");
+    info->nodes[0] = path->count * (KS_PATH_TERMS - 1) + 1;
+    info->nodes[1] = info->nodes[2] = 1;
+    for (int end = 0; end < 2; end++) {
+        double (*extreme)(double, double) = end ? fmax : fmin;
+        info->gap[end] = ends[end].p - ks_separatrix(info->a, ends[end].e, ends[end].x);
+        info->e[end] = extreme(ends[0].e, ends[1].e);
+        info->x[end] = extreme(ends[0].x, ends[1].x);
+    }
+    ks_format(table->coverage, sizeof table->coverage,
+              "a = %.15g, along the path from p = %.6g, e = %.4g, x = %.4g to p = %.6g, e = %.4g, "
+              "x = %.4g",
+              info->a, ends[1].p, ends[1].e, ends[1].x, ends[0].p, ends[0].e, ends[0].x);
     return KERRSPIN_OK;
 }
 
-static kerrspin_status prepare(kerrspin_table *table, const ks_table_data *data, const char *path,
-                               int order, kerrspin_error *error)
+static kerrspin_status hand_over(kerrspin_status status, kerrspin_table *made,
+                                 kerrspin_table **table, kerrspin_error *error)
 {
-    table->header = *data;
-    memset(table->header.array, 0, sizeof table->header.array);
-    KS_TRY(ks_domain_init(&table->domain, data, error));
-    describe(table, data, path, order);
-    KS_TRY(scale_nodes(data, &table->domain, &table->interpolant[0], error));
-    for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
-        KS_TRY(copy_of(table->interpolant[0].coefficients[term],
-                       ks_table_data_count(data) * sizeof(ks_quad),
-                       (void **)&table->interpolant[1].coefficients[term], error));
-    KS_TRY(fit(table, data, false, error));
-    return fit(table, data, true, error);
+    if (status == KERRSPIN_OK) {
+        *table = made;
+    } else {
+        ks_prefix(error, "%s", made->path);
+        kerrspin_table_free(made);
+    }
+    return status;
 }
 
-kerrspin_status ks_table_from_data(const ks_table_data *data, const char *path, int order,
+kerrspin_status ks_table_from_data(ks_table_data *data, const char *path, int order,
                                    kerrspin_table **table, kerrspin_error *error)
 {
     *table = NULL;
     if (order != 0 && (order < 2 || order > KERRSPIN_MAX_ORDER))
         return KS_REFUSE(error, "the spline order %d must be from 2 to %d", order,
                          KERRSPIN_MAX_ORDER);
-    kerrspin_table *made = calloc(1, sizeof *made);
+    kerrspin_table *made = allocate(data->path.count ? KS_PATH
+                                    : data->spins    ? KS_SPIN_GRID
+                                                     : KS_GAP_GRID,
+                                    path);
     if (!made)
         return KS_NO_MEMORY(error);
-    const kerrspin_status status = prepare(made, data, path, order, error);
-    if (status == KERRSPIN_OK) {
-        *table = made;
-    } else {
-        ks_prefix(error, "%s", path);
-        kerrspin_table_free(made);
-    }
-    return status;
+    describe(made, data, order);
+    data->path = (ks_path){0};
+    return hand_over(made->layout == KS_PATH        ? prepare_path(made, error)
+                     : made->layout == KS_SPIN_GRID ? ks_spin_grid_prepare(made, data, error)
+                                                    : ks_gap_grid_prepare(made, data, error),
+                     made, table, error);
 }
 
 kerrspin_status kerrspin_table_open(const char *path, int order, kerrspin_table **table,
@@ -202,18 +111,50 @@ kerrspin_status kerrspin_table_open(const char *path, int order, kerrspin_table 
     return status;
 }
 
+kerrspin_table *ks_table_retain(const kerrspin_table *table)
+{
+    kerrspin_table *shared = (kerrspin_table *)table; /* only the count changes */
+    shared->references++;
+    return shared;
+}
+
+kerrspin_status kerrspin_table_at_spin(const kerrspin_table *table, double a,
+                                       kerrspin_table **reduced, kerrspin_error *error)
+{
+    *reduced = NULL;
+    if (!(a >= table->info.a_range[0] && a <= table->info.a_range[1]))
+        return KS_FAIL(
+            error, KERRSPIN_OUTSIDE_TABLE,
+            "a = %.15g is outside the table %s, which covers %s; build one with `kerrspin "
+            "table build FILE.cfg`, or use table = \"auto\"",
+            a, table->path, table->coverage);
+    if (table->layout != KS_SPIN_GRID) {
+        *reduced = ks_table_retain(table);
+        return KERRSPIN_OK;
+    }
+    kerrspin_table *made = allocate(KS_SLICE, table->path);
+    if (!made)
+        return KS_NO_MEMORY(error);
+    describe(made, &table->data, table->info.order);
+    made->parent = ks_table_retain(table);
+    return hand_over(ks_slice_prepare(made, a, error), made, reduced, error);
+}
+
 void kerrspin_table_free(kerrspin_table *table)
 {
-    if (!table)
-        return;
-    for (int i = 0; i < 2; i++) {
-        for (int d = 0; d < 3; d++)
-            ks_axis_free(&table->interpolant[i].axis[d]);
-        for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
-            free(table->interpolant[i].coefficients[term]);
+    for (kerrspin_table *parent; table && --table->references == 0; table = parent) {
+        parent = table->parent;
+        for (int i = 0; i < 2; i++) {
+            for (int d = 0; d < 3 && !parent; d++)
+                ks_axis_free(&table->interpolant[i].axis[d]);
+            for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
+                free(table->interpolant[i].coefficients[term]);
+            ks_axis_free(&table->spin_axis[i]);
+        }
+        ks_domain_free(&table->domain);
+        ks_table_data_free(&table->data);
+        free(table);
     }
-    ks_domain_free(&table->domain);
-    free(table);
 }
 
 const kerrspin_table_info *kerrspin_table_describe(const kerrspin_table *table)

@@ -4,60 +4,46 @@
 
 #include "core/file.h"
 #include "forcing/domain.h"
-#include "orbit/geodesic.h"
+#include "forcing/scales.h"
+
+#include <stdatomic.h>
+
+typedef enum {
+    KS_GAP_GRID,  /* at one a, in (gap, e, x) */
+    KS_SPIN_GRID, /* over a range of a; it is evaluated through its slices */
+    KS_SLICE,
+    KS_PATH
+} ks_layout;
 
 typedef struct {
     ks_axis axis[3];
     ks_quad *coefficients[KS_SELF_FREQUENCY + 1]; /* from KS_F0 on; NULL where absent */
 } ks_interpolant;
 
+/* Each table has two fits to its fluxes. The "rival" is of another order, and its difference from
+ * the first measures their error. */
 struct kerrspin_table {
     kerrspin_table_info info;
-    ks_table_data header; /* without its arrays */
-    ks_domain domain;
-    /* The second is of another order. Its difference from the first measures their
-     * error. */
+    ks_layout layout;
+    atomic_int references;
+    ks_table_data data; /* without the arrays that are not needed */
     ks_interpolant interpolant[2];
+
+    ks_domain domain;  /* of a gap grid */
     double flux_error; /* typical of its nodes */
-    char path[KS_PATH_CHARS], identity[16], coverage[256];
+
+    ks_axis spin_axis[2];   /* of a spin grid */
+    kerrspin_table *parent; /* a slice's spin grid, whose axes it shares */
+    ks_slice slice;
+
+    char identity[16], coverage[256], path[];
 };
 
-kerrspin_status ks_table_from_data(const ks_table_data *data, const char *path, int order,
+/* Takes the arrays that it keeps out of `data`. */
+kerrspin_status ks_table_from_data(ks_table_data *data, const char *path, int order,
                                    kerrspin_table **table, kerrspin_error *error);
 
-/* KERRSPIN_OUTSIDE_TABLE, with what the table covers, unless it holds the orbit. */
-kerrspin_status ks_table_require(const kerrspin_table *table, kerrspin_elements elements,
-                                 kerrspin_error *error);
-
-kerrspin_status ks_table_require_spin(const kerrspin_table *table, double spin,
-                                      kerrspin_error *error);
-
-typedef struct {
-    ks_axis_weights weights[3];
-    double rates[3];
-} ks_stencil;
-
-/* One orbit's place in a table. Duals carry derivatives along the direction that the orbit's do. */
-typedef struct {
-    const ks_interpolant *interpolant;
-    ks_stencil stencil, mirror; /* at e, and at -e */
-    dual mirror_share;
-    double gap;
-    dual scale[3]; /* from what is interpolated to d(p, e, x)/dT */
-    dual spin_scale;
-    ks_rhythm rhythm;
-} ks_place;
-
-/* A solver must step a little past an edge to find it, so this accepts a thin rim around the table.
- * Returns false beyond that, or inside the separatrix. */
-bool ks_table_locate(const kerrspin_table *table, bool coarse, const dual orbit[3],
-                     ks_place *place);
-
-/* One of KS_F0, KS_F1, KS_SELF_FORCE and KS_SELF_FREQUENCY; zeros if the table lacks it. */
-void ks_place_evaluate(const ks_place *place, ks_array term, bool with_slope, dual result[3]);
-
-/* The factors that take the weak-field scaling, the separatrix's pole and the zeros at e = 0 and
- * x = +-1 out of the forcing functions. */
-void ks_forcing_scales(const dual orbit[3], dual pole, dual scale[3], dual *spin_scale);
+/* Another reference, for kerrspin_table_free() to give up. */
+kerrspin_table *ks_table_retain(const kerrspin_table *table);
 
 #endif

@@ -3,6 +3,8 @@
 #define KS_TABLE_DATA_H
 
 #include "core/h5.h"
+#include "forcing/chart.h"
+#include "forcing/path.h"
 
 #include <kerrspin/forcing.h>
 #include <stdint.h>
@@ -12,7 +14,7 @@ enum {
 };
 
 typedef enum {
-    KS_GAP,
+    KS_GAP, /* or, over a range of a, the fraction of rho */
     KS_E_FRACTION,
     KS_X_FRACTION,
     KS_E_RANGE, /* at each gap: e = low + fraction (high - low) */
@@ -26,11 +28,19 @@ typedef enum {
     KS_FLUX_HORIZON,
     KS_FLUX_HORIZON_SPIN,
     KS_FLUX_ERROR,
+    KS_A_FRACTION,
     KS_ARRAYS
 } ks_array;
 
+/* A table over a range of a has a chart in place of `a`, the ranges and the stretches. Its arrays
+ * have a leading axis of a, and hold the forcing functions already scaled. A table along a path has
+ * no arrays. */
 typedef struct {
     int format_version, order, nodes[3];
+    int spins; /* the nodes in a; 0 at one a */
+    ks_chart chart;
+    ks_path path;
+    uint32_t checksum; /* once it has been read; else 0 */
     double a, tolerance, gap_range[2];
     double gap_offset; /* the splines of the gap are in ln(gap + gap_offset) */
     double stretch[2]; /* the splines of e and x are in ln(1 + (exp(stretch) - 1) fraction) /
@@ -39,15 +49,18 @@ typedef struct {
     double *array[KS_ARRAYS]; /* NULL where absent */
 } ks_table_data;
 
-const char *ks_array_path(ks_array array);
-const char *ks_array_units(ks_array array);
+/* NULL for an array that this kind of table never has. */
+const char *ks_array_path(const ks_table_data *data, ks_array array);
+const char *ks_array_units(const ks_table_data *data, ks_array array);
 ks_shape ks_array_shape(const ks_table_data *data, ks_array array);
 
 size_t ks_table_data_count(const ks_table_data *data);
 
-/* Refuses node counts beyond the limits. They come as doubles, so that none can overflow. */
+/* Refuses node counts beyond the limits, given `spins`. They come as doubles, so that none can
+ * overflow. */
 kerrspin_status ks_table_data_size(ks_table_data *data, const double nodes[3],
                                    kerrspin_error *error);
+kerrspin_status ks_table_data_spins(ks_table_data *data, double spins, kerrspin_error *error);
 
 /* Allocates the arrays from `first` to `last`, as zeros. */
 kerrspin_status ks_table_data_add(ks_table_data *data, ks_array first, ks_array last,
@@ -57,7 +70,7 @@ void ks_table_data_free(ks_table_data *data);
 kerrspin_status ks_table_data_check(const ks_table_data *data, kerrspin_error *error);
 kerrspin_elements ks_table_data_orbit(const ks_table_data *data, size_t node);
 
-/* A node's orbit with its gap in place of p, which costs nothing to find. */
+/* At one a, a node's orbit with its gap in place of p, which costs nothing to find. */
 kerrspin_elements ks_table_data_shape(const ks_table_data *data, size_t node);
 
 /* Stores a node's fluxes and forcing functions in the arrays that exist. */

@@ -5,23 +5,49 @@
 #include "core/number.h"
 
 #include <math.h>
+#include <string.h>
 #include <unistd.h>
 
 static const char format[] = "kerrspin table";
+
+static kerrspin_status read_sizes(ks_h5 *h5, bool spins, ks_table_data *data, kerrspin_error *error)
+{
+    double nodes[3];
+    ks_shape shape;
+    if (spins) {
+        data->spins = 1;
+        KS_TRY(ks_h5_get_shape(h5, ks_array_path(data, KS_A_FRACTION), &shape, error));
+        KS_TRY(ks_table_data_spins(data, (double)shape.size[0], error));
+    }
+    for (ks_array axis = 0; axis < 3; axis++) {
+        KS_TRY(ks_h5_get_shape(h5, ks_array_path(data, axis), &shape, error));
+        nodes[axis] = (double)shape.size[0];
+    }
+    return ks_table_data_size(data, nodes, error);
+}
 
 static kerrspin_status read_header(ks_h5 *h5, ks_table_data *data, kerrspin_error *error)
 {
     KS_TRY(ks_h5_require_format(h5, format, KERRSPIN_TABLE_FORMAT_VERSION, &data->format_version,
                                 error));
+    char layout[16] = "grid";
+    if (data->format_version >= 2)
+        ks_h5_get_text(h5, "/", "layout", layout, sizeof layout);
+    const bool spins = strcmp(layout, "spins") == 0, path = strcmp(layout, "path") == 0;
+    if (!spins && !path && strcmp(layout, "grid") != 0)
+        return KS_REFUSE(error, "the attribute \"layout\" must be spins, path or grid");
     double order = KS_DEFAULT_ORDER;
     const struct {
         const char *name;
         size_t count;
         double *values;
         bool required;
-    } attributes[] = {{"a", 1, &data->a, true},
+    } attributes[] = {{"a", 1, &data->a, !spins},
                       {"tolerance", 1, &data->tolerance, true},
-                      {"gap_range", 2, data->gap_range, true},
+                      {"gap_range", 2, data->gap_range, !spins && !path},
+                      {"a_range", 2, data->chart.a, spins},
+                      {"rho_range", 2, data->chart.rho, spins},
+                      {"e_top", 2, data->chart.e_top, spins},
                       {"gap_offset", 1, &data->gap_offset, false},
                       {"stretch", 2, data->stretch, false},
                       {"order", 1, &order, false}};
@@ -34,30 +60,24 @@ static kerrspin_status read_header(ks_h5 *h5, ks_table_data *data, kerrspin_erro
     data->order = fabs(order) < 1e6 ? (int)order : 0;
     ks_h5_get_text(h5, "/", "program_version", data->program_version, sizeof data->program_version);
     ks_h5_get_text(h5, "/", "source", data->source, sizeof data->source);
-
-    double nodes[3];
-    for (ks_array axis = 0; axis < 3; axis++) {
-        ks_shape shape;
-        KS_TRY(ks_h5_get_shape(h5, ks_array_path(axis), &shape, error));
-        nodes[axis] = (double)shape.size[0];
-    }
-    return ks_table_data_size(data, nodes, error);
+    return path ? ks_path_read(h5, &data->path, error) : read_sizes(h5, spins, data, error);
 }
 
 static kerrspin_status read_arrays(ks_h5 *h5, ks_table_data *data, kerrspin_error *error)
 {
-    for (ks_array array = 0; array < KS_ARRAYS; array++) {
-        if (array > KS_F0 && !ks_h5_has(h5, ks_array_path(array)))
+    for (ks_array array = 0; array < KS_ARRAYS && !data->path.count; array++) {
+        const bool optional = array > KS_F0 && array != KS_A_FRACTION;
+        if (!ks_array_path(data, array) || (optional && !ks_h5_has(h5, ks_array_path(data, array))))
             continue;
         KS_TRY(ks_table_data_add(data, array, array, error));
-        KS_TRY(ks_h5_get_array(h5, ks_array_path(array), ks_array_shape(data, array),
+        KS_TRY(ks_h5_get_array(h5, ks_array_path(data, array), ks_array_shape(data, array),
                                data->array[array], error));
     }
     KS_TRY(ks_table_data_check(data, error));
     double stored;
+    data->checksum = ks_table_data_checksum(data);
     if (ks_h5_has_attribute(h5, "/", "checksum") &&
-        !(ks_h5_get_numbers(h5, "/", "checksum", 1, &stored) &&
-          stored == ks_table_data_checksum(data)))
+        !(ks_h5_get_numbers(h5, "/", "checksum", 1, &stored) && stored == data->checksum))
         return KS_REFUSE(error, "fails its checksum: the file was damaged or edited; after a "
                                 "deliberate edit, delete the attribute \"checksum\"");
     return KERRSPIN_OK;
@@ -93,18 +113,29 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
 {
     KS_TRY(ks_table_data_check(data, error));
     ks_h5 h5;
-    ks_h5_create(&h5, format, KERRSPIN_TABLE_FORMAT_VERSION);
-    ks_h5_put_numbers(&h5, "/", "a", 1, &data->a);
+    ks_h5_create(&h5, format, data->spins || data->path.count ? 2 : 1);
     ks_h5_put_numbers(&h5, "/", "tolerance", 1, &data->tolerance);
-    ks_h5_put_numbers(&h5, "/", "gap_range", 2, data->gap_range);
-    ks_h5_put_numbers(&h5, "/", "gap_offset", 1, &data->gap_offset);
-    ks_h5_put_numbers(&h5, "/", "stretch", 2, data->stretch);
+    if (data->spins) {
+        ks_h5_put_text(&h5, "/", "layout", "spins");
+        ks_h5_put_numbers(&h5, "/", "a_range", 2, data->chart.a);
+        ks_h5_put_numbers(&h5, "/", "rho_range", 2, data->chart.rho);
+        ks_h5_put_numbers(&h5, "/", "e_top", 2, data->chart.e_top);
+    } else if (data->path.count) {
+        ks_h5_put_text(&h5, "/", "layout", "path");
+        ks_h5_put_numbers(&h5, "/", "a", 1, &data->a);
+        ks_path_write(&h5, &data->path);
+    } else {
+        ks_h5_put_numbers(&h5, "/", "a", 1, &data->a);
+        ks_h5_put_numbers(&h5, "/", "gap_range", 2, data->gap_range);
+        ks_h5_put_numbers(&h5, "/", "gap_offset", 1, &data->gap_offset);
+        ks_h5_put_numbers(&h5, "/", "stretch", 2, data->stretch);
+    }
     ks_h5_put_integer(&h5, "/", "order", data->order);
     ks_h5_put_integer(&h5, "/", "checksum", ks_table_data_checksum(data));
     ks_h5_put_text(&h5, "/", "source", data->source);
     for (ks_array array = 0; array < KS_ARRAYS; array++)
         if (data->array[array])
-            ks_h5_put_array(&h5, ks_array_path(array), ks_array_shape(data, array),
-                            data->array[array], ks_array_units(array));
+            ks_h5_put_array(&h5, ks_array_path(data, array), ks_array_shape(data, array),
+                            data->array[array], ks_array_units(data, array));
     return ks_h5_save(&h5, path, error);
 }

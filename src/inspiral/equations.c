@@ -5,44 +5,36 @@
 /* A gauge counts as singular once xi has a pole within this distance in p. */
 static const double pole_distance = 2e-3;
 
+const int ks_resonance_ratios[KERRSPIN_RESONANCE_RATIOS][2] = {
+    {4, 5}, {3, 4}, {2, 3}, {3, 5}, {1, 2}, {2, 5}, {1, 3}, {1, 4}, {1, 5}};
+
 typedef struct {
-    dual forcing[3], frequency[3]; /* without spin, and their slopes along one direction */
+    dual rates[6]; /* without spin, and their slopes along one direction */
     ks_place place;
 } flow;
 
 static bool flow_at(const ks_equations *equations, const double *orbit, const double *direction,
                     flow *result)
 {
+    const kerrspin_problem *problem = equations->problem;
     dual point[3];
     for (int i = 0; i < 3; i++)
         point[i] = (dual){orbit[i], direction ? direction[i] : 0};
-    if (!ks_table_locate(equations->table, equations->coarse, point, &result->place))
+    if (!ks_table_locate(equations->table, point, &result->place))
         return false;
-    ks_place_evaluate(&result->place, KS_F0, direction, result->forcing);
-    for (int i = 0; i < 3; i++)
-        result->frequency[i] = result->place.rhythm.frequencies[i];
-    result->frequency[2] += equations->sense * result->frequency[1];
-
-    if (equations->problem->self_force && equations->table->info.has_self_force) {
-        const double mass_ratio = equations->problem->mu / equations->problem->M;
-        dual force[3], frequency[3];
-        ks_place_evaluate(&result->place, KS_SELF_FORCE, direction, force);
-        ks_place_evaluate(&result->place, KS_SELF_FREQUENCY, direction, frequency);
-        for (int i = 0; i < 3; i++) {
-            result->forcing[i] += mass_ratio * force[i];
-            result->frequency[i] += mass_ratio * frequency[i];
-        }
-    }
+    ks_place_geodesic_rates(&result->place, equations->sense,
+                            problem->self_force ? problem->mu / problem->M : 0, direction,
+                            result->rates);
     return true;
 }
 
 /* xi in (p, e, x), with its rate of change along the flow. */
 static ks_gauge_map map_along(const ks_equations *equations, const double *orbit, const flow *at)
 {
-    const dual e = {orbit[1], at->forcing[1][0]};
+    const dual e = {orbit[1], at->rates[1][0]};
     ks_spin_parts parts;
     ks_spin_parts_solve((kerrspin_elements){equations->problem->a, orbit[0], e[0], orbit[2]},
-                        (const double[3]){at->forcing[0][0], 2 * e[0] * e[1], at->forcing[2][0]},
+                        (const double[3]){at->rates[0][0], 2 * e[0] * e[1], at->rates[2][0]},
                         &parts);
     ks_gauge_map map = ks_gauge_map_solve(&parts, equations->problem->gauge);
     if (e[0] != 0)
@@ -54,12 +46,7 @@ static ks_gauge_map map_along(const ks_equations *equations, const double *orbit
 static bool spin_terms(const ks_equations *equations, const double *orbit, const flow *at,
                        double terms[6])
 {
-    dual f1[3];
-    ks_place_evaluate(&at->place, KS_F1, false, f1);
-    for (int i = 0; i < 3; i++) {
-        terms[KS_ORBIT + i] = f1[i][0];
-        terms[KS_PHASE + i] = at->frequency[i][0] * at->place.rhythm.spin_factor;
-    }
+    ks_place_spin_rates(&at->place, at->rates, terms);
     if (equations->problem->gauge == KERRSPIN_SHIFTED)
         return true;
 
@@ -70,8 +57,8 @@ static bool spin_terms(const ks_equations *equations, const double *orbit, const
                  &along_xi))
         return false;
     for (int i = 0; i < 3; i++) {
-        terms[KS_ORBIT + i] += map.xi[i][1] - along_xi.forcing[i][1];
-        terms[KS_PHASE + i] -= along_xi.frequency[i][1];
+        terms[KS_ORBIT + i] += map.xi[i][1] - along_xi.rates[i][1];
+        terms[KS_PHASE + i] -= along_xi.rates[KS_PHASE + i][1];
     }
     return true;
 }
@@ -90,7 +77,7 @@ bool ks_equations_rates(const ks_equations *equations, const double *state, doub
         (feels_spin(equations) && !spin_terms(equations, state, &at, terms)))
         return false;
     for (int i = 0; i < 6; i++) {
-        const dual geodesic = i < KS_PHASE ? at.forcing[i] : at.frequency[i - KS_PHASE];
+        const dual geodesic = at.rates[i];
         rates[i] = geodesic[0] + equations->spin * terms[i];
         if (equations->linearised)
             rates[KS_ORBIT_SHIFT + i] = geodesic[1] + terms[i];
@@ -98,8 +85,8 @@ bool ks_equations_rates(const ks_equations *equations, const double *state, doub
     }
     rates[KS_TIME] = 1;
     if (pace)
-        *pace = -at.place.gap / at.forcing[0][0];
-    return isfinite(sum) && at.forcing[0][0] < 0;
+        *pace = -at.place.gap / at.rates[0][0];
+    return isfinite(sum) && at.rates[0][0] < 0;
 }
 
 static void gauge_events(const ks_equations *equations, const double *state, double *events)
@@ -119,27 +106,44 @@ static void gauge_events(const ks_equations *equations, const double *state, dou
                              fabs(equations->spin * map.xi[2][0])};
     const double strain = fmax(shift[0] > 0 ? 2 * shift[0] / state[1] : 0,
                                shift[1] > 0 ? shift[1] / (1 - fabs(state[2])) : 0);
-    const double nearness = pole_distance * growth / (size * fabs(at.forcing[0][0]));
+    const double nearness = pole_distance * growth / (size * fabs(at.rates[0][0]));
     events[KERRSPIN_STOP_GAUGE_SINGULAR] = map.singular ? -1 : 1 - fmax(nearness, strain);
     events[KS_EVENT_GAUGE_SIGN] = equations->gauge_sign * map.regularity;
+}
+
+static void resonance_events(const ks_equations *equations, const double *state, double *events)
+{
+    ks_kinematics at;
+    const bool stable = ks_kinematics_solve(
+        equations->problem->a, (const dual[3]){{state[0], 0}, {state[1], 0}, {state[2], 0}}, &at);
+    const double ratio = stable ? at.frequencies[0][0] / at.frequencies[1][0] : 0;
+    for (int i = 0; i < KERRSPIN_RESONANCE_RATIOS; i++)
+        events[i] = ratio * ks_resonance_ratios[i][1] - ks_resonance_ratios[i][0];
+}
+
+/* Has the sign of the gap less the stop's, and needs no search for the separatrix. */
+static double separatrix_event(const kerrspin_problem *problem, const double *state)
+{
+    const double p = state[0] - problem->stop.separatrix_gap;
+    dual stability;
+    return p > 1 && ks_stability((kerrspin_elements){problem->a, p, state[1], state[2]}, &stability)
+               ? stability[0]
+               : -1;
 }
 
 void ks_equations_events(const ks_equations *equations, const double *state,
                          double events[KS_EVENTS])
 {
     const kerrspin_problem *problem = equations->problem;
-    const ks_domain *domain = &equations->table->domain;
     const double onward = problem->backward ? -1 : 1;
-    for (int i = 0; i < KS_EVENTS; i++)
+    for (int i = 0; i < KS_EVENT_RESONANCE; i++)
         events[i] = 1;
-
-    const dual orbit[3] = {{state[0], 0}, {state[1], 0}, {state[2], 0}};
-    dual coordinates[3];
-    const bool outside = ks_domain_coordinates(domain, orbit, coordinates);
-    events[KERRSPIN_STOP_TABLE_EDGE] = outside ? ks_domain_margin(domain, coordinates, NULL) : -1;
+    if (equations->resonances)
+        resonance_events(equations, state, events + KS_EVENT_RESONANCE);
+    events[KERRSPIN_STOP_TABLE_EDGE] =
+        ks_table_margin(equations->table, state, equations->spin, NULL);
     if (!problem->backward)
-        events[KERRSPIN_STOP_SEPARATRIX] =
-            (outside ? exp(coordinates[0][0]) : 0) - problem->stop.separatrix_gap;
+        events[KERRSPIN_STOP_SEPARATRIX] = separatrix_event(problem, state);
     if (problem->stop.slow_time > 0)
         events[KERRSPIN_STOP_TIME] = problem->stop.slow_time - onward * state[KS_TIME];
     if (problem->stop.p > 0)
@@ -155,7 +159,7 @@ bool ks_equations_cross_pole(ks_equations *equations, double *state)
     if (!flow_at(equations, state, NULL, &at))
         return false;
     /* Omega_phi jumps when the shifted x passes 0, which the spin delays by -dx/(dx/dT). */
-    const double jump = -2 * equations->sense * at.frequency[1][0] / at.forcing[2][0];
+    const double jump = -2 * equations->sense * at.rates[KS_PHASE + 1][0] / at.rates[2][0];
     const double xi = feels_spin(equations) ? map_along(equations, state, &at).xi[2][0] : 0;
     state[KS_PHASE + 2] -= jump * equations->spin * xi;
     if (equations->linearised)
@@ -168,8 +172,8 @@ bool ks_equations_cross_pole(ks_equations *equations, double *state)
 double ks_equations_chirp(const ks_equations *equations, const double *state, const double *rates)
 {
     const dual orbit[3] = {{state[0], rates[0]}, {state[1], rates[1]}, {state[2], rates[2]}};
-    ks_rhythm rhythm;
-    if (!ks_rhythm_solve(equations->problem->a, orbit, &rhythm))
+    ks_kinematics kinematics;
+    if (!ks_kinematics_solve(equations->problem->a, orbit, &kinematics))
         return NAN;
-    return rhythm.frequencies[2][1] + equations->sense * rhythm.frequencies[1][1];
+    return kinematics.frequencies[2][1] + equations->sense * kinematics.frequencies[1][1];
 }

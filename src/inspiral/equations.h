@@ -2,7 +2,7 @@
 #ifndef KS_EQUATIONS_H
 #define KS_EQUATIONS_H
 
-#include "forcing/table.h"
+#include "forcing/lookup.h"
 
 #include <kerrspin/inspiral.h>
 
@@ -21,14 +21,18 @@ enum {
 enum {
     KS_EVENT_GAUGE_SIGN = KERRSPIN_STOP_GAUGE_SINGULAR + 1,
     KS_EVENT_POLAR,
-    KS_EVENTS
+    KS_EVENT_RESONANCE, /* the first of them */
+    KS_EVENTS = KS_EVENT_RESONANCE + KERRSPIN_RESONANCE_RATIOS
 };
+
+/* Omega_r : Omega_z. */
+extern const int ks_resonance_ratios[KERRSPIN_RESONANCE_RATIOS][2];
 
 typedef struct {
     const kerrspin_table *table;
     const kerrspin_problem *problem;
-    bool coarse;       /* use the table's splines of the other order */
     bool linearised;   /* carry the derivatives in s too */
+    bool resonances;   /* have events at resonances too */
     double spin;       /* the finite s of the body; 0 for the reference */
     double sense;      /* sgn(x), which changes only at a polar crossing */
     double gauge_sign; /* of the gauge's determinant at the start */
@@ -40,12 +44,17 @@ static inline int ks_state_size(const ks_equations *equations)
     return equations->linearised ? KS_STATE_SIZE : KS_ORBIT_SHIFT;
 }
 
+static inline int ks_event_count(const ks_equations *equations)
+{
+    return equations->resonances ? KS_EVENTS : KS_EVENT_RESONANCE;
+}
+
 /* The rates per unit slow time. `pace`, if not NULL, receives the slow time in which p would cross
  * the gap. Returns false off the table, inside the separatrix, or where the gauge is singular. */
 bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates,
                         double *pace);
 
-/* Each function falls through zero at its event. */
+/* Each function falls through zero at its event; those of resonances may also rise. */
 void ks_equations_events(const ks_equations *equations, const double *state,
                          double events[KS_EVENTS]);
 

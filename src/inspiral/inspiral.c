@@ -1,124 +1,105 @@
 /* A whole inspiral: the reference with its phase shifts, the spinning body, and their errors. */
+#include "inspiral/inspiral.h"
+
+#include "inspiral/errors.h"
 #include "inspiral/plunge.h"
 #include "inspiral/problem.h"
 #include "inspiral/track.h"
 
 #include <stdlib.h>
 
-typedef struct {
-    ks_equations equations;
-    ks_start start;
-    ks_schedule schedule;
-    double final_rates[KS_STATE_SIZE];
-} run;
-
-static kerrspin_status integrate_reference(run *state, kerrspin_track *track, kerrspin_error *error)
+static bool samples_within_steps(const kerrspin_problem *problem)
 {
-    return ks_track_integrate(state->equations, state->start.reference, state->schedule, track,
-                              state->final_rates, error);
+    return problem->time_count > 0 || problem->step > 0 || problem->samples > 2;
 }
 
-static double duration_of(const kerrspin_track *track)
+static kerrspin_status plan_samples(const kerrspin_problem *problem, double duration,
+                                    ks_schedule *schedule, kerrspin_error *error)
 {
-    return fabs(ks_track_end(track)->slow_time);
-}
-
-/* Even samples need the run's length, so a first pass finds it; the second takes the same steps. */
-static kerrspin_status solve_reference(run *state, kerrspin_track *track, kerrspin_error *error)
-{
-    const kerrspin_problem *problem = state->equations.problem;
     if (problem->time_count > 0) {
-        state->schedule = (ks_schedule){.times = problem->times, .count = problem->time_count};
-        return integrate_reference(state, track, error);
+        *schedule = (ks_schedule){.times = problem->times, .count = problem->time_count};
+        return KERRSPIN_OK;
     }
     const bool by_step = problem->step > 0;
-    state->schedule = (ks_schedule){.count = 1, .solver_steps = !by_step && problem->samples == 0};
-    KS_TRY(integrate_reference(state, track, error));
-    if ((!by_step && problem->samples <= 2) || duration_of(track) == 0)
-        return KERRSPIN_OK;
-
     const double count =
-        by_step ? ceil(duration_of(track) / problem->step) : (double)problem->samples - 1;
+        by_step ? ceil(duration / problem->step) : fmax((double)problem->samples - 1, 1);
     if (count >= KERRSPIN_MAX_SAMPLES)
         return KS_REFUSE(error, "the output step gives %.3g samples, above the limit of %d", count,
                          KERRSPIN_MAX_SAMPLES);
-    state->schedule.count = (size_t)count;
-    state->schedule.step = by_step ? problem->step : duration_of(track) / count;
-    return integrate_reference(state, track, error);
+    *schedule = (ks_schedule){.count = (size_t)count,
+                              .step = by_step ? problem->step : duration / count,
+                              .solver_steps = !by_step && problem->samples == 0};
+    return KERRSPIN_OK;
 }
 
-static kerrspin_status solve_spinning(const run *state, const kerrspin_track *reference,
-                                      kerrspin_track *track, kerrspin_error *error)
+kerrspin_status ks_spinning_integrate(const kerrspin_table *table, const kerrspin_problem *problem,
+                                      const double *start, ks_history *history,
+                                      kerrspin_error *error)
 {
-    const kerrspin_problem *problem = state->equations.problem;
-    const double *orbit = state->start.spinning;
-    const kerrspin_status status =
-        ks_table_require(state->equations.table,
-                         (kerrspin_elements){problem->a, orbit[0], orbit[1], orbit[2]}, error);
+    const double spin = problem->chi * problem->mu / problem->M;
+    const kerrspin_status status = ks_table_require(
+        table, (kerrspin_elements){problem->a, start[0], start[1], start[2]}, spin, error);
     if (status != KERRSPIN_OK) {
         ks_prefix(error, "the spinning body's start, with match = \"%s\"",
                   kerrspin_gauge_name(problem->match));
         return status;
     }
+    return ks_history_integrate((ks_equations){table, problem, .spin = spin}, start, true, history,
+                                error);
+}
+
+static kerrspin_status sample_like(const ks_history *history, const kerrspin_track *reference,
+                                   kerrspin_track *track, kerrspin_error *error)
+{
     double *times = malloc(reference->count * sizeof *times);
     if (!times)
         return KS_NO_MEMORY(error);
     for (size_t i = 0; i < reference->count; i++)
         times[i] = reference->samples[i].slow_time;
-    ks_equations equations = state->equations;
-    equations.linearised = false;
-    equations.spin = problem->chi * problem->mu / problem->M;
-    const kerrspin_status solved = ks_track_integrate(
-        equations, orbit, (ks_schedule){.times = times, .count = reference->count}, track, NULL,
-        error);
+    const kerrspin_status status = ks_track_sample(
+        history, (ks_schedule){.times = times, .count = reference->count}, track, error);
     free(times);
-    return solved;
-}
-
-/* Each error is twice the difference from a run on splines of another order, plus the effect of the
- * fluxes' own error if it all had one sign. */
-static void judge_errors(const run *state, const kerrspin_sample *other,
-                         kerrspin_inspiral *inspiral)
-{
-    const kerrspin_problem *problem = state->equations.problem;
-    const kerrspin_sample *end = ks_track_end(&inspiral->reference);
-    const double flux_error = state->equations.table->flux_error,
-                 mass_ratio = problem->mu / problem->M;
-    const double lag = other->slow_time - end->slow_time, time = fabs(end->slow_time);
-    const double fixed_time = inspiral->reference.stop == KERRSPIN_STOP_TIME ? time : 0;
-    /* Spin parts are solved to ten times the tolerance. The noise in f0 also enters through its
-     * slope in e^2, over the spacing of the nodes near e = 0. */
-    const double spacing = 0.006, e = problem->e;
-    const double e2_shift = 2 * e * fabs(state->start.reference[KS_ORBIT_SHIFT + 1]);
-    const double spin_gain = 10 + e2_shift / (spacing * (spacing + e));
-
-    for (int i = 0; i < 3; i++) {
-        const double rate = state->final_rates[KS_PHASE + i] / mass_ratio;
-        const double phase = fabs(end->phase[i] - problem->phase[i]);
-        const double change = other->phase[i] - end->phase[i];
-        /* At the run's own end or at equal time, whichever is worse. */
-        inspiral->phase_error[i] = 2 * fmax(fabs(change), fabs(change - lag * rate)) +
-                                   flux_error * fmax(phase, time * fabs(rate) - phase);
-        const double sensitivity = spin_gain * phase * mass_ratio +
-                                   fixed_time * fabs(state->final_rates[KS_PHASE_SHIFT + i]);
-        inspiral->phase_shift_error[i] =
-            2 * fabs(other->phase_shift[i] - end->phase_shift[i]) +
-            flux_error * (10 * fabs(end->phase_shift[i]) + fabs(problem->chi) * sensitivity);
-    }
-}
-
-static kerrspin_status estimate_errors(const run *state, kerrspin_inspiral *inspiral,
-                                       kerrspin_error *error)
-{
-    ks_equations equations = state->equations;
-    equations.coarse = true;
-    kerrspin_track coarse = {0};
-    const kerrspin_status status = ks_track_integrate(equations, state->start.reference,
-                                                      (ks_schedule){0}, &coarse, NULL, error);
-    if (status == KERRSPIN_OK)
-        judge_errors(state, ks_track_end(&coarse), inspiral);
-    free(coarse.samples);
     return status;
+}
+
+kerrspin_status ks_problem_pose(const kerrspin_table *table, const kerrspin_problem *problem,
+                                kerrspin_problem *posed, kerrspin_error *error)
+{
+    *posed = *problem;
+    if (problem->plunge_slow_time > 0) {
+        KS_TRY(ks_plunge_solve(table, problem, &posed->p, error));
+        posed->plunge_slow_time = 0;
+        KS_TRY(ks_problem_check(posed, error));
+    }
+    return ks_table_require(table, ks_problem_orbit(posed), 0, error);
+}
+
+static kerrspin_status solve(const kerrspin_table *table, const kerrspin_problem *problem,
+                             ks_history *history, kerrspin_inspiral *inspiral,
+                             kerrspin_error *error)
+{
+    kerrspin_problem posed;
+    KS_TRY(ks_problem_pose(table, problem, &posed, error));
+    inspiral->p0 = posed.p;
+    inspiral->includes_spin = posed.chi != 0;
+    inspiral->includes_self_force = posed.self_force && table->info.has_self_force;
+
+    ks_start start;
+    ks_schedule schedule;
+    const ks_equations equations = {table, &posed,
+                                    .linearised = posed.phase_shifts && posed.chi != 0};
+    KS_TRY(ks_problem_start(&posed, &start, error));
+    KS_TRY(ks_history_integrate(equations, start.reference, samples_within_steps(&posed), history,
+                                error));
+    KS_TRY(plan_samples(&posed, fabs(ks_history_end(history)[KS_TIME]), &schedule, error));
+    KS_TRY(ks_track_sample(history, schedule, &inspiral->reference, error));
+    if (posed.error_estimate)
+        ks_errors_estimate(history, ks_track_end(&inspiral->reference), inspiral->phase_error,
+                           inspiral->phase_shift_error);
+    if (!posed.spinning)
+        return KERRSPIN_OK;
+    KS_TRY(ks_spinning_integrate(table, &posed, start.spinning, history, error));
+    return sample_like(history, &inspiral->reference, &inspiral->spinning, error);
 }
 
 kerrspin_status kerrspin_inspiral_solve(const kerrspin_table *table,
@@ -129,23 +110,13 @@ kerrspin_status kerrspin_inspiral_solve(const kerrspin_table *table,
         (kerrspin_inspiral){.phase_error = {NAN, NAN, NAN}, .phase_shift_error = {NAN, NAN, NAN}};
     KS_TRY(ks_problem_check(problem, error));
     KS_TRY(ks_table_require_spin(table, problem->chi, error));
-    kerrspin_problem posed = *problem;
-    if (problem->plunge_slow_time > 0) {
-        KS_TRY(ks_plunge_solve(table, problem, &posed.p, error));
-        posed.plunge_slow_time = 0;
-        KS_TRY(ks_problem_check(&posed, error));
-    }
-    KS_TRY(ks_table_require(table, ks_problem_orbit(&posed), error));
-    inspiral->p0 = posed.p;
-    inspiral->includes_spin = posed.chi != 0;
-    inspiral->includes_self_force = posed.self_force && table->info.has_self_force;
-
-    run state = {.equations = {table, &posed, .linearised = posed.phase_shifts && posed.chi != 0}};
-    KS_TRY(ks_problem_start(&posed, &state.start, error));
-    KS_TRY(solve_reference(&state, &inspiral->reference, error));
-    if (posed.spinning)
-        KS_TRY(solve_spinning(&state, &inspiral->reference, &inspiral->spinning, error));
-    return posed.error_estimate ? estimate_errors(&state, inspiral, error) : KERRSPIN_OK;
+    kerrspin_table *reduced;
+    KS_TRY(kerrspin_table_at_spin(table, problem->a, &reduced, error));
+    ks_history history = {0};
+    const kerrspin_status status = solve(reduced, problem, &history, inspiral, error);
+    ks_history_free(&history);
+    kerrspin_table_free(reduced);
+    return status;
 }
 
 void kerrspin_inspiral_free(kerrspin_inspiral *inspiral)
@@ -153,4 +124,25 @@ void kerrspin_inspiral_free(kerrspin_inspiral *inspiral)
     free(inspiral->reference.samples);
     free(inspiral->spinning.samples);
     *inspiral = (kerrspin_inspiral){0};
+}
+
+kerrspin_status kerrspin_resonances_find(const kerrspin_table *table,
+                                         const kerrspin_problem *problem,
+                                         kerrspin_resonances *resonances, kerrspin_error *error)
+{
+    resonances->count = 0;
+    KS_TRY(ks_problem_check(problem, error));
+    kerrspin_table *reduced;
+    KS_TRY(kerrspin_table_at_spin(table, problem->a, &reduced, error));
+    kerrspin_problem posed;
+    ks_history history = {0};
+    kerrspin_status status = ks_problem_pose(reduced, problem, &posed, error);
+    if (status == KERRSPIN_OK)
+        status = ks_history_integrate((ks_equations){reduced, &posed, .resonances = true},
+                                      (const double[KS_STATE_SIZE]){posed.p, posed.e, posed.x},
+                                      false, &history, error);
+    *resonances = history.resonances;
+    ks_history_free(&history);
+    kerrspin_table_free(reduced);
+    return status;
 }

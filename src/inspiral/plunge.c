@@ -6,14 +6,16 @@
 
 kerrspin_status ks_plunge_search(const kerrspin_problem *problem, const double range[2],
                                  double tolerance, ks_lifetime *lifetime, void *context,
-                                 double *gap, kerrspin_error *error)
+                                 ks_plunge_guess *guess, kerrspin_error *error)
 {
     /* The secant method in ln(time) against ln(gap - stop), which is nearly a line, from Peters's
      * estimate. No trial can reach the stop, let alone the separatrix. */
     const double stop = problem->stop.separatrix_gap, target = problem->plunge_slow_time;
     const double limits[2] = {log(fmax(range[0] - stop, 1e-7 * stop)), log(range[1] - stop)};
-    double low = -INFINITY, high = INFINITY, slope = 3, last = NAN, last_miss = NAN;
-    double trial = log(pow(256 * target / 5 + 256, 0.25) - 4 + sqrt(1e-3 * target));
+    double low = -INFINITY, high = INFINITY, last = NAN, last_miss = NAN;
+    double *gap = &guess->gap, slope = guess->slope > 0 ? guess->slope : 3;
+    double trial = log(*gap > stop ? *gap - stop
+                                   : pow(256 * target / 5 + 256, 0.25) - 4 + sqrt(1e-3 * target));
     for (int iteration = 0; iteration < 100; iteration++) {
         double time;
         trial = fmin(fmax(trial, limits[0]), limits[1]);
@@ -29,7 +31,7 @@ kerrspin_status ks_plunge_search(const kerrspin_problem *problem, const double r
         if (fabs(miss) <= tolerance || high - low <= tolerance)
             return KERRSPIN_OK;
         const double secant = (miss - last_miss) / (trial - last);
-        slope = secant > 0.2 && secant < 10 ? secant : slope;
+        guess->slope = slope = secant > 0.2 && secant < 10 ? secant : slope;
         last = trial;
         last_miss = miss;
         trial -= miss / slope;
@@ -42,7 +44,7 @@ kerrspin_status ks_plunge_search(const kerrspin_problem *problem, const double r
 typedef struct {
     ks_equations equations;
     double separatrix;
-    kerrspin_track track;
+    ks_history history;
 } trial_run;
 
 static kerrspin_status lifetime_on_table(void *context, double gap, double *time,
@@ -51,27 +53,37 @@ static kerrspin_status lifetime_on_table(void *context, double gap, double *time
     trial_run *run = context;
     const kerrspin_problem *problem = run->equations.problem;
     const double start[KS_STATE_SIZE] = {run->separatrix + gap, problem->e, problem->x};
-    KS_TRY(ks_track_integrate(run->equations, start, (ks_schedule){0}, &run->track, NULL, error));
-    *time = ks_track_end(&run->track)->slow_time;
+    KS_TRY(ks_history_integrate(run->equations, start, false, &run->history, error));
+    *time = ks_history_end(&run->history)[KS_TIME];
     return KERRSPIN_OK;
 }
 
-/* The gaps at which the table holds the problem's e and x. Returns false if there are none. */
-static bool gaps_within(const kerrspin_table *table, const kerrspin_problem *problem,
-                        double separatrix, double range[2])
+/* A search at a loose tolerance costs a third as much a trial, and leaves two trials to the real
+ * one.
+ */
+static kerrspin_status search_table(trial_run *run, kerrspin_problem *problem,
+                                    ks_plunge_guess *guess, kerrspin_error *error)
 {
-    const int probes = 64;
-    const double *log_gap = table->domain.log_gap, step = (log_gap[1] - log_gap[0]) / probes;
-    range[0] = range[1] = NAN;
-    for (int i = 0; i <= probes; i++) {
-        const double gap = exp(log_gap[0] + i * step);
-        if (!ks_domain_contains(&table->domain,
-                                (const double[3]){separatrix + gap, problem->e, problem->x}))
-            continue;
-        range[0] = fmin(range[0], gap);
-        range[1] = gap;
-    }
-    return problem->a == table->info.a && range[1] > problem->stop.separatrix_gap;
+    const double rtol = problem->rtol, rough_rtol = 1e-7, solver_gain = 30;
+    double range[2];
+    KS_TRY(kerrspin_table_p_range(run->equations.table, problem->e, problem->x, range, error));
+    for (int end = 0; end < 2; end++)
+        range[end] -= run->separatrix;
+    if (!(range[1] > problem->stop.separatrix_gap))
+        return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "it ends within stop.separatrix_gap");
+    problem->rtol = fmax(rtol, rough_rtol);
+    const kerrspin_status rough = ks_plunge_search(problem, range, solver_gain * problem->rtol,
+                                                   lifetime_on_table, run, guess, error);
+    problem->rtol = rtol;
+    if (rough != KERRSPIN_OUTSIDE_TABLE)
+        KS_TRY(rough);
+    KS_TRY(
+        ks_plunge_search(problem, range, solver_gain * rtol, lifetime_on_table, run, guess, error));
+    if (run->history.stop == KERRSPIN_STOP_SEPARATRIX)
+        return KERRSPIN_OK;
+    char reason[sizeof((kerrspin_track *)0)->stop_message];
+    ks_describe_stop(&run->history, reason, sizeof reason);
+    return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "the trial inspiral %s", reason);
 }
 
 kerrspin_status ks_plunge_solve(const kerrspin_table *table, const kerrspin_problem *problem,
@@ -81,22 +93,14 @@ kerrspin_status ks_plunge_solve(const kerrspin_table *table, const kerrspin_prob
     to_the_end.stop.slow_time = to_the_end.stop.p = 0;
     trial_run run = {{.table = table, .problem = &to_the_end},
                      .separatrix = ks_separatrix(problem->a, problem->e, problem->x)};
-    double range[2], gap = NAN;
-    kerrspin_status status = gaps_within(table, problem, run.separatrix, range)
-                                 ? ks_plunge_search(problem, range, 30 * problem->rtol,
-                                                    lifetime_on_table, &run, &gap, error)
-                                 : KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE,
-                                           "it holds no orbit with a = %g, e = %g, x = %g",
-                                           problem->a, problem->e, problem->x);
-    if (status == KERRSPIN_OK && run.track.stop != KERRSPIN_STOP_SEPARATRIX)
-        status =
-            KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "the trial inspiral %s", run.track.stop_message);
+    ks_plunge_guess guess = {0};
+    const kerrspin_status status = search_table(&run, &to_the_end, &guess, error);
     if (status == KERRSPIN_OUTSIDE_TABLE)
         ks_prefix(error,
                   "the table %s, which covers %s, cannot give the start; use table = \"auto\" "
                   "or `kerrspin table build`",
                   table->path, table->coverage);
-    free(run.track.samples);
-    *p = run.separatrix + gap;
+    ks_history_free(&run.history);
+    *p = run.separatrix + guess.gap;
     return status;
 }

@@ -7,10 +7,15 @@
 /* The slow time that an inspiral takes from a gap; it must rise with the gap. */
 typedef kerrspin_status ks_lifetime(void *context, double gap, double *time, kerrspin_error *error);
 
+/* Zeros at first; a search goes on from where the last one ended. */
+typedef struct {
+    double gap, slope;
+} ks_plunge_guess;
+
 /* Tries gaps within `range` only. KERRSPIN_OUTSIDE_TABLE if the answer is not among them. */
 kerrspin_status ks_plunge_search(const kerrspin_problem *problem, const double range[2],
                                  double tolerance, ks_lifetime *lifetime, void *context,
-                                 double *gap, kerrspin_error *error);
+                                 ks_plunge_guess *guess, kerrspin_error *error);
 
 kerrspin_status ks_plunge_solve(const kerrspin_table *table, const kerrspin_problem *problem,
                                 double *p, kerrspin_error *error);

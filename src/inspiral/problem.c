@@ -104,8 +104,11 @@ static kerrspin_status displace(const kerrspin_problem *problem, const double sh
             "%s = \"turning_points\" or \"shifted\" works here",
             key, kerrspin_gauge_name(cause), e2 < 0 ? "e^2" : "x", e2 < 0 ? e2 : orbit[2],
             e2 < 0 ? "e^2 < 0" : "|x| > 1", key);
+    /* The limit on e is for the reference; the body may lie a little above it. */
+    const double e =
+        orbit[1] < 0.2 * KERRSPIN_MAX_E + 0.8 ? fmin(orbit[1], KERRSPIN_MAX_E) : orbit[1];
     const kerrspin_status status =
-        ks_elements_check((kerrspin_elements){problem->a, orbit[0], orbit[1], orbit[2]}, error);
+        ks_elements_check((kerrspin_elements){problem->a, orbit[0], e, orbit[2]}, error);
     if (status == KERRSPIN_OK)
         return status;
     ks_prefix(error, "%s = \"%s\" moves the spinning body too far (\"shifted\" does not move it)",

@@ -1,13 +1,19 @@
 #include "inspiral/solver.h"
 
 #include <cvode/cvode.h>
-#include <float.h>
 #include <string.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
 enum {
-    MOST_STEPS = 1000000
+    MOST_STEPS = 1000000, /* a run takes a few hundred */
+    /* A step that lands beyond a table's rim fails, and shrinks by 4. CVODE's limits of 10 and 7
+     * would give up near a tight edge. */
+    MOST_FAILED_STEPS = 30,
+    MOST_REJECTED_STEPS = 20
 };
+
+/* Shifts need five digits and phases eleven, so their floors may be this much higher. */
+static const double shift_floor = 30;
 
 static int rates_callback(sunrealtype progress, N_Vector state, N_Vector slopes, void *context)
 {
@@ -55,17 +61,18 @@ static double set_floors(const ks_solver *solver, const double *rates, double pa
 {
     const kerrspin_problem *problem = solver->equations->problem;
     const double *state = solver->state, rtol = problem->rtol;
-    double duration = 0.1 * pace;
+    double duration = 0.1 * pace; /* a quadrupole inspiral lasts a quarter of it */
     if (problem->stop.slow_time > 0)
         duration = fmin(duration, problem->stop.slow_time);
     const double phase = fabs(rates[KS_PHASE + 1]) * duration;
-    const double sizes[KS_STATE_SIZE] = {0.1,        state[1] > 0 ? 0.1 * state[1] : 1,
-                                         0.5,        phase,
-                                         phase,      phase,
-                                         duration,   30,
-                                         30,         30,
-                                         30 * phase, 30 * phase,
-                                         30 * phase};
+    /* p never nears its floor; e falls tenfold or more; x may pass through 0. */
+    double sizes[KS_STATE_SIZE] = {0.1, state[1] > 0 ? 0.1 * state[1] : 1,
+                                   0.5, [KS_TIME] = duration};
+    for (int i = 0; i < 3; i++) {
+        sizes[KS_PHASE + i] = phase;
+        sizes[KS_ORBIT_SHIFT + i] = shift_floor;
+        sizes[KS_PHASE_SHIFT + i] = shift_floor * phase;
+    }
     for (int i = 0; i < ks_state_size(solver->equations); i++)
         floors[i] = rtol * fmax(sizes[i], 1e-200);
     return duration;
@@ -75,20 +82,21 @@ static bool configure(ks_solver *solver, const double *rates, double pace)
 {
     const kerrspin_problem *problem = solver->equations->problem;
     const double duration = set_floors(solver, rates, pace, NV_DATA_S(solver->scratch));
+    /* The first step is of order 1, so its error is its length squared. */
     const double first_step =
         (problem->backward ? -0.1 : 0.1) * sqrt(problem->rtol) * fmin(1, duration / pace);
     int falling[KS_EVENTS];
     for (int i = 0; i < KS_EVENTS; i++)
-        falling[i] = -1;
+        falling[i] = i < KS_EVENT_RESONANCE ? -1 : 0;
     void *cvode = solver->cvode;
     return CVodeInit(cvode, rates_callback, 0, solver->vector) == CV_SUCCESS && silence(cvode) &&
            CVodeSetUserData(cvode, solver) == CV_SUCCESS &&
            CVodeSVtolerances(cvode, problem->rtol, solver->scratch) == CV_SUCCESS &&
            CVodeSetNonlinearSolver(cvode, solver->iteration) == CV_SUCCESS &&
            CVodeSetInitStep(cvode, first_step) == CV_SUCCESS &&
-           CVodeSetMaxConvFails(cvode, 30) == CV_SUCCESS &&
-           CVodeSetMaxErrTestFails(cvode, 20) == CV_SUCCESS &&
-           CVodeRootInit(cvode, KS_EVENTS, events_callback) == CV_SUCCESS &&
+           CVodeSetMaxConvFails(cvode, MOST_FAILED_STEPS) == CV_SUCCESS &&
+           CVodeSetMaxErrTestFails(cvode, MOST_REJECTED_STEPS) == CV_SUCCESS &&
+           CVodeRootInit(cvode, ks_event_count(solver->equations), events_callback) == CV_SUCCESS &&
            CVodeSetRootDirection(cvode, falling) == CV_SUCCESS;
 }
 
@@ -156,29 +164,20 @@ kerrspin_status ks_solver_step(ks_solver *solver, int *event, kerrspin_error *er
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_solver_interpolate(ks_solver *solver, double time, const double **state,
-                                      kerrspin_error *error)
+kerrspin_status ks_solver_keep_step(ks_solver *solver, ks_dense_step *kept, kerrspin_error *error)
 {
-    double *values = NV_DATA_S(solver->scratch), end, length, progress = solver->progress;
-    *state = values;
-    if (CVodeGetCurrentTime(solver->cvode, &end) != CV_SUCCESS ||
-        CVodeGetLastStep(solver->cvode, &length) != CV_SUCCESS ||
-        CVodeGetDky(solver->cvode, progress, 1, solver->scratch) != CV_SUCCESS)
+    if (CVodeGetCurrentTime(solver->cvode, &kept->origin) != CV_SUCCESS ||
+        CVodeGetLastStep(solver->cvode, &kept->length) != CV_SUCCESS ||
+        CVodeGetLastOrder(solver->cvode, &kept->order) != CV_SUCCESS)
         return stalled(solver, CV_BAD_T, error);
-
-    /* The secant method on the dense output of the time, kept within the step. */
-    double slope = values[KS_TIME], miss = solver->state[KS_TIME] - time;
-    for (int i = 0; i < 20; i++) {
-        const double before = progress, missed_before = miss;
-        progress =
-            fmin(fmax(progress - miss / slope, fmin(end, end - length)), fmax(end, end - length));
-        const int flag = CVodeGetDky(solver->cvode, progress, 0, solver->scratch);
+    const int size = ks_state_size(solver->equations);
+    double factorial = 1;
+    for (int k = 0; k <= kept->order; factorial *= ++k) {
+        const int flag = CVodeGetDky(solver->cvode, kept->origin, k, solver->scratch);
         if (flag != CV_SUCCESS)
             return stalled(solver, flag, error);
-        miss = values[KS_TIME] - time;
-        if (fabs(miss) <= 2 * DBL_EPSILON * fabs(time) || miss == missed_before)
-            break;
-        slope = (miss - missed_before) / (progress - before);
+        for (int i = 0; i < KS_DENSE_WIDTH; i++)
+            kept->term[k][i] = i < size ? NV_DATA_S(solver->scratch)[i] / factorial : 0;
     }
     return KERRSPIN_OK;
 }

@@ -4,7 +4,7 @@
 #ifndef KS_SOLVER_H
 #define KS_SOLVER_H
 
-#include "inspiral/equations.h"
+#include "inspiral/dense.h"
 
 #include <nvector/nvector_serial.h>
 #include <sundials/sundials_nonlinearsolver.h>
@@ -32,9 +32,8 @@ void ks_solver_free(ks_solver *solver);
 /* Takes one step, cut short at an event if there is one. */
 kerrspin_status ks_solver_step(ks_solver *solver, int *event, kerrspin_error *error);
 
-/* The state at a slow time within the last step, valid until the next call. */
-kerrspin_status ks_solver_interpolate(ks_solver *solver, double time, const double **state,
-                                      kerrspin_error *error);
+/* CVODE's own polynomial over the last step. */
+kerrspin_status ks_solver_keep_step(ks_solver *solver, ks_dense_step *kept, kerrspin_error *error);
 
 /* Starts afresh from the present state, after the equations have changed. */
 kerrspin_status ks_solver_restart(ks_solver *solver, kerrspin_error *error);

@@ -1,17 +1,19 @@
 #include "inspiral/track.h"
 
 #include "core/number.h"
-#include "inspiral/solver.h"
 #include "orbit/gauge.h"
 
 #include <stdlib.h>
 
+/* From this order and tolerance on, the solver's polynomial gives the frequencies to about 1e-9,
+ * at a tenth of the cost of the equations. */
+static const int smooth_order = 6;
+static const double smooth_rtol = 1e-10;
+
 typedef struct {
-    ks_equations *equations;
-    ks_schedule schedule;
+    ks_equations equations;
     kerrspin_track *track;
-    size_t capacity, next;
-    double rates[KS_STATE_SIZE]; /* at the last sample */
+    double mass_ratio, seconds;
 } recorder;
 
 const char *kerrspin_stop_name(kerrspin_stop stop)
@@ -20,103 +22,112 @@ const char *kerrspin_stop_name(kerrspin_stop stop)
     return (unsigned)stop < KS_COUNT(names) ? names[stop] : NULL;
 }
 
-static void fill_shifts(const recorder *out, const double *state, kerrspin_sample *sample)
+static void fill_shifts(const kerrspin_problem *problem, const ks_dense_point *point,
+                        kerrspin_sample *sample)
 {
-    const kerrspin_problem *problem = out->equations->problem;
     /* The spinning body reaches the reference's azimuthal frequency this much earlier, per unit s.
      */
-    const double lead =
-        out->rates[KS_PHASE_SHIFT + 2] / ks_equations_chirp(out->equations, state, out->rates);
+    const double lead = point->rates[KS_PHASE_SHIFT + 2] / point->chirp;
     for (int i = 0; i < 3; i++) {
-        sample->parameter_shift[i] = problem->chi * state[KS_ORBIT_SHIFT + i];
-        sample->phase_shift[i] = problem->chi * state[KS_PHASE_SHIFT + i];
+        sample->parameter_shift[i] = problem->chi * point->state[KS_ORBIT_SHIFT + i];
+        sample->phase_shift[i] = problem->chi * point->state[KS_PHASE_SHIFT + i];
         sample->phase_shift_at_frequency[i] =
-            sample->phase_shift[i] - problem->chi * lead * out->rates[KS_PHASE + i];
+            sample->phase_shift[i] - problem->chi * lead * point->rates[KS_PHASE + i];
         sample->harmonic_shift += problem->harmonic[2 - i] * sample->phase_shift[i];
     }
 }
 
-static kerrspin_status make_room(recorder *out, kerrspin_error *error)
+/* The last three samples give so good a guess that one step of Newton's method mostly serves. */
+static double next_separatrix(const recorder *out, const kerrspin_sample *sample)
 {
-    kerrspin_track *track = out->track;
-    if (track->count < out->capacity)
-        return KERRSPIN_OK;
-    out->capacity = out->capacity ? 2 * out->capacity : out->schedule.count + 2;
-    kerrspin_sample *samples = realloc(track->samples, out->capacity * sizeof *samples);
-    if (!samples)
-        return KS_NO_MEMORY(error);
-    track->samples = samples;
-    return KERRSPIN_OK;
+    const double a = out->equations.problem->a;
+    if (out->track->count <= 3)
+        return ks_separatrix(a, sample->e, sample->x);
+    return ks_separatrix_near(a, sample->e, sample->x,
+                              3 * (sample[-1].separatrix - sample[-2].separatrix) +
+                                  sample[-3].separatrix);
 }
 
-static kerrspin_status record(recorder *out, double time, const double *state,
+/* With `exact`, the point's rates are taken from the equations. */
+static kerrspin_status record(recorder *out, double time, ks_dense_point *point, bool exact,
                               kerrspin_error *error)
 {
-    const kerrspin_problem *problem = out->equations->problem;
-    const double mass_ratio = problem->mu / problem->M;
-    const double seconds = kerrspin_slow_time_seconds(problem->M, problem->mu);
-    if (!ks_equations_rates(out->equations, state, out->rates, NULL))
+    const kerrspin_problem *problem = out->equations.problem;
+    const double *state = point->state;
+    if (exact && !ks_equations_rates(&out->equations, state, point->rates, NULL))
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
                        "the equations have no value at slow time %.10g, p = %.10g", time, state[0]);
-    KS_TRY(make_room(out, error));
+    if (exact && out->equations.linearised)
+        point->chirp = ks_equations_chirp(&out->equations, state, point->rates);
     kerrspin_sample *sample = &out->track->samples[out->track->count++];
-    const dual separatrix = ks_domain_separatrix(&out->equations->table->domain,
-                                                 dual_constant(state[1]), dual_constant(state[2]));
-    *sample = (kerrspin_sample){time * seconds, time,     state[0],
-                                state[1],       state[2], .separatrix = separatrix[0]};
+    *sample = (kerrspin_sample){time * out->seconds, time, state[0], state[1], .x = state[2]};
+    sample->separatrix = next_separatrix(out, sample);
     for (int i = 0; i < 3; i++) {
-        sample->phase[i] = problem->phase[i] + state[KS_PHASE + i] / mass_ratio;
-        sample->frequency[i] = out->rates[KS_PHASE + i] / (mass_ratio * seconds);
+        sample->phase[i] = problem->phase[i] + state[KS_PHASE + i] / out->mass_ratio;
+        sample->frequency[i] = point->rates[KS_PHASE + i] / (out->mass_ratio * out->seconds);
     }
-    if (out->equations->linearised)
-        fill_shifts(out, state, sample);
+    if (out->equations.linearised)
+        fill_shifts(problem, point, sample);
     return KERRSPIN_OK;
 }
 
-static double next_time(const recorder *out)
+static kerrspin_status record_step(recorder *out, const ks_step *step, kerrspin_error *error)
 {
-    const ks_schedule *schedule = &out->schedule;
-    if (out->next >= schedule->count)
-        return INFINITY;
-    if (schedule->times)
-        return schedule->times[out->next];
-    return (out->equations->problem->backward ? -1 : 1) * schedule->step * (double)out->next;
+    ks_dense_point point;
+    for (int i = 0; i < KS_STATE_SIZE; i++)
+        point.state[i] = step->state[i];
+    out->equations.sense = step->sense;
+    return record(out, step->state[KS_TIME], &point, true, error);
 }
 
-/* Samples the last step, short of `until`. */
-static kerrspin_status record_before(recorder *out, ks_solver *solver, double until,
-                                     kerrspin_error *error)
+static kerrspin_status record_times(recorder *out, const ks_history *history, ks_schedule schedule,
+                                    kerrspin_error *error)
 {
-    for (; fabs(next_time(out)) < fabs(until); out->next++) {
-        const double *state;
-        KS_TRY(ks_solver_interpolate(solver, next_time(out), &state, error));
-        KS_TRY(record(out, next_time(out), state, error));
+    const kerrspin_problem *problem = out->equations.problem;
+    const double end = fabs(ks_history_end(history)[KS_TIME]) * (1 - 1e-13); /* no sample twice */
+    size_t step = 1;
+    double offset = 0;
+    for (size_t i = 0; i < schedule.count; i++) {
+        const double time = schedule.times
+                                ? schedule.times[i]
+                                : (problem->backward ? -1 : 1) * schedule.step * (double)i;
+        if (!(fabs(time) < end))
+            break;
+        if (time == 0) {
+            KS_TRY(record_step(out, history->steps, error));
+            continue;
+        }
+        for (; fabs(time) > fabs(history->steps[step].state[KS_TIME]); step++)
+            offset = -history->dense[step + 1].length;
+        const ks_dense_step *dense = &history->dense[step];
+        ks_dense_point point;
+        ks_dense_evaluate(dense, time, &offset, &point);
+        out->equations.sense = history->steps[step].sense;
+        KS_TRY(record(out, time, &point, dense->order < smooth_order || problem->rtol > smooth_rtol,
+                      error));
     }
     return KERRSPIN_OK;
 }
 
-static void describe_edge(const ks_equations *equations, const kerrspin_sample *end, char *text,
-                          size_t size)
+static void describe_edge(const ks_equations *equations, const double *end, char *text, size_t size)
 {
     static const char *const axes[3] = {"p", "e", "x"};
-    const dual orbit[3] = {{end->p, 0}, {end->e, 0}, {end->x, 0}};
-    dual coordinates[3];
     int axis = 0;
-    if (ks_domain_coordinates(&equations->table->domain, orbit, coordinates))
-        ks_domain_margin(&equations->table->domain, coordinates, &axis);
+    ks_table_margin(equations->table, end, equations->spin, &axis);
     ks_format(text, size,
               "reached the table's edge in %s at p = %.6g, e = %.6g, x = %.6g, which is %.4g above "
-              "the separatrix; it has not plunged",
-              axes[axis], end->p, end->e, end->x, end->p - end->separatrix);
+              "the separatrix%s",
+              axes[axis], end[0], end[1], end[2],
+              end[0] - ks_separatrix(equations->problem->a, end[1], end[2]),
+              equations->problem->backward ? "" : "; it has not plunged");
 }
 
-static void describe_stop(const ks_equations *equations, kerrspin_track *track)
+void ks_describe_stop(const ks_history *history, char *text, size_t size)
 {
+    const ks_equations *equations = &history->equations;
     const kerrspin_problem *problem = equations->problem;
-    const kerrspin_sample *end = ks_track_end(track);
-    char *text = track->stop_message;
-    const size_t size = sizeof track->stop_message;
-    switch (track->stop) {
+    const double *end = ks_history_end(history);
+    switch (history->stop) {
     case KERRSPIN_STOP_SEPARATRIX:
         ks_format(text, size, "came within %g of the separatrix", problem->stop.separatrix_gap);
         break;
@@ -133,91 +144,33 @@ static void describe_stop(const ks_equations *equations, kerrspin_track *track)
         ks_format(
             text, size,
             "the %s gauge turns singular at p = %.6g, e = %.6g, x = %.6g (slow time %.8g): %s%s",
-            kerrspin_gauge_name(problem->gauge), end->p, end->e, end->x, end->slow_time,
+            kerrspin_gauge_name(problem->gauge), end[0], end[1], end[2], end[KS_TIME],
             ks_gauge_weakness(problem->gauge),
             equations->spin != 0 ? ", or the spin moves its e or x out of range" : "");
         break;
     }
 }
 
-/* Takes the state to the stop. The root of a stop in time is moved onto that very time. */
-static kerrspin_status finish(recorder *out, ks_solver *solver, int event, kerrspin_error *error)
+kerrspin_status ks_track_sample(const ks_history *history, ks_schedule schedule,
+                                kerrspin_track *track, kerrspin_error *error)
 {
-    const double time =
-        event == KERRSPIN_STOP_TIME
-            ? copysign(out->equations->problem->stop.slow_time, solver->state[KS_TIME])
-            : solver->state[KS_TIME];
-    const double *state = solver->state;
-    KS_TRY(record_before(out, solver, time * (1 - 1e-13), error));
-    if (event == KERRSPIN_STOP_TIME)
-        KS_TRY(ks_solver_interpolate(solver, time, &state, error));
-    out->track->stop =
-        event == KS_EVENT_GAUGE_SIGN ? KERRSPIN_STOP_GAUGE_SINGULAR : (kerrspin_stop)event;
-    return record(out, time, state, error);
-}
-
-static kerrspin_status cross_pole(recorder *out, ks_solver *solver, kerrspin_error *error)
-{
-    const kerrspin_problem *problem = out->equations->problem;
-    out->track->polar_crossing_slow_time = solver->state[KS_TIME];
-    out->track->polar_crossing_phase_z =
-        problem->phase[1] + solver->state[KS_PHASE + 1] * problem->M / problem->mu;
-    if (!ks_equations_cross_pole(out->equations, solver->state))
-        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the equations have no value at x = 0");
-    return ks_solver_restart(solver, error);
-}
-
-static kerrspin_status advance(recorder *out, ks_solver *solver, kerrspin_error *error)
-{
-    /* A body can start past a stop that the reference has not reached, or at a singular gauge. */
-    double events[KS_EVENTS];
-    out->equations->gauge_sign = 1;
-    ks_equations_events(out->equations, solver->state, events);
-    out->equations->gauge_sign = copysign(1, events[KS_EVENT_GAUGE_SIGN]);
-    for (int event = 0; event <= KERRSPIN_STOP_GAUGE_SINGULAR; event++)
-        if (events[event] <= 0)
-            return finish(out, solver, event, error);
-
-    if (next_time(out) == 0 || out->schedule.solver_steps) {
-        KS_TRY(record(out, 0, solver->state, error));
-        out->next++;
-    }
-    for (;;) {
-        int event = KS_NO_EVENT;
-        KS_TRY(ks_solver_step(solver, &event, error));
-        if (event != KS_NO_EVENT && event != KS_EVENT_POLAR)
-            return finish(out, solver, event, error);
-        KS_TRY(record_before(out, solver, solver->state[KS_TIME], error));
-        if (out->schedule.solver_steps)
-            KS_TRY(record(out, solver->state[KS_TIME], solver->state, error));
-        if (event == KS_EVENT_POLAR)
-            KS_TRY(cross_pole(out, solver, error));
-    }
-}
-
-kerrspin_status ks_track_integrate(ks_equations equations, const double *start,
-                                   ks_schedule schedule, kerrspin_track *track, double *rates,
-                                   kerrspin_error *error)
-{
-    const kerrspin_problem *problem = equations.problem;
-    free(track->samples);
-    *track = (kerrspin_track){.polar_crossing_slow_time = NAN, .polar_crossing_phase_z = NAN};
-    /* Since dx/dT < 0, a run from x = 0 is retrograde from its first instant. */
-    const bool polar_start = start[2] == 0 && problem->a > 0;
-    equations.sense = polar_start ? (problem->backward ? 1 : -1) : ks_sense(start[2]);
-    equations.crossed = polar_start || problem->a == 0;
-
-    recorder out = {.equations = &equations, .schedule = schedule, .track = track};
-    ks_solver solver;
-    kerrspin_status status = ks_solver_init(&solver, &equations, start, error);
-    if (status == KERRSPIN_OK)
-        status = advance(&out, &solver, error);
-    track->steps = solver.steps;
-    track->evaluations = solver.evaluations;
-    ks_solver_free(&solver);
-    if (status == KERRSPIN_OK)
-        describe_stop(&equations, track);
-    for (int i = 0; i < KS_STATE_SIZE && rates; i++)
-        rates[i] = out.rates[i];
-    return status;
+    const kerrspin_problem *problem = history->equations.problem;
+    recorder out = {history->equations, track, problem->mu / problem->M,
+                    kerrspin_slow_time_seconds(problem->M, problem->mu)};
+    const size_t room = schedule.solver_steps ? history->count : schedule.count + 1;
+    *track = (kerrspin_track){.samples = malloc(room * sizeof *track->samples),
+                              .stop = history->stop,
+                              .steps = history->solver_steps,
+                              .evaluations = history->evaluations,
+                              .polar_crossing_slow_time = history->polar_crossing[0],
+                              .polar_crossing_phase_z =
+                                  problem->phase[1] + history->polar_crossing[1] / out.mass_ratio};
+    if (!track->samples)
+        return KS_NO_MEMORY(error);
+    ks_describe_stop(history, track->stop_message, sizeof track->stop_message);
+    for (size_t i = 0; schedule.solver_steps && i + 1 < history->count; i++)
+        KS_TRY(record_step(&out, &history->steps[i], error));
+    if (!schedule.solver_steps)
+        KS_TRY(record_times(&out, history, schedule, error));
+    return record_step(&out, &history->steps[history->count - 1], error);
 }

@@ -1,21 +1,23 @@
-/* One integration, from its start to its stop, with its samples. */
+/* The samples of one integration. */
 #ifndef KS_TRACK_H
 #define KS_TRACK_H
 
-#include "inspiral/equations.h"
+#include "inspiral/history.h"
 
-/* When to sample. The last state is always added. Times are durations, in either direction. */
+/* When to sample. The last state is always added. */
 typedef struct {
-    const double *times; /* if not NULL, the signed times; else multiples of `step` */
+    const double *times; /* if not NULL, the signed times; else multiples of the duration `step` */
     size_t count;
     double step;
     bool solver_steps;
 } ks_schedule;
 
-/* Replaces the track's samples. `rates`, if not NULL, receives those at the end. */
-kerrspin_status ks_track_integrate(ks_equations equations, const double *start,
-                                   ks_schedule schedule, kerrspin_track *track, double *rates,
-                                   kerrspin_error *error);
+/* Any time but the start needs a dense history. */
+kerrspin_status ks_track_sample(const ks_history *history, ks_schedule schedule,
+                                kerrspin_track *track, kerrspin_error *error);
+
+/* Why the history ended, in words. */
+void ks_describe_stop(const ks_history *history, char *text, size_t size);
 
 static inline const kerrspin_sample *ks_track_end(const kerrspin_track *track)
 {

@@ -1,5 +1,4 @@
-/* The separatrix, and the limits within which an orbit exists. */
-#include "orbit/geodesic.h"
+#include "orbit/separatrix.h"
 
 #include <float.h>
 
@@ -8,10 +7,15 @@ static const double always_stable = 12.5;
 
 double ks_separatrix(double a, double e, double x)
 {
+    return ks_separatrix_near(a, e, x, 6 + 2 * e - 3.2 * a * x);
+}
+
+double ks_separatrix_near(double a, double e, double x, double guess)
+{
     if (a == 0)
         return 6 + 2 * e;
     /* Newton's method on V(r2), kept within a bracket by bisection. */
-    double inside = 1, outside = always_stable, p = 6 + 2 * e - 3.2 * a * x;
+    double inside = 1, outside = always_stable, p = guess > inside && guess < outside ? guess : 6;
     for (int i = 0; i < 100; i++) {
         dual stability;
         const bool exists = ks_stability((kerrspin_elements){a, p, e, x}, &stability);
@@ -27,17 +31,18 @@ double ks_separatrix(double a, double e, double x)
     return outside;
 }
 
-double ks_p_of_rho(double a, double logit, double e, double x)
+double ks_p_of_stability(ks_stability_measure measure, double logit, double a, double e, double x)
 {
-    /* Newton's method in ln(gap), where the logit is nearly a line, and exactly one at a = 0. */
+    /* Newton's method in ln(gap), where a logit is nearly a line; rho's is exactly one at a = 0. */
     const double separatrix = ks_separatrix(a, e, x);
     double gap = 2 * (1 + e) * exp(logit);
     for (int i = 0; i < 50; i++) {
-        dual rho[2];
-        if (!ks_rho_solve(a, (const dual[3]){{separatrix + gap, gap}, {e, 0}, {x, 0}}, rho))
+        ks_fraction stability[2];
+        if (!ks_stability_solve(a, (const dual[3]){{separatrix + gap, gap}, {e, 0}, {x, 0}},
+                                stability))
             return NAN;
-        const double step =
-            (log(rho[0][0] / rho[1][0]) - logit) * rho[0][0] * rho[1][0] / rho[0][1];
+        const dual found = ks_logit(stability[measure]);
+        const double step = (found[0] - logit) / found[1];
         gap *= exp(-fmax(-1, fmin(1, step)));
         if (fabs(step) < 1e-8) /* the next would be its square */
             break;

@@ -84,8 +84,10 @@ static void polar_rates(const void *context, double phase, double *rates)
 static bool quarter_period(double parameter, double *quarter)
 {
     gsl_sf_result result;
+    ks_gsl_enter();
     const bool solved =
         parameter < 1 && gsl_sf_ellint_RF_e(0, 1 - parameter, 1, GSL_PREC_DOUBLE, &result) == 0;
+    ks_gsl_leave();
     *quarter = solved ? result.val : NAN;
     return solved;
 }
@@ -99,7 +101,6 @@ kerrspin_status ks_trajectory_init(ks_trajectory *trajectory, kerrspin_elements 
     const double *r = g->r, beta = elements.a * elements.a * g->binding;
     trajectory->radial_parameter = (r[0] - r[1]) * (r[2] - r[3]) / ((r[0] - r[2]) * (r[1] - r[3]));
     trajectory->polar_parameter = beta * g->z1 * g->z1 / (beta + g->ell * g->ell);
-    ks_quiet_gsl();
     if (!quarter_period(trajectory->radial_parameter, &trajectory->radial_quarter) ||
         !quarter_period(trajectory->polar_parameter, &trajectory->polar_quarter))
         return KS_REFUSE(error, "p = %.16g is too close to the separatrix to resolve", elements.p);

@@ -1,6 +1,9 @@
 /* The same run in every gauge, each on its own equations. */
 #include "core/number.h"
-#include "study/request.h"
+#include "inspiral/inspiral.h"
+#include "inspiral/problem.h"
+#include "inspiral/track.h"
+#include "study/source.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -18,30 +21,51 @@ static void in_shifted_gauge(kerrspin_problem *problem)
     problem->rtol = fmax(problem->rtol / 100, 1e-14);
 }
 
-/* Solves one track of the problem in `gauge`. A gauge that cannot start leaves it empty, with the
- * reason as its stop message. */
+static kerrspin_status integrate(const kerrspin_table *table, const kerrspin_problem *problem,
+                                 ks_history *history, kerrspin_error *error)
+{
+    ks_start start;
+    KS_TRY(ks_problem_start(problem, &start, error));
+    if (problem->spinning)
+        return ks_spinning_integrate(table, problem, start.spinning, history, error);
+    return ks_history_integrate((ks_equations){table, problem, .linearised = problem->chi != 0},
+                                start.reference, true, history, error);
+}
+
+/* Solves the reference in `gauge`, or with a mass ratio the spinning body alone. A gauge that
+ * cannot start leaves the track empty, with the reason as its stop message. */
 static kerrspin_status solve_track(const setup *plan, kerrspin_gauge gauge, double mass_ratio,
                                    kerrspin_track *track, kerrspin_error *error)
 {
     kerrspin_problem problem = plan->problem;
     problem.gauge = gauge;
     problem.spinning = mass_ratio > 0;
-    problem.phase_shifts = !problem.spinning;
     problem.mu = problem.spinning ? mass_ratio * problem.M : problem.mu;
-    kerrspin_inspiral inspiral;
+    ks_history history = {0};
     kerrspin_error cause;
-    const kerrspin_status status =
-        kerrspin_inspiral_solve(plan->table, &problem, &inspiral, &cause);
-    kerrspin_track *wanted = problem.spinning ? &inspiral.spinning : &inspiral.reference;
-    if (status == KERRSPIN_OK) {
-        *track = *wanted;
-        *wanted = (kerrspin_track){0};
-    } else {
+    *track = (kerrspin_track){0};
+    kerrspin_status status = integrate(plan->table, &problem, &history, &cause);
+    if (status == KERRSPIN_OK)
+        status = ks_track_sample(&history,
+                                 (ks_schedule){.times = problem.times, .count = problem.time_count},
+                                 track, &cause);
+    ks_history_free(&history);
+    if (status != KERRSPIN_OK) {
+        free(track->samples);
         *track = (kerrspin_track){.stop = KERRSPIN_STOP_GAUGE_SINGULAR};
         ks_format(track->stop_message, sizeof track->stop_message, "%s", cause.message);
     }
-    kerrspin_inspiral_free(&inspiral);
     return status == KERRSPIN_NO_MEMORY ? KS_NO_MEMORY(error) : KERRSPIN_OK;
+}
+
+static kerrspin_status copy_track(const kerrspin_track *from, kerrspin_track *to,
+                                  kerrspin_error *error)
+{
+    *to = *from;
+    to->samples = calloc(from->count + 1, sizeof *to->samples);
+    for (size_t i = 0; i < from->count && to->samples; i++)
+        to->samples[i] = from->samples[i];
+    return to->samples ? KERRSPIN_OK : KS_NO_MEMORY(error);
 }
 
 /* How many of a track's first samples are at the shifted run's times. */
@@ -79,7 +103,9 @@ static kerrspin_status compare_bodies(const setup *plan, kerrspin_gauge gauge,
     size_t reached[2], common = SIZE_MAX;
     for (int i = 0; i < 2; i++) {
         if (status == KERRSPIN_OK)
-            status = solve_track(plan, gauge, mass_ratios[i], &bodies[i], error);
+            status = gauge == KERRSPIN_SHIFTED
+                         ? copy_track(&plan->bodies[i], &bodies[i], error)
+                         : solve_track(plan, gauge, mass_ratios[i], &bodies[i], error);
         const size_t own = shared_samples(plan, &bodies[i]),
                      shifted = shared_samples(plan, &plan->bodies[i]);
         reached[i] = own < shifted ? own : shifted;
@@ -100,12 +126,13 @@ static kerrspin_status compare_bodies(const setup *plan, kerrspin_gauge gauge,
 static kerrspin_status solve_gauges(setup *plan, kerrspin_comparison *comparison,
                                     kerrspin_error *error)
 {
-    for (int i = 0; i < 2; i++)
-        KS_TRY(solve_track(plan, KERRSPIN_SHIFTED, comparison->mass_ratios[i], &plan->bodies[i],
-                           error));
+    KS_TRY(copy_track(&comparison->run.inspiral.spinning, &plan->bodies[0], error));
+    KS_TRY(
+        solve_track(plan, KERRSPIN_SHIFTED, comparison->mass_ratios[1], &plan->bodies[1], error));
     for (kerrspin_gauge gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++) {
         kerrspin_gauge_run *result = &comparison->gauges[gauge];
-        KS_TRY(solve_track(plan, gauge, 0, &result->track, error));
+        KS_TRY(gauge == KERRSPIN_SHIFTED ? copy_track(plan->shifted, &result->track, error)
+                                         : solve_track(plan, gauge, 0, &result->track, error));
         KS_TRY(compare_bodies(plan, gauge, comparison->mass_ratios, result, error));
         result->complete = shared_samples(plan, &result->track) == plan->shifted->count;
         if (result->complete) {
@@ -130,7 +157,8 @@ kerrspin_status kerrspin_comparison_solve(const kerrspin_config *config,
     *comparison = (kerrspin_comparison){0};
     kerrspin_run *run = &comparison->run;
     setup plan = {.shifted = &run->inspiral.reference};
-    KS_TRY(ks_run_solve(config, observer, in_shifted_gauge, &plan.problem, run, error));
+    KS_TRY(ks_run_solve(config, observer, in_shifted_gauge, run, error));
+    plan.problem = *kerrspin_run_problem(run);
     /* The second is the larger where it can be, since rounding errors in a phase grow as M/mu. */
     comparison->mass_ratios[0] = run->mass_ratio;
     comparison->mass_ratios[1] = run->mass_ratio * (run->mass_ratio <= 1e-4 ? 10 : 0.1);
@@ -145,14 +173,12 @@ kerrspin_status kerrspin_comparison_solve(const kerrspin_config *config,
     for (size_t i = 0; i < count; i++)
         times[i] = samples[i].slow_time;
     plan.table = run->table;
-    plan.problem.p = run->inspiral.p0;
-    plan.problem.plunge_slow_time = plan.problem.stop.p = 0;
+    plan.problem.stop.p = 0;
     plan.problem.stop.slow_time = fabs(times[count - 1]);
     plan.problem.stop.separatrix_gap =
         fmax(0.9 * plan.problem.stop.separatrix_gap, KERRSPIN_MIN_GAP);
     plan.problem.times = times;
     plan.problem.time_count = count;
-    plan.problem.error_estimate = false;
     const kerrspin_status status = solve_gauges(&plan, comparison, error);
     free(times);
     free(plan.bodies[0].samples);

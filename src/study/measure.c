@@ -1,5 +1,7 @@
 #include "study/measure.h"
 
+#include "core/number.h"
+#include "inspiral/errors.h"
 #include "inspiral/track.h"
 
 #include <string.h>
@@ -21,13 +23,6 @@ static kerrspin_status check_shape(const ks_numbers *numbers, kerrspin_error *er
     return ks_numbers_require(numbers, KEY_A, KEY_A, error);
 }
 
-static kerrspin_status check_orbit(const ks_numbers *numbers, kerrspin_error *error)
-{
-    const ks_key start = ks_start_key(numbers) == KEY_GAP ? KEY_GAP : KEY_P;
-    KS_TRY(check_shape(numbers, error));
-    return ks_numbers_require(numbers, start, start, error);
-}
-
 static const ks_column inspiral_columns[] = {{"p0", "M"},
                                              {"t_seconds", "s"},
                                              {"slow_time", "1"},
@@ -39,26 +34,25 @@ static const ks_column inspiral_columns[] = {{"p0", "M"},
                                              ANGLES("phase_shift_at_frequency", "rad"),
                                              {"harmonic_shift", "rad"},
                                              ANGLES("phase_error", "rad"),
-                                             ANGLES("phase_shift_error", "rad")};
+                                             ANGLES("phase_shift_error", "rad"),
+                                             {"e0", "1"},
+                                             {"x0", "1"},
+                                             {"mu", "solar masses"}};
 
-static kerrspin_status check_inspiral(const ks_numbers *numbers, kerrspin_error *error)
-{
-    KS_TRY(ks_numbers_require(numbers, KEY_M, KEY_A, error));
-    return ks_numbers_require(numbers, ks_start_key(numbers), ks_start_key(numbers), error);
-}
-
-static kerrspin_status read_inspiral(const ks_probe *probe, ks_reading *reading,
+static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *reading,
                                      kerrspin_error *error)
 {
     kerrspin_problem problem;
     ks_key culprit;
-    KS_TRY(ks_request_problem(probe->config, &probe->numbers, &problem, &culprit, error));
+    KS_TRY(ks_tables_pose(point->tables, point->config, &point->numbers, point->may_build, &problem,
+                          &culprit, error));
     problem.samples = 2;
     problem.step = 0;
     problem.spinning = false;
     kerrspin_inspiral inspiral;
-    const kerrspin_status status = ks_source_solve(probe->source, &problem, probe->may_build,
-                                                   &inspiral, &reading->table, error);
+    kerrspin_table *table = NULL;
+    const kerrspin_status status = ks_tables_solve(point->tables, &point->numbers, point->may_build,
+                                                   &problem, &inspiral, &table, error);
     if (status == KERRSPIN_OK) {
         const kerrspin_sample *end = ks_track_end(&inspiral.reference);
         const double first[] = {inspiral.p0, end->t_seconds, end->slow_time,
@@ -66,11 +60,18 @@ static kerrspin_status read_inspiral(const ks_probe *probe, ks_reading *reading,
         double *place = put(reading->values, first, KS_COUNT(first));
         place = put(put(place, end->phase, 3), end->phase_shift, 3);
         place = put(put(place, end->phase_shift_at_frequency, 3), &end->harmonic_shift, 1);
-        put(put(place, inspiral.phase_error, 3), inspiral.phase_shift_error, 3);
+        place = put(put(place, inspiral.phase_error, 3), inspiral.phase_shift_error, 3);
+        put(place, (const double[3]){problem.e, problem.x, problem.mu}, 3);
+        ks_format(reading->identity, sizeof reading->identity, "%s", table->identity);
+        reading->large_error = ks_largest_phase_error(&inspiral) > KS_LARGE_PHASE_ERROR;
+        reading->needs_fluxes =
+            inspiral.reference.stop == KERRSPIN_STOP_TABLE_EDGE ||
+            ks_largest_phase_error(&inspiral) > point->numbers.of[KEY_PHASE_TOLERANCE];
         reading->outcome = kerrspin_stop_name(inspiral.reference.stop);
         reading->terms = kerrspin_inspiral_terms(&inspiral);
     }
     kerrspin_inspiral_free(&inspiral);
+    kerrspin_table_free(table);
     return status;
 }
 
@@ -86,11 +87,12 @@ static const ks_column orbit_columns[] = {{"p0", "M"},
                                           ANGLES("frequencies_Omega1", "1/M^2"),
                                           ANGLES("actions_Omega1", "1/M^2")};
 
-static kerrspin_status read_orbit(const ks_probe *probe, ks_reading *reading, kerrspin_error *error)
+static kerrspin_status read_orbit(const ks_scan_point *point, ks_reading *reading,
+                                  kerrspin_error *error)
 {
     kerrspin_elements elements;
     kerrspin_orbit orbit;
-    KS_TRY(ks_request_orbit(&probe->numbers, &elements, error));
+    KS_TRY(ks_setup_orbit(&point->numbers, &elements, error));
     KS_TRY(kerrspin_orbit_solve(elements, &orbit, error));
     double *place = put(put(reading->values, &elements.p, 1), &orbit.separatrix, 1);
     place = put(put(place, orbit.constants, 3), orbit.frequencies, 3);
@@ -113,20 +115,21 @@ static const ks_column mode_columns[] = {{"omega", "1/M"},
 
 static kerrspin_status check_mode(const ks_numbers *numbers, kerrspin_error *error)
 {
-    KS_TRY(check_orbit(numbers, error));
+    KS_TRY(ks_setup_require_orbit(numbers, error));
     return ks_numbers_require(numbers, KEY_MODE_L, KEY_MODE_K, error);
 }
 
-static kerrspin_status read_mode(const ks_probe *probe, ks_reading *reading, kerrspin_error *error)
+static kerrspin_status read_mode(const ks_scan_point *point, ks_reading *reading,
+                                 kerrspin_error *error)
 {
-    const double *of = probe->numbers.of;
+    const double *of = point->numbers.of;
     const kerrspin_mode_index index = {(int)of[KEY_MODE_L], (int)of[KEY_MODE_M],
                                        (int)of[KEY_MODE_N], (int)of[KEY_MODE_K]};
     kerrspin_elements elements;
     kerrspin_mode mode;
-    KS_TRY(ks_request_orbit(&probe->numbers, &elements, error));
+    KS_TRY(ks_setup_orbit(&point->numbers, &elements, error));
     KS_TRY(kerrspin_modes_solve(elements,
-                                (kerrspin_gauge)ks_config_choice(probe->config, KEY_GAUGE), 0, 1,
+                                (kerrspin_gauge)ks_config_choice(point->config, KEY_GAUGE), 0, 1,
                                 &index, &mode, error));
     double *place = put(put(reading->values, mode.omega, 2), mode.amplitude_infinity[0], 2);
     place = put(place, mode.amplitude_infinity[1], 2);
@@ -137,13 +140,15 @@ static kerrspin_status read_mode(const ks_probe *probe, ks_reading *reading, ker
 
 static const ks_column isofrequency_columns[] = {{"separatrix", "M"}, {"isofrequency_gap", "M"}};
 
-static kerrspin_status read_isofrequency(const ks_probe *probe, ks_reading *reading,
+static kerrspin_status read_isofrequency(const ks_scan_point *point, ks_reading *reading,
                                          kerrspin_error *error)
 {
-    const double *of = probe->numbers.of;
+    const kerrspin_elements at = ks_setup_shape(&point->numbers);
     kerrspin_isofrequency surface;
-    KS_TRY(kerrspin_separatrix(of[KEY_A], of[KEY_E], of[KEY_X], &reading->values[0], error));
-    KS_TRY(kerrspin_isofrequency_find(of[KEY_A], of[KEY_E], of[KEY_X], &surface, error));
+    if (!isnan(point->numbers.of[KEY_Y]))
+        return KS_REFUSE(error, "orbit.Y needs a p, and this measure has none; give orbit.x");
+    KS_TRY(kerrspin_separatrix(at.a, at.e, at.x, &reading->values[0], error));
+    KS_TRY(kerrspin_isofrequency_find(at.a, at.e, at.x, &surface, error));
     reading->values[1] = surface.resolved ? surface.gap : NAN;
     if (!surface.resolved)
         reading->outcome = "unresolved";
@@ -154,9 +159,9 @@ const ks_measure *ks_measure_of(const kerrspin_config *config)
 {
     static const ks_measure measures[] = {
         {"inspiral", inspiral_columns, KS_COUNT(inspiral_columns), "phase_shift_phi",
-         check_inspiral, read_inspiral, true},
-        {"orbit", orbit_columns, KS_COUNT(orbit_columns), "Omega_phi", check_orbit, read_orbit,
-         false},
+         ks_setup_require_problem, read_inspiral, true},
+        {"orbit", orbit_columns, KS_COUNT(orbit_columns), "Omega_phi", ks_setup_require_orbit,
+         read_orbit, false},
         {"mode", mode_columns, KS_COUNT(mode_columns), "energy_flux", check_mode, read_mode, false},
         {"isofrequency", isofrequency_columns, KS_COUNT(isofrequency_columns), "isofrequency_gap",
          check_shape, read_isofrequency, false}};

@@ -2,23 +2,26 @@
 #ifndef KS_MEASURE_H
 #define KS_MEASURE_H
 
-#include "study/request.h"
+#include "study/source.h"
 
 enum {
-    KS_MAX_MEASURED = 32
+    KS_MAX_MEASURED = 64,
+    KS_IDENTITY_CHARS = 12
 };
 
 typedef struct {
     const kerrspin_config *config;
     ks_numbers numbers;
-    const kerrspin_source *source; /* for inspirals */
+    const ks_tables *tables; /* for inspirals */
     bool may_build;
-} ks_probe;
+} ks_scan_point;
 
 typedef struct {
     double values[KS_MAX_MEASURED];
-    const char *outcome, *terms; /* static text */
-    const kerrspin_table *table;
+    const char *outcome, *terms;      /* static text */
+    char identity[KS_IDENTITY_CHARS]; /* of its table */
+    bool needs_fluxes;                /* it left its table, or missed its phase tolerance */
+    bool large_error;
 } ks_reading;
 
 typedef struct {
@@ -32,7 +35,7 @@ typedef struct {
     const char *usual_plot; /* the column that is drawn unless others are asked for */
     /* Refuses what would fail at every point. */
     kerrspin_status (*check)(const ks_numbers *numbers, kerrspin_error *error);
-    kerrspin_status (*read)(const ks_probe *probe, ks_reading *reading, kerrspin_error *error);
+    kerrspin_status (*read)(const ks_scan_point *point, ks_reading *reading, kerrspin_error *error);
     bool needs_table;
 } ks_measure;
 

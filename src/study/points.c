@@ -22,21 +22,38 @@ static bool is_header(const ks_csv *csv)
 
 static kerrspin_status add_key(ks_points *points, ks_key key, kerrspin_error *error)
 {
+    bool has_mu = key == KEY_MU || ks_config_has(points->config, KEY_MU);
     for (int i = 0; i < points->keys; i++) {
-        const ks_key other = points->key[i];
-        if (other == key || (ks_key_gives_start(key) && ks_key_gives_start(other)))
-            return KS_REFUSE(error, "the scan gives both %s and %s", ks_key_about(other)->name,
-                             other == key ? "it again" : ks_key_about(key)->name);
+        if (points->key[i] == key)
+            return KS_REFUSE(error, "the scan gives both %s and it again", ks_key_about(key)->name);
+        has_mu |= points->key[i] == KEY_MU;
     }
     points->key[points->keys++] = key;
+    for (int i = 0; i < points->keys; i++)
+        for (int j = 0; j < i; j++)
+            if (ks_keys_conflict(points->key[j], points->key[i], has_mu))
+                return KS_REFUSE(error, "the scan gives both %s and %s",
+                                 ks_key_about(points->key[j])->name,
+                                 ks_key_about(points->key[i])->name);
     return KERRSPIN_OK;
+}
+
+/* Adds to a refusal of the header. */
+static kerrspin_status list_names(kerrspin_error *error)
+{
+    char names[sizeof error->message];
+    ks_keys_list_scannable(names, sizeof names);
+    const kerrspin_error cause = error ? *error : (kerrspin_error){0};
+    return KS_REFUSE(error, "%s; a header may name %s", cause.message, names);
 }
 
 static kerrspin_status read_header(ks_points *points, const ks_csv *csv, kerrspin_error *error)
 {
     for (int i = 0; i < csv->columns; i++) {
         ks_key key;
-        KS_TRY(ks_key_find_scannable(csv->cell[i], &key, error));
+        if (ks_key_find_scannable(csv->cell[i], &key, error) != KERRSPIN_OK)
+            return list_names(error);
+        points->few_masses |= ks_key_is_few_mass(csv->cell[i]);
         /* In a file of inspirals, a column "m" is the mass in another letter case. */
         const bool of_modes = ks_config_choice(points->config, KEY_SCAN_MEASURE) ==
                               ks_key_choice(KEY_SCAN_MEASURE, "mode");
@@ -49,8 +66,9 @@ static kerrspin_status read_header(ks_points *points, const ks_csv *csv, kerrspi
 kerrspin_status ks_points_parse(ks_points *points, char *text, kerrspin_error *error)
 {
     ks_csv csv;
-    KS_TRY(ks_csv_open(&csv, text, is_header, "a header of keys, such as orbit.e,orbit.x or e,x",
-                       error));
+    if (ks_csv_open(&csv, text, is_header, "a header of keys, such as orbit.e,orbit.x or e,x",
+                    error) != KERRSPIN_OK)
+        return list_names(error);
     if (read_header(points, &csv, error) != KERRSPIN_OK) {
         ks_prefix(error, "line %d", csv.line);
         return KERRSPIN_BAD_INPUT;
@@ -76,7 +94,7 @@ kerrspin_status ks_points_parse(ks_points *points, char *text, kerrspin_error *e
 kerrspin_status ks_points_init(ks_points *points, const kerrspin_config *config,
                                kerrspin_error *error)
 {
-    *points = (ks_points){.config = config};
+    *points = (ks_points){.config = config, .few_masses = config->few_masses};
     const char *path = config->setting[KEY_SCAN_FILE].text;
     if (path) {
         char *text;

@@ -2,12 +2,13 @@
 #ifndef KS_POINTS_H
 #define KS_POINTS_H
 
-#include "study/config.h"
+#include "config/config.h"
 
 typedef struct {
     const kerrspin_config *config;
     int keys, file_keys; /* the file's columns come first */
     ks_key key[KEY_COUNT];
+    bool few_masses; /* m1 or m2 was named */
     size_t count, rows;
     double *cells;
 } ks_points;

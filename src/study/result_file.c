@@ -1,7 +1,7 @@
 /* The files of runs and comparisons, as docs/results.md describes them. */
 #include "core/csv.h"
 #include "core/number.h"
-#include "study/sheet.h"
+#include "study/writer.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -49,10 +49,11 @@ static const double *values_in(const kerrspin_sample *sample, const series *colu
     return (const double *)((const char *)sample + column->offset);
 }
 
-static void put_datasets(ks_sheet *sheet, const char *group, const kerrspin_track *track, int count)
+static void put_datasets(ks_writer *writer, const char *group, const kerrspin_track *track,
+                         int count)
 {
     double *values = malloc((3 * track->count + 1) * sizeof *values);
-    sheet->h5.failed |= !values;
+    writer->h5.failed |= !values;
     for (const series *column = all_series; column < all_series + count && values; column++) {
         const size_t width = width_of(column);
         for (size_t i = 0; i < track->count; i++)
@@ -60,26 +61,26 @@ static void put_datasets(ks_sheet *sheet, const char *group, const kerrspin_trac
                    width * sizeof *values);
         char path[128];
         ks_format(path, sizeof path, "%s/%s", group, column->name);
-        ks_h5_put_array(&sheet->h5, path,
+        ks_h5_put_array(&writer->h5, path,
                         (ks_shape){width > 1 ? 2 : 1, {track->count, width > 1 ? 3 : 0}}, values,
                         column->units);
     }
     free(values);
 }
 
-static void put_track(ks_sheet *sheet, const char *group, const kerrspin_track *track, int count)
+static void put_track(ks_writer *writer, const char *group, const kerrspin_track *track, int count)
 {
-    ks_sheet_put_text(sheet, group, "stop_reason", kerrspin_stop_name(track->stop));
-    ks_sheet_put_text(sheet, group, "stop_message", track->stop_message);
-    ks_sheet_put_numbers(sheet, group, "solver_steps", 1, &(double){(double)track->steps});
+    ks_writer_put_text(writer, group, "stop_reason", kerrspin_stop_name(track->stop));
+    ks_writer_put_text(writer, group, "stop_message", track->stop_message);
+    ks_writer_put_numbers(writer, group, "solver_steps", 1, &(double){(double)track->steps});
     if (track->count > 0 && !isnan(track->polar_crossing_slow_time)) {
-        ks_sheet_put_numbers(sheet, group, "polar_crossing_slow_time", 1,
-                             &track->polar_crossing_slow_time);
-        ks_sheet_put_numbers(sheet, group, "polar_crossing_phase_z", 1,
-                             &track->polar_crossing_phase_z);
+        ks_writer_put_numbers(writer, group, "polar_crossing_slow_time", 1,
+                              &track->polar_crossing_slow_time);
+        ks_writer_put_numbers(writer, group, "polar_crossing_phase_z", 1,
+                              &track->polar_crossing_phase_z);
     }
-    if (!sheet->is_csv)
-        put_datasets(sheet, group, track, count);
+    if (!writer->is_csv)
+        put_datasets(writer, group, track, count);
 }
 
 /* One CSV cell for each number: its name with `prefix`, or its units if that is NULL. */
@@ -106,7 +107,24 @@ static void put_cells(ks_buffer *out, const kerrspin_sample *sample, int count, 
         }
 }
 
-static kerrspin_status begin_result(ks_sheet *sheet, const char *path, const char *kind,
+/* Attributes of the group "resonances", with one number for each crossing. */
+static void put_resonances(ks_writer *writer, const kerrspin_resonances *resonances)
+{
+    static const char *const names[] = {"ratio_r", "ratio_z", "t_seconds", "slow_time",
+                                        "p",       "e",       "x"};
+    ks_writer_put_numbers(writer, "resonances", "count", 1, &(double){(double)resonances->count});
+    for (size_t column = 0; column < KS_COUNT(names) && resonances->count > 0; column++) {
+        double values[KERRSPIN_MAX_RESONANCES];
+        for (size_t i = 0; i < resonances->count; i++) {
+            const kerrspin_resonance *at = &resonances->crossed[i];
+            values[i] = (const double[]){at->ratio[0], at->ratio[1], at->t_seconds, at->slow_time,
+                                         at->p,        at->e,        at->x}[column];
+        }
+        ks_writer_put_list(writer, "resonances", names[column], resonances->count, values);
+    }
+}
+
+static kerrspin_status begin_result(ks_writer *writer, const char *path, const char *kind,
                                     const kerrspin_run *run, const kerrspin_config *config,
                                     kerrspin_error *error)
 {
@@ -114,15 +132,19 @@ static kerrspin_status begin_result(ks_sheet *sheet, const char *path, const cha
     const kerrspin_table_info *table = kerrspin_table_describe(run->table);
     KS_TRY(ks_config_spare_inputs(config, path, error));
     KS_TRY(ks_file_spare_input(path, table->path, error));
-    ks_sheet_begin(sheet, path, kind, config);
-    ks_sheet_put_text(sheet, "/", "stop_reason", kerrspin_stop_name(inspiral->reference.stop));
-    ks_sheet_put_text(sheet, "/", "terms", kerrspin_inspiral_terms(inspiral));
-    ks_sheet_put_text(sheet, "/", "table", table->path);
-    ks_sheet_put_text(sheet, "/", "table_identity", table->identity);
-    ks_sheet_put_text(sheet, "/", "table_source", table->source);
-    ks_sheet_put_numbers(sheet, "/", "p0", 1, &inspiral->p0);
-    ks_sheet_put_numbers(sheet, "/", "phase_error", 3, inspiral->phase_error);
-    ks_sheet_put_numbers(sheet, "/", "phase_shift_error", 3, inspiral->phase_shift_error);
+    ks_writer_begin(writer, path, kind, config);
+    ks_writer_put_text(writer, "/", "stop_reason", kerrspin_stop_name(inspiral->reference.stop));
+    ks_writer_put_text(writer, "/", "terms", kerrspin_inspiral_terms(inspiral));
+    ks_writer_put_text(writer, "/", "table", table->path);
+    ks_writer_put_text(writer, "/", "table_identity", table->identity);
+    ks_writer_put_text(writer, "/", "table_source", table->source);
+    ks_writer_put_numbers(writer, "/", "p0", 1, &inspiral->p0);
+    ks_writer_put_numbers(writer, "/", "e0", 1, &kerrspin_run_problem(run)->e);
+    ks_writer_put_numbers(writer, "/", "x0", 1, &kerrspin_run_problem(run)->x);
+    ks_writer_put_numbers(writer, "/", "mu", 1, &kerrspin_run_problem(run)->mu);
+    put_resonances(writer, kerrspin_run_resonances(run));
+    ks_writer_put_numbers(writer, "/", "phase_error", 3, inspiral->phase_error);
+    ks_writer_put_numbers(writer, "/", "phase_shift_error", 3, inspiral->phase_shift_error);
     return KERRSPIN_OK;
 }
 
@@ -147,13 +169,13 @@ static void put_run_rows(ks_buffer *out, const kerrspin_track *reference,
 kerrspin_status kerrspin_run_write(const kerrspin_run *run, const kerrspin_config *config,
                                    const char *path, kerrspin_error *error)
 {
-    ks_sheet sheet;
-    KS_TRY(begin_result(&sheet, path, "run", run, config, error));
-    put_track(&sheet, "reference", &run->inspiral.reference, REFERENCE_SERIES);
-    put_track(&sheet, "spinning", &run->inspiral.spinning, BODY_SERIES);
-    if (sheet.is_csv)
-        put_run_rows(&sheet.text, &run->inspiral.reference, &run->inspiral.spinning);
-    return ks_sheet_save(&sheet, error);
+    ks_writer writer;
+    KS_TRY(begin_result(&writer, path, "run", run, config, error));
+    put_track(&writer, "reference", &run->inspiral.reference, REFERENCE_SERIES);
+    put_track(&writer, "spinning", &run->inspiral.spinning, BODY_SERIES);
+    if (writer.is_csv)
+        put_run_rows(&writer.text, &run->inspiral.reference, &run->inspiral.spinning);
+    return ks_writer_save(&writer, error);
 }
 
 static void put_comparison_rows(ks_buffer *out, const kerrspin_comparison *comparison)
@@ -177,19 +199,19 @@ kerrspin_status kerrspin_comparison_write(const kerrspin_comparison *comparison,
                                           const kerrspin_config *config, const char *path,
                                           kerrspin_error *error)
 {
-    ks_sheet sheet;
-    KS_TRY(begin_result(&sheet, path, "compare", &comparison->run, config, error));
-    ks_sheet_put_numbers(&sheet, "/", "largest_difference", 1, &comparison->largest_difference);
-    ks_sheet_put_numbers(&sheet, "/", "mass_ratios", 2, comparison->mass_ratios);
+    ks_writer writer;
+    KS_TRY(begin_result(&writer, path, "compare", &comparison->run, config, error));
+    ks_writer_put_numbers(&writer, "/", "largest_difference", 1, &comparison->largest_difference);
+    ks_writer_put_numbers(&writer, "/", "mass_ratios", 2, comparison->mass_ratios);
     for (kerrspin_gauge gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++) {
         const kerrspin_gauge_run *result = &comparison->gauges[gauge];
         const char *name = kerrspin_gauge_name(gauge);
-        put_track(&sheet, name, &result->track, REFERENCE_SERIES);
-        ks_sheet_put_numbers(&sheet, name, "difference", 1, &result->difference);
-        ks_sheet_put_numbers(&sheet, name, "finite_difference", 2, result->finite_difference);
-        ks_sheet_put_numbers(&sheet, name, "finite_slow_time", 1, &result->finite_slow_time);
+        put_track(&writer, name, &result->track, REFERENCE_SERIES);
+        ks_writer_put_numbers(&writer, name, "difference", 1, &result->difference);
+        ks_writer_put_numbers(&writer, name, "finite_difference", 2, result->finite_difference);
+        ks_writer_put_numbers(&writer, name, "finite_slow_time", 1, &result->finite_slow_time);
     }
-    if (sheet.is_csv)
-        put_comparison_rows(&sheet.text, comparison);
-    return ks_sheet_save(&sheet, error);
+    if (writer.is_csv)
+        put_comparison_rows(&writer.text, comparison);
+    return ks_writer_save(&writer, error);
 }

@@ -1,9 +1,12 @@
 /* One inspiral from a config. */
-#include "study/request.h"
+#include "inspiral/errors.h"
+#include "study/source.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-static kerrspin_status solve_with_times(const kerrspin_config *config, kerrspin_problem problem,
+static kerrspin_status solve_with_times(const kerrspin_config *config, const ks_tables *tables,
+                                        const ks_numbers *numbers, kerrspin_problem problem,
                                         kerrspin_run *run, kerrspin_error *error)
 {
     const ks_setting *seconds = &config->setting[KEY_TIMES];
@@ -15,8 +18,9 @@ static kerrspin_status solve_with_times(const kerrspin_config *config, kerrspin_
     problem.times = times;
     problem.time_count = seconds->count;
     const kerrspin_status status =
-        ks_source_solve(run->source, &problem, ks_config_number(config, KEY_BUILD) != 0,
-                        &run->inspiral, &run->table, error);
+        ks_tables_solve(tables, numbers, numbers->of[KEY_BUILD] != 0, &problem, &run->inspiral,
+                        &run->source->table, error);
+    run->table = run->source->table;
     free(times);
     return status;
 }
@@ -34,30 +38,66 @@ static void warn_of_unreached_times(const kerrspin_config *config, const kerrspi
                 beyond, end);
 }
 
-kerrspin_status ks_run_solve(const kerrspin_config *config, const kerrspin_observer *observer,
-                             void (*adjust)(kerrspin_problem *), kerrspin_problem *problem,
+static void warn(const kerrspin_config *config, const kerrspin_run *run,
+                 const kerrspin_observer *observer)
+{
+    const double tolerance = ks_config_number(config, KEY_PHASE_TOLERANCE);
+    const double estimate = ks_largest_phase_error(&run->inspiral);
+    if (config->few_masses)
+        ks_note(observer, "%s", ks_few_mass_note);
+    warn_of_unreached_times(config, &run->inspiral.reference, observer);
+    kerrspin_inspiral_warn(&run->inspiral, &run->source->problem, observer);
+    const bool refines = ks_config_number(config, KEY_BUILD) != 0 &&
+                         strcmp(config->setting[KEY_TABLE].text, "auto") == 0;
+    if (tolerance > 0 && estimate > tolerance && !refines)
+        ks_note(
+            observer,
+            "warning: the phases are good to %.2g rad; to reach forcing.phase_tolerance = %g takes "
+            "forcing.table = \"auto\" and forcing.build = true",
+            estimate, tolerance);
+}
+
+static kerrspin_status solve(const kerrspin_config *config, const ks_tables *tables,
+                             const ks_numbers *numbers, void (*adjust)(kerrspin_problem *),
                              kerrspin_run *run, kerrspin_error *error)
 {
-    *run = (kerrspin_run){0};
-    const ks_numbers numbers = ks_numbers_from(config);
+    kerrspin_problem *problem = &run->source->problem;
     ks_key culprit;
-    kerrspin_status status = ks_request_problem(config, &numbers, problem, &culprit, error);
-    if (status != KERRSPIN_OK) {
-        ks_config_blame(config, culprit, error);
-        return status;
-    }
+    KS_TRY(ks_tables_pose(tables, config, numbers, numbers->of[KEY_BUILD] != 0, problem, &culprit,
+                          error));
     if (adjust)
         adjust(problem);
     run->mass_ratio = problem->mu / problem->M;
     for (int i = 0; i < 3; i++)
         run->harmonic[i] = problem->harmonic[i];
-    if (!(run->source = calloc(1, sizeof *run->source)))
-        return KS_NO_MEMORY(error);
-    KS_TRY(ks_source_open(config, &numbers, observer, run->source, error));
+    KS_TRY(solve_with_times(config, tables, numbers, *problem, run, error));
+    problem->p = run->inspiral.p0;
+    problem->plunge_slow_time = 0;
+    return kerrspin_resonances_find(run->table, problem, &run->source->resonances, error);
+}
 
-    status = solve_with_times(config, *problem, run, error);
+kerrspin_status ks_run_solve(const kerrspin_config *config, const kerrspin_observer *observer,
+                             void (*adjust)(kerrspin_problem *), kerrspin_run *run,
+                             kerrspin_error *error)
+{
+    *run = (kerrspin_run){.source = calloc(1, sizeof *run->source)};
+    if (!run->source)
+        return KS_NO_MEMORY(error);
+    const ks_numbers numbers = ks_numbers_from(config);
+    ks_key culprit;
+    kerrspin_status status =
+        ks_setup_problem(config, &numbers, &run->source->problem, &culprit, error);
+    if (status != KERRSPIN_OK) {
+        ks_config_blame(config, culprit, error);
+        return status;
+    }
+    ks_tables tables;
+    const kerrspin_status opened = ks_tables_open(config, &numbers, observer, &tables, error);
+    status = opened == KERRSPIN_OK ? solve(config, &tables, &numbers, adjust, run, error) : opened;
+    ks_tables_close(&tables);
+    KS_TRY(opened);
     if (status == KERRSPIN_OK)
-        warn_of_unreached_times(config, &run->inspiral.reference, observer);
+        warn(config, run, observer);
     else if (status == KERRSPIN_OUTSIDE_TABLE)
         ks_config_blame(config, culprit, error);
     else if (config->path)
@@ -68,17 +108,26 @@ kerrspin_status ks_run_solve(const kerrspin_config *config, const kerrspin_obser
 kerrspin_status kerrspin_run_solve(const kerrspin_config *config, const kerrspin_observer *observer,
                                    kerrspin_run *run, kerrspin_error *error)
 {
-    kerrspin_problem problem;
-    return ks_run_solve(config, observer, NULL, &problem, run, error);
+    return ks_run_solve(config, observer, NULL, run, error);
 }
 
 void kerrspin_run_free(kerrspin_run *run)
 {
     kerrspin_inspiral_free(&run->inspiral);
     if (run->source)
-        ks_source_close(run->source);
+        kerrspin_table_free(run->source->table);
     free(run->source);
     *run = (kerrspin_run){0};
+}
+
+const kerrspin_problem *kerrspin_run_problem(const kerrspin_run *run)
+{
+    return &run->source->problem;
+}
+
+const kerrspin_resonances *kerrspin_run_resonances(const kerrspin_run *run)
+{
+    return &run->source->resonances;
 }
 
 const char *kerrspin_inspiral_terms(const kerrspin_inspiral *inspiral)

@@ -2,6 +2,7 @@
 
 #include "core/number.h"
 #include "core/parallel.h"
+#include "inspiral/errors.h"
 
 #include <math.h>
 #include <pthread.h>
@@ -9,59 +10,73 @@
 #include <string.h>
 
 enum {
-    MOST_SOURCES = 64,
-    USUAL_MAX_BUILDS = 12
+    MOST_SOURCES = 64
 };
+
+typedef struct {
+    char identity[KS_IDENTITY_CHARS];
+    bool uncovered, large_error;
+} remark;
 
 typedef struct {
     ks_scan scan;
     const kerrspin_observer *observer;
     ks_numbers base;
-    bool may_build, *uncovered;
+    bool may_build;
+    remark *remarks;
 
-    pthread_mutex_t lock;                  /* guards all below */
-    kerrspin_source sources[MOST_SOURCES]; /* one for each scanned tolerance and order */
+    pthread_mutex_t lock;            /* guards all below */
+    ks_tables sources[MOST_SOURCES]; /* one for each scanned tolerance and order */
     int source_count;
     size_t done;
     double started;
 } scanner;
 
-static kerrspin_status find_source(scanner *run, ks_probe *probe, kerrspin_error *error)
+static kerrspin_status find_source(scanner *run, ks_scan_point *point, kerrspin_error *error)
 {
-    const double tolerance = probe->numbers.of[KEY_TOLERANCE],
-                 order = fmax(probe->numbers.of[KEY_ORDER], 0);
+    const double tolerance = point->numbers.of[KEY_TOLERANCE],
+                 order = fmax(point->numbers.of[KEY_ORDER], 0);
     for (int i = 0; i < run->source_count; i++)
         if (run->sources[i].tolerance == tolerance && run->sources[i].order == order) {
-            probe->source = &run->sources[i];
+            point->tables = &run->sources[i];
             return KERRSPIN_OK;
         }
     if (run->source_count == MOST_SOURCES)
         return KS_REFUSE(error, "a scan takes at most %d pairs of tolerance and order",
                          MOST_SOURCES);
-    kerrspin_source *source = &run->sources[run->source_count];
+    ks_tables *source = &run->sources[run->source_count];
     const kerrspin_status status =
-        ks_source_open(probe->config, &probe->numbers, run->observer, source, error);
+        ks_tables_open(point->config, &point->numbers, run->observer, source, error);
     if (status != KERRSPIN_OK)
-        ks_source_close(source);
+        ks_tables_close(source);
     run->source_count += status == KERRSPIN_OK;
-    probe->source = source;
+    point->tables = source;
     return status;
+}
+
+static kerrspin_status put_inputs(const ks_points *points, const double *inputs,
+                                  ks_numbers *numbers, kerrspin_error *error)
+{
+    for (int mass = 1; mass >= 0; mass--)
+        for (int i = 0; i < points->keys; i++)
+            if ((points->key[i] == KEY_MU) == mass)
+                KS_TRY(ks_numbers_put(numbers, points->key[i], inputs[i], error));
+    return KERRSPIN_OK;
 }
 
 static kerrspin_status read_point(scanner *run, const double *inputs, ks_reading *reading,
                                   kerrspin_error *error)
 {
     const ks_points *points = &run->scan.points;
-    ks_probe probe = {points->config, run->base, NULL, run->may_build};
-    for (int i = 0; i < points->keys; i++)
-        KS_TRY(ks_numbers_put(&probe.numbers, points->key[i], inputs[i], error));
+    ks_scan_point point = {points->config, run->base, NULL, run->may_build};
+    KS_TRY(put_inputs(points, inputs, &point.numbers, error));
     if (run->scan.measure->needs_table) {
         pthread_mutex_lock(&run->lock);
-        const kerrspin_status status = find_source(run, &probe, error);
+        const kerrspin_status status = find_source(run, &point, error);
         pthread_mutex_unlock(&run->lock);
         KS_TRY(status);
     }
-    return run->scan.measure->read(&probe, reading, error);
+    return run->scan.measure->read(&point, reading, error);
 }
 
 static kerrspin_status solve_point(scanner *run, size_t index, kerrspin_error *error)
@@ -83,11 +98,11 @@ static kerrspin_status solve_point(scanner *run, size_t index, kerrspin_error *e
     scan->text[KS_TEXT_OUTCOME][index] = solved ? reading.outcome : "failed";
     scan->text[KS_TEXT_FAILURE][index] = solved ? NULL : strdup(cause.message);
     scan->text[KS_TEXT_TERMS][index] = reading.terms;
-    scan->text[KS_TEXT_TABLE][index] =
-        solved && reading.table ? kerrspin_table_describe(reading.table)->identity : "";
-    run->uncovered[index] =
-        status == KERRSPIN_OUTSIDE_TABLE ||
-        strcmp(reading.outcome, kerrspin_stop_name(KERRSPIN_STOP_TABLE_EDGE)) == 0;
+    remark *kept = &run->remarks[index];
+    memcpy(kept->identity, reading.identity, sizeof kept->identity);
+    scan->text[KS_TEXT_TABLE][index] = kept->identity;
+    kept->uncovered = status == KERRSPIN_OUTSIDE_TABLE || reading.needs_fluxes;
+    kept->large_error = reading.large_error;
     return solved || scan->text[KS_TEXT_FAILURE][index] ? KERRSPIN_OK : KS_NO_MEMORY(error);
 }
 
@@ -105,46 +120,62 @@ static kerrspin_status point_job(void *context, size_t index, int thread, kerrsp
     return KERRSPIN_OK;
 }
 
-/* A table takes thousands of times as long as a point, so only a few points may build one. */
+/* Fluxes along a path take thousands of times as long as a point, so only a few may solve them. */
 static kerrspin_status cover_the_rest(scanner *run, kerrspin_error *error)
 {
     const kerrspin_config *config = run->scan.points.config;
-    const double limit = isnan(run->base.of[KEY_SCAN_MAX_BUILDS])
-                             ? USUAL_MAX_BUILDS
-                             : run->base.of[KEY_SCAN_MAX_BUILDS];
+    const double limit = run->base.of[KEY_SCAN_MAX_BUILDS];
     size_t uncovered = 0;
     for (size_t i = 0; i < run->scan.points.count; i++)
-        uncovered += run->uncovered[i];
+        uncovered += run->remarks[i].uncovered;
     if (uncovered == 0 || run->base.of[KEY_BUILD] == 0 ||
         strcmp(config->setting[KEY_TABLE].text, "auto") != 0)
         return KERRSPIN_OK;
     if ((double)uncovered > limit) {
-        ks_note(run->observer,
-                "warning: no table covers %zu of the points, more than scan.max_builds = %.0f; "
-                "raise that, or build one table for them all with `kerrspin table build`",
-                uncovered, limit);
+        ks_note(
+            run->observer,
+            "warning: %zu of the points need fluxes along their paths, more than scan.max_builds = "
+            "%.0f; raise that, or build one table for them all with `kerrspin table build`",
+            uncovered, limit);
         return KERRSPIN_OK;
     }
     run->may_build = true;
     for (size_t i = 0; i < run->scan.points.count; i++)
-        if (run->uncovered[i])
+        if (run->remarks[i].uncovered)
             KS_TRY(solve_point(run, i, error));
     return KERRSPIN_OK;
+}
+
+static void warn(const scanner *run)
+{
+    size_t large = 0;
+    for (size_t i = 0; i < run->scan.points.count; i++)
+        large += run->remarks[i].large_error;
+    if (run->scan.points.few_masses)
+        ks_note(run->observer, "%s", ks_few_mass_note);
+    if (large > 0)
+        ks_note(run->observer,
+                "warning: the phases of %zu of %zu points may be off by more than %g rad, as the "
+                "columns "
+                "phase_error say; forcing.phase_tolerance asks for better",
+                large, run->scan.points.count, KS_LARGE_PHASE_ERROR);
 }
 
 /* Refuses at once what would fail at every point. */
 static kerrspin_status check_setup(scanner *run, kerrspin_error *error)
 {
     const ks_points *points = &run->scan.points;
-    ks_probe probe = {points->config, run->base, NULL, false};
+    ks_scan_point point = {points->config, run->base, NULL, false};
     ks_numbers filled = run->base;
+    double highest[KEY_COUNT] = {0};
     for (int i = 0; i < points->keys; i++)
-        KS_TRY(ks_numbers_put(&filled, points->key[i], ks_key_about(points->key[i])->high, error));
+        highest[i] = ks_key_about(points->key[i])->high;
+    KS_TRY(put_inputs(points, highest, &filled, error));
     if (run->scan.measure->check(&filled, error) != KERRSPIN_OK) {
         ks_config_blame(points->config, KEY_SCAN_MEASURE, error);
         return KERRSPIN_BAD_INPUT;
     }
-    return run->scan.measure->needs_table ? find_source(run, &probe, error) : KERRSPIN_OK;
+    return run->scan.measure->needs_table ? find_source(run, &point, error) : KERRSPIN_OK;
 }
 
 static kerrspin_status scan_all(scanner *run, const kerrspin_config *config, const char *path,
@@ -158,14 +189,15 @@ static kerrspin_status scan_all(scanner *run, const kerrspin_config *config, con
     const size_t count = scan->points.count;
     scan->columns = (size_t)scan->points.keys + scan->measure->count;
     scan->values = calloc(count * scan->columns, sizeof *scan->values);
-    run->uncovered = calloc(count, sizeof *run->uncovered);
-    bool allocated = scan->values && run->uncovered;
+    run->remarks = calloc(count, sizeof *run->remarks);
+    bool allocated = scan->values && run->remarks;
     for (int i = 0; i < KS_TEXTS; i++)
         allocated &= (scan->text[i] = calloc(count, sizeof(char *))) != NULL;
     if (!allocated)
         return KS_NO_MEMORY(error);
     KS_TRY(ks_parallel_for(count, (int)run->base.of[KEY_THREADS], point_job, run, error));
     KS_TRY(cover_the_rest(run, error));
+    warn(run);
     return ks_scan_write(scan, path, error);
 }
 
@@ -184,15 +216,16 @@ kerrspin_status kerrspin_scan_run(const kerrspin_config *config, const char *pat
         char *failure = (char *)run.scan.text[KS_TEXT_FAILURE][i];
         if (failure && summary->failed++ == 0)
             ks_format(summary->first_failure, sizeof summary->first_failure, "%s", failure);
-        summary->left_table += !failure && run.uncovered[i];
+        summary->left_table += !failure && run.scan.text[KS_TEXT_OUTCOME][i] ==
+                                               kerrspin_stop_name(KERRSPIN_STOP_TABLE_EDGE);
         free(failure);
     }
     for (int i = 0; i < run.source_count; i++)
-        ks_source_close(&run.sources[i]);
+        ks_tables_close(&run.sources[i]);
     for (int i = 0; i < KS_TEXTS; i++)
         free(run.scan.text[i]);
     free(run.scan.values);
-    free(run.uncovered);
+    free(run.remarks);
     ks_points_free(&run.scan.points);
     return status;
 }

@@ -2,7 +2,7 @@
 #include "core/csv.h"
 #include "core/number.h"
 #include "study/scan.h"
-#include "study/sheet.h"
+#include "study/writer.h"
 
 #include <stdlib.h>
 
@@ -71,14 +71,14 @@ kerrspin_status ks_scan_write(const ks_scan *scan, const char *path, kerrspin_er
     for (int i = 0; i < points->config->axes; i++)
         shape[rank++] = (double)points->config->axis[i].count;
 
-    ks_sheet sheet;
-    ks_sheet_begin(&sheet, path, "scan", points->config);
-    ks_sheet_put_text(&sheet, "/", "measure", scan->measure->name);
-    ks_sheet_put_text(&sheet, "/", "keys", keys);
-    ks_sheet_put_numbers(&sheet, "/", "shape", rank, shape);
-    if (sheet.is_csv)
-        put_rows(&sheet.text, scan);
+    ks_writer writer;
+    ks_writer_begin(&writer, path, "scan", points->config);
+    ks_writer_put_text(&writer, "/", "measure", scan->measure->name);
+    ks_writer_put_text(&writer, "/", "keys", keys);
+    ks_writer_put_numbers(&writer, "/", "shape", rank, shape);
+    if (writer.is_csv)
+        put_rows(&writer.text, scan);
     else
-        put_datasets(&sheet.h5, scan);
-    return ks_sheet_save(&sheet, error);
+        put_datasets(&writer.h5, scan);
+    return ks_writer_save(&writer, error);
 }

@@ -175,3 +175,11 @@ kerrspin_status ks_forcing_solve(kerrspin_elements elements, const kerrspin_flux
     kerrspin_flux_options chosen = *options;
     return check_and_solve(elements, &chosen, true, flux, error);
 }
+
+double ks_forcing_cost(kerrspin_elements at)
+{
+    const double gap = at.p - ks_separatrix(at.a, at.e, at.x), strength = 4 * (1 + at.e) / at.p;
+    const double radial = (0.15 + at.e * (1 + 0.3 * log1p(1 / gap))) / (1 - at.e);
+    return 0.05 * radial * (0.15 + sqrt(1 - at.x * at.x)) *
+           (0.5 + strength * (1 + pow(strength, 3)));
+}

@@ -1,0 +1,157 @@
+/* table = "auto": the first table at hand that serves, or else fluxes along the path. */
+#include "catalog/along_path.h"
+#include "catalog/catalog.h"
+#include "inspiral/errors.h"
+#include "inspiral/problem.h"
+#include "inspiral/track.h"
+
+/* Under a phase tolerance, the solver should add nothing to speak of. It costs half as much again.
+ */
+static const double tight_rtol = 1e-13;
+
+/* A backward run with no stop asks for as much as a table holds. */
+static bool is_open_ended(const kerrspin_problem *problem)
+{
+    return problem->backward && problem->stop.slow_time == 0 && problem->stop.p == 0;
+}
+
+static bool left_table(const kerrspin_inspiral *inspiral)
+{
+    return inspiral->reference.stop == KERRSPIN_STOP_TABLE_EDGE ||
+           inspiral->spinning.stop == KERRSPIN_STOP_TABLE_EDGE;
+}
+
+typedef struct {
+    kerrspin_catalog *catalog;
+    kerrspin_problem problem;
+    kerrspin_solve_options options;
+    kerrspin_inspiral *inspiral;
+    kerrspin_table *table; /* the best so far that holds the start */
+    bool whole, settled;   /* it holds the end too; it is also accurate enough */
+} search;
+
+static bool accurate_enough(const search *run)
+{
+    return run->options.phase_tolerance == 0 ||
+           ks_largest_phase_error(run->inspiral) <= run->options.phase_tolerance;
+}
+
+/* Takes over the table. Only a failure that another table would not mend is returned. */
+static kerrspin_status try_table(search *run, kerrspin_table *table, kerrspin_error *error)
+{
+    kerrspin_inspiral inspiral;
+    const kerrspin_status status = kerrspin_inspiral_solve(table, &run->problem, &inspiral, error);
+    const bool whole =
+        status == KERRSPIN_OK && (!left_table(&inspiral) || is_open_ended(&run->problem));
+    if (status != KERRSPIN_OK || (run->table && !whole) ||
+        (run->whole &&
+         ks_largest_phase_error(&inspiral) >= ks_largest_phase_error(run->inspiral))) {
+        kerrspin_inspiral_free(&inspiral);
+        kerrspin_table_free(table);
+        return status == KERRSPIN_OUTSIDE_TABLE ? KERRSPIN_OK : status;
+    }
+    kerrspin_inspiral_free(run->inspiral);
+    kerrspin_table_free(run->table);
+    *run->inspiral = inspiral;
+    run->table = table;
+    run->whole = whole;
+    run->settled = whole && accurate_enough(run);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status follow_path(search *run, kerrspin_error *error)
+{
+    const kerrspin_catalog_options *options = ks_catalog_options(run->catalog);
+    if (is_open_ended(&run->problem)) { /* it goes as far as the table that holds it, if any */
+        if (!run->table)
+            return KS_REFUSE(error,
+                             "no table holds this orbit, and a backward run needs stop.years, "
+                             "stop.slow_time or stop.p before fluxes can be solved along its path");
+        run->problem.stop.p = ks_track_end(&run->inspiral->reference)->p;
+    }
+    kerrspin_table *shipped, *table;
+    KS_TRY(ks_catalog_nearest(run->catalog, run->problem.a, &shipped, error));
+    const ks_path_goal goal = {&run->problem,
+                               shipped,
+                               options->tolerance,
+                               run->options.phase_tolerance,
+                               run->options.threads ? run->options.threads : options->threads,
+                               ks_catalog_observer(run->catalog)};
+    const kerrspin_status status = ks_path_table(&goal, run->options.may_build, &table, error);
+    kerrspin_table_free(shipped);
+    if (!table)
+        return status;
+    kerrspin_inspiral_free(run->inspiral);
+    kerrspin_table_free(run->table);
+    run->table = table;
+    KS_TRY(kerrspin_inspiral_solve(table, &run->problem, run->inspiral, error));
+    if (!accurate_enough(run))
+        ks_note(
+            goal.observer,
+            "warning: forcing.phase_tolerance = %g could not be reached; the phases are good to "
+            "%.2g rad",
+            goal.phase_tolerance, ks_largest_phase_error(run->inspiral));
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status find_and_solve(search *run, kerrspin_error *error)
+{
+    for (const ks_entry *item = NULL; !run->settled;) {
+        kerrspin_table *table;
+        KS_TRY(ks_catalog_next(run->catalog, &run->problem, &item, &table, error));
+        if (!table)
+            break;
+        KS_TRY(try_table(run, table, error));
+    }
+    if (!run->settled)
+        KS_TRY(follow_path(run, error));
+    if (run->table)
+        return KERRSPIN_OK;
+    return KS_FAIL(
+        error, KERRSPIN_OUTSIDE_TABLE,
+        "no shipped or cached table of tolerance %g holds this run; let it solve fluxes along "
+        "its path with forcing.build = true, or build a table with `kerrspin table build "
+        "FILE.cfg`",
+        ks_catalog_options(run->catalog)->tolerance);
+}
+
+kerrspin_status kerrspin_catalog_solve_with(kerrspin_catalog *catalog,
+                                            const kerrspin_problem *problem,
+                                            const kerrspin_solve_options *options,
+                                            kerrspin_inspiral *inspiral, kerrspin_table **table,
+                                            kerrspin_error *error)
+{
+    *inspiral = (kerrspin_inspiral){0};
+    *table = NULL;
+    search run = {catalog, *problem, KERRSPIN_SOLVE_OPTIONS_INIT, .inspiral = inspiral};
+    if (options)
+        KS_TRY(ks_struct_copy(&run.options, options, sizeof run.options,
+                              "KERRSPIN_SOLVE_OPTIONS_INIT", error));
+    if (!(run.options.phase_tolerance >= 0 && isfinite(run.options.phase_tolerance)))
+        return KS_REFUSE(error, "the phase tolerance %g must be positive",
+                         run.options.phase_tolerance);
+    if (run.options.threads < 0 || run.options.threads > KERRSPIN_MAX_THREADS)
+        return KS_REFUSE(error, "threads = %d must be from 0 to %d", run.options.threads,
+                         KERRSPIN_MAX_THREADS);
+    KS_TRY(ks_problem_check(problem, error));
+    if (run.options.phase_tolerance > 0) {
+        run.problem.error_estimate = true;
+        run.problem.rtol = fmin(problem->rtol, tight_rtol);
+    }
+    const kerrspin_status status = find_and_solve(&run, error);
+    *table = run.table;
+    return status;
+}
+
+kerrspin_status kerrspin_catalog_solve(kerrspin_catalog *catalog, const kerrspin_problem *problem,
+                                       bool may_build, kerrspin_inspiral *inspiral,
+                                       const kerrspin_table **table, kerrspin_error *error)
+{
+    kerrspin_solve_options options = KERRSPIN_SOLVE_OPTIONS_INIT;
+    options.may_build = may_build;
+    kerrspin_table *used;
+    const kerrspin_status status =
+        kerrspin_catalog_solve_with(catalog, problem, &options, inspiral, &used, error);
+    *table = used ? ks_catalog_keep(catalog, used) : NULL;
+    return used && !*table ? KS_NO_MEMORY(error) : status;
+}

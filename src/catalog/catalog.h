@@ -1,0 +1,26 @@
+/* The shipped and the cached tables. */
+#ifndef KS_CATALOG_H
+#define KS_CATALOG_H
+
+#include "inspiral/equations.h"
+
+typedef struct ks_entry ks_entry;
+
+const kerrspin_catalog_options *ks_catalog_options(const kerrspin_catalog *catalog);
+const kerrspin_observer *ks_catalog_observer(const kerrspin_catalog *catalog);
+
+/* The best table after `*item` that may hold the problem, at its a; NULL when there is none. Start
+ * from a NULL item, and free each table. */
+kerrspin_status ks_catalog_next(kerrspin_catalog *catalog, const kerrspin_problem *problem,
+                                const ks_entry **item, kerrspin_table **table,
+                                kerrspin_error *error);
+
+/* The best table over spins, of any tolerance, as near to `a` as it goes; NULL if there is none. */
+kerrspin_status ks_catalog_nearest(kerrspin_catalog *catalog, double a, kerrspin_table **table,
+                                   kerrspin_error *error);
+
+/* Takes over a reference, and gives a table that lasts as long as the catalog; NULL without memory.
+ */
+const kerrspin_table *ks_catalog_keep(kerrspin_catalog *catalog, kerrspin_table *table);
+
+#endif

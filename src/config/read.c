@@ -1,0 +1,139 @@
+/* Fills a config from its defaults, its file and overrides. */
+#include "config/parse.h"
+#include "core/number.h"
+#include "core/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static kerrspin_status assign(kerrspin_config *config, const char *name, char *value,
+                              kerrspin_error *error)
+{
+    ks_key key;
+    const bool known = ks_key_find(name, &key, NULL) == KERRSPIN_OK;
+    config->few_masses |= ks_key_is_few_mass(name);
+    if (known && ks_key_is_text(key)) {
+        const size_t length = strlen(value);
+        const bool quoted = length >= 2 && value[0] == '"' && value[length - 1] == '"';
+        if (quoted)
+            value[length - 1] = '\0';
+        return ks_config_put_text(config, key, KS_FROM_OVERRIDE, value + quoted, error);
+    }
+    /* One override is one value: it may not go on to further settings. */
+    char range[160];
+    if (known && (!*value || strpbrk(value, "=:;{}#")))
+        return KS_REFUSE(error, "%s = \"%.80s\" must be %s", name, value, ks_key_range(key, range));
+    ks_buffer buffer = {0};
+    char *text;
+    ks_buffer_print(&buffer, "%s = %s;", name, value);
+    KS_TRY(ks_buffer_finish(&buffer, &text, error));
+    const kerrspin_status status = ks_config_parse(config, text, false, error);
+    free(text);
+    return status;
+}
+
+kerrspin_status kerrspin_config_set(kerrspin_config *config, const char *assignment,
+                                    kerrspin_error *error)
+{
+    if (strlen(assignment) > KERRSPIN_MAX_CONFIG_BYTES)
+        return KS_REFUSE(error, "a setting is longer than the limit of %d MB",
+                         KERRSPIN_MAX_CONFIG_BYTES >> 20);
+    char *copy = strdup(assignment), *equals = copy ? strchr(copy, '=') : NULL;
+    if (!copy)
+        return KS_NO_MEMORY(error);
+    if (equals)
+        *equals = '\0';
+    const char *name = ks_text_trim(copy);
+    const kerrspin_status status =
+        equals && *name && !strpbrk(name, "#/\"")
+            ? assign(config, name, ks_text_trim(equals + 1), error)
+            : KS_REFUSE(error, "\"%.80s\" must have the form group.key=value", assignment);
+    free(copy);
+    return status;
+}
+
+kerrspin_status kerrspin_config_set_numbers(kerrspin_config *config, const char *key, size_t count,
+                                            const double *values, kerrspin_error *error)
+{
+    ks_key found;
+    KS_TRY(ks_key_find(key, &found, error));
+    config->few_masses |= ks_key_is_few_mass(key);
+    if (count > KERRSPIN_MAX_SAMPLES)
+        return KS_REFUSE(error, "%s has more than the limit of %d values", key,
+                         KERRSPIN_MAX_SAMPLES);
+    double *numbers = calloc(count + 1, sizeof *numbers);
+    if (!numbers)
+        return KS_NO_MEMORY(error);
+    for (size_t i = 0; i < count; i++)
+        numbers[i] = values[i];
+    return ks_config_put_numbers(config, found, KS_FROM_OVERRIDE, count, numbers, error);
+}
+
+const char *kerrspin_config_text(const kerrspin_config *config, const char *key)
+{
+    ks_key found;
+    return ks_key_find(key, &found, NULL) == KERRSPIN_OK ? config->setting[found].text : NULL;
+}
+
+/* A run's defaults are those of kerrspin_problem_default(). */
+static kerrspin_status load_problem_defaults(kerrspin_config *config, kerrspin_error *error)
+{
+    const kerrspin_problem usual = kerrspin_problem_default();
+    const struct {
+        ks_key key;
+        double values[3];
+    } defaults[] = {{KEY_CHI, {usual.chi}},
+                    {KEY_E, {usual.e}},
+                    {KEY_X, {usual.x}},
+                    {KEY_PHASES, {usual.phase[0], usual.phase[1], usual.phase[2]}},
+                    {KEY_BACKWARD, {usual.backward}},
+                    {KEY_STOP_GAP, {usual.stop.separatrix_gap}},
+                    {KEY_SELF_FORCE, {usual.self_force}},
+                    {KEY_RTOL, {usual.rtol}},
+                    {KEY_SAMPLES, {(double)usual.samples}},
+                    {KEY_HARMONIC, {usual.harmonic[0], usual.harmonic[1], usual.harmonic[2]}}};
+    for (size_t i = 0; i < KS_COUNT(defaults); i++) {
+        const ks_key_facts *facts = ks_key_about(defaults[i].key);
+        KS_TRY(kerrspin_config_set_numbers(config, facts->name, facts->count ? 3 : 1,
+                                           defaults[i].values, error));
+    }
+    KS_TRY(ks_config_put_text(config, KEY_MATCH, KS_FROM_DEFAULT, kerrspin_gauge_name(usual.match),
+                              error));
+    return ks_config_put_text(config, KEY_GAUGE, KS_FROM_DEFAULT, kerrspin_gauge_name(usual.gauge),
+                              error);
+}
+
+static kerrspin_status load(kerrspin_config *config, const char *path, kerrspin_error *error)
+{
+    KS_TRY(load_problem_defaults(config, error));
+    for (ks_key key = 0; key < KEY_COUNT; key++) {
+        const ks_key_facts *facts = ks_key_about(key);
+        char value[32];
+        if (facts->fallback) {
+            ks_format(value, sizeof value, "%s", facts->fallback);
+            KS_TRY(assign(config, facts->name, value, error));
+        }
+        config->setting[key].line = KS_FROM_DEFAULT;
+    }
+    if (!path)
+        return KERRSPIN_OK;
+    char *text;
+    if (!(config->path = strdup(path)))
+        return KS_NO_MEMORY(error);
+    KS_TRY(ks_text_read(path, KERRSPIN_MAX_CONFIG_BYTES, &text, error));
+    const kerrspin_status status = ks_config_parse(config, text, true, error);
+    free(text);
+    return status;
+}
+
+kerrspin_status kerrspin_config_read(const char *path, kerrspin_config **config,
+                                     kerrspin_error *error)
+{
+    *config = calloc(1, sizeof **config);
+    const kerrspin_status status = *config ? load(*config, path, error) : KS_NO_MEMORY(error);
+    if (status != KERRSPIN_OK) {
+        kerrspin_config_free(*config);
+        *config = NULL;
+    }
+    return status;
+}

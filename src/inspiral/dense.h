@@ -1,0 +1,29 @@
+/* The state within one step of the solver. */
+#ifndef KS_DENSE_H
+#define KS_DENSE_H
+
+#include "inspiral/equations.h"
+
+enum {
+    KS_MOST_ORDER = 12,                /* of CVODE's Adams methods */
+    KS_DENSE_WIDTH = KS_STATE_SIZE + 1 /* even, for pairs of doubles */
+};
+
+/* A Taylor series in the solver's variable, about the step's end. */
+typedef struct {
+    double origin, length;
+    int order;
+    double term[KS_MOST_ORDER + 1][KS_DENSE_WIDTH];
+} ks_dense_step;
+
+typedef struct {
+    double state[KS_DENSE_WIDTH], rates[KS_DENSE_WIDTH];
+    double chirp; /* d(Omega_phi)/dT */
+} ks_dense_point;
+
+/* At a slow time within the step. `offset` holds a guess for the solver's variable less `origin`,
+ * and receives its value. */
+void ks_dense_evaluate(const ks_dense_step *step, double time, double *offset,
+                       ks_dense_point *point);
+
+#endif

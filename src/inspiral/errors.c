@@ -1,0 +1,199 @@
+/* A relative error d in the rates during dT moves the rest of the inspiral in time by d dT. That
+ * changes a phase by Omega d dT at the run's own end, and by (Omega_end - Omega) d dT at equal
+ * time. d is taken from the table's rival fit and from its fluxes' own error, at some of the
+ * solver's steps. */
+#include "inspiral/errors.h"
+#include <stdio.h>
+#include <stdlib.h>
+
+/* The rival fit crosses the first some ten times along a run. */
+static const size_t most_points = 40;
+
+/* The bound on a sum of errors of either sign is so many times the sum, plus so many times the sum
+ * of their sizes. docs/validation.md has how this compares with the real errors. */
+static const double signed_share = 2, unsigned_share = 0.5;
+
+/* The solver's own error in a phase, over rtol and the phase. */
+static const double solver_gain = 10;
+
+enum {
+    RATE,         /* the error of dp/dT */
+    ECCENTRICITY, /* what that of de/dT adds: the rates change by about e times that of ln e */
+    SPIN,         /* the error of the shift's dp/dT, over dp/dT */
+    FLUX,
+    SOURCES
+};
+
+typedef struct {
+    double time, frequency[3], error[SOURCES];
+} local_errors;
+
+static bool measure(const ks_history *history, const ks_step *step, local_errors *at)
+{
+    const double *y = step->state, *shift = y + KS_ORBIT_SHIFT;
+    const bool linearised = history->equations.linearised;
+    ks_place place;
+    if (!ks_table_locate(history->equations.table,
+                         (const dual[3]){{y[0], shift[0]}, {y[1], shift[1]}, {y[2], shift[2]}},
+                         &place))
+        return false;
+    dual f0[2][3], f1[2][3] = {{{0}}};
+    for (int rival = 0; rival < 2; rival++) {
+        if (rival)
+            ks_place_use_rival(&place);
+        ks_place_scaled(&place, KS_F0, linearised, f0[rival]);
+        if (linearised)
+            ks_place_scaled(&place, KS_F1, false, f1[rival]);
+    }
+    const double unit = 1 / f0[0][0][0], rate = (f0[1][0][0] - f0[0][0][0]) * unit;
+    at->time = y[KS_TIME];
+    at->error[RATE] = rate;
+    at->error[ECCENTRICITY] = y[1] * (f0[1][1][0] - f0[0][1][0] * (1 + rate)) * unit;
+    at->error[SPIN] =
+        (f0[1][0][1] - f0[0][0][1] + (f1[1][0][0] - f1[0][0][0]) * place.spin_scale[0]) * unit;
+    at->error[FLUX] = ks_place_flux_error(
+        &place, (kerrspin_elements){history->equations.problem->a, y[0], y[1], y[2]});
+    for (int i = 0; i < 3; i++)
+        at->frequency[i] = place.kinematics.frequencies[i][0];
+    at->frequency[2] += step->sense * at->frequency[1];
+    return true;
+}
+
+enum {
+    OWN_END,
+    EQUAL_TIME,
+    DURATION, /* with the weight 1 */
+    WEIGHTS
+};
+
+typedef struct {
+    double net, gross;
+} integral;
+
+static void add_point(integral sums[3][WEIGHTS][SOURCES], const local_errors *at,
+                      const local_errors *end, double duration)
+{
+    for (int i = 0; i < 3; i++) {
+        const double weights[WEIGHTS] = {at->frequency[i], end->frequency[i] - at->frequency[i], 1};
+        for (int w = 0; w < WEIGHTS; w++)
+            for (int source = 0; source < SOURCES; source++) {
+                const double term = weights[w] * at->error[source] * duration;
+                sums[i][w][source].net += term;
+                sums[i][w][source].gross += fabs(term);
+            }
+    }
+}
+
+/* The trapezoid rule, backward from the end. It passes over the solver's first, tiny steps. */
+static bool integrate(const ks_history *history, integral sums[3][WEIGHTS][SOURCES])
+{
+    local_errors end, later, at;
+    if (!measure(history, &history->steps[history->count - 1], &end))
+        return false;
+    later = end;
+    const double least_duration = 0.1 * fabs(end.time) / (double)most_points;
+    const size_t stride = 1 + history->count / most_points;
+    for (size_t i = history->count - 1; i > 0;) {
+        /* Most of the phase is gathered in a few long steps, which are all taken. */
+        for (size_t skipped = 0; i > 0 && skipped < stride; skipped++)
+            if (fabs(later.time - history->steps[--i].state[KS_TIME]) > 20 * least_duration)
+                break;
+        i = fabs(history->steps[i].state[KS_TIME]) < least_duration ? 0 : i;
+        if (!measure(history, &history->steps[i], &at))
+            return false;
+        add_point(sums, &at, &end, 0.5 * (later.time - at.time));
+        add_point(sums, &later, &end, 0.5 * (later.time - at.time));
+        later = at;
+    }
+    return true;
+}
+
+static double bound(integral sum)
+{
+    return signed_share * fabs(sum.net) + unsigned_share * sum.gross;
+}
+
+static double rate_bound(const integral sums[SOURCES])
+{
+    return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + sums[FLUX].gross;
+}
+
+void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
+                        double phase_error[3], double shift_error[3])
+{
+    const kerrspin_problem *problem = reference->equations.problem;
+    const double mass_ratio = problem->mu / problem->M, *last = ks_history_end(reference);
+    integral sums[3][WEIGHTS][SOURCES] = {{{{0}}}};
+    double rates[KS_STATE_SIZE] = {0};
+    if (!integrate(reference, sums) ||
+        !ks_equations_rates(&reference->equations, last, rates, NULL))
+        return;
+    /* Spin parts are solved to ten times the tolerance. The noise in f0 also enters through its
+     * slope in e^2, over the spacing of the nodes near e = 0. */
+    const double spacing = 0.006, e = problem->e;
+    const double e2_shift = 2 * e * fabs(reference->steps->state[KS_ORBIT_SHIFT + 1]);
+    const double spin_gain = 10 + e2_shift / (spacing * (spacing + e));
+
+    for (int i = 0; i < 3; i++) {
+        const double phase = fabs(last[KS_PHASE + i]), own_end = rate_bound(sums[i][OWN_END]);
+        const double equal_time = rate_bound(sums[i][EQUAL_TIME]);
+        const bool timed = reference->stop == KERRSPIN_STOP_TIME;
+        if (getenv("KSDBG") && i == 2) {
+            for (int w = 0; w < 2; w++)
+                for (int s = 0; s < 4; s++)
+                    fprintf(stderr, "%g %g ", sums[i][w][s].net / phase,
+                            sums[i][w][s].gross / phase);
+            fprintf(stderr, "\n");
+        }
+        phase_error[i] = ((timed ? equal_time : fmax(own_end, equal_time)) +
+                          solver_gain * problem->rtol * phase) /
+                         mass_ratio;
+        const double per_chi =
+            bound(sums[i][OWN_END][SPIN]) + bound(sums[i][EQUAL_TIME][SPIN]) +
+            spin_gain * (sums[i][OWN_END][FLUX].gross + sums[i][EQUAL_TIME][FLUX].gross) +
+            timed * rate_bound(sums[i][DURATION]) * fabs(rates[KS_PHASE_SHIFT + i]);
+        shift_error[i] = reference->equations.linearised * fabs(problem->chi) * per_chi +
+                         (phase > 0 ? 10 * own_end / phase * fabs(end->phase_shift[i]) : 0);
+    }
+}
+
+/* At the last time that both tracks have. Returns 0 where rounding hides it. */
+static double nonlinear_share(const kerrspin_inspiral *inspiral, const kerrspin_problem *problem)
+{
+    const kerrspin_track *reference = &inspiral->reference, *body = &inspiral->spinning;
+    size_t shared = reference->count < body->count ? reference->count : body->count;
+    while (shared > 0 &&
+           reference->samples[shared - 1].slow_time != body->samples[shared - 1].slow_time)
+        shared--;
+    if (shared == 0 || !problem->phase_shifts)
+        return 0;
+    const kerrspin_sample *without = &reference->samples[shared - 1],
+                          *with = &body->samples[shared - 1];
+    double largest = 0, excess = 0;
+    for (int i = 0; i < 3; i++) {
+        const double noise =
+            10 * solver_gain * fmax(problem->rtol, 1e-13) * fabs(without->phase[i]);
+        largest = fmax(largest, fabs(without->phase_shift[i]));
+        excess = fmax(excess,
+                      fabs(with->phase[i] - without->phase[i] - without->phase_shift[i]) - noise);
+    }
+    return largest > 0 ? excess / largest : 0;
+}
+
+void kerrspin_inspiral_warn(const kerrspin_inspiral *inspiral, const kerrspin_problem *problem,
+                            const kerrspin_observer *observer)
+{
+    if (ks_largest_phase_error(inspiral) > KS_LARGE_PHASE_ERROR)
+        ks_note(observer,
+                "warning: the phases may be off by %.2g rad; "
+                "forcing.phase_tolerance asks for better",
+                ks_largest_phase_error(inspiral));
+    const double share = nonlinear_share(inspiral, problem);
+    if (share > KERRSPIN_NONLINEAR_SHARE)
+        ks_note(observer,
+                "warning: the spinning body's phases differ from the linear shifts by %.2g%% of "
+                "the largest "
+                "shift: at the mass ratio %.2g terms in the spin squared matter, and the model "
+                "lacks them",
+                100 * share, problem->mu / problem->M);
+}

@@ -1,0 +1,140 @@
+#include "inspiral/history.h"
+
+#include "inspiral/solver.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static kerrspin_status make_room(ks_history *history, bool dense, kerrspin_error *error)
+{
+    const size_t usual_steps = 320;
+    if (history->count < history->capacity && (history->dense || !dense))
+        return KERRSPIN_OK;
+    const size_t capacity =
+        history->count + (history->count > usual_steps ? history->count : usual_steps);
+    ks_step *steps = realloc(history->steps, capacity * sizeof *steps);
+    history->steps = steps ? steps : history->steps;
+    ks_dense_step *polynomials =
+        dense ? realloc(history->dense, capacity * sizeof *polynomials) : NULL;
+    if (!steps || (dense && !polynomials)) {
+        history->dense = polynomials ? polynomials : history->dense;
+        return KS_NO_MEMORY(error);
+    }
+    if (!dense)
+        free(history->dense);
+    history->dense = polynomials;
+    history->capacity = capacity;
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status keep(ks_history *history, ks_solver *solver, bool dense,
+                            kerrspin_error *error)
+{
+    KS_TRY(make_room(history, dense, error));
+    ks_step *step = &history->steps[history->count++];
+    *step = (ks_step){.sense = history->equations.sense};
+    memcpy(step->state, solver->state, (size_t)ks_state_size(&history->equations) * sizeof(double));
+    return dense && history->count > 1
+               ? ks_solver_keep_step(solver, &history->dense[history->count - 1], error)
+               : KERRSPIN_OK;
+}
+
+/* The root of a stop in time is moved onto that very time. */
+static kerrspin_status end_on_time(ks_history *history, ks_solver *solver, kerrspin_error *error)
+{
+    double *state = history->steps[history->count - 1].state, offset = 0;
+    const double time = copysign(history->equations.problem->stop.slow_time, state[KS_TIME]);
+    ks_dense_step last;
+    ks_dense_point point;
+    KS_TRY(ks_solver_keep_step(solver, &last, error));
+    ks_dense_evaluate(&last, time, &offset, &point);
+    memcpy(state, point.state, KS_STATE_SIZE * sizeof *state);
+    state[KS_TIME] = time;
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status cross_pole(ks_history *history, ks_solver *solver, kerrspin_error *error)
+{
+    history->polar_crossing[0] = solver->state[KS_TIME];
+    history->polar_crossing[1] = solver->state[KS_PHASE + 1];
+    if (!ks_equations_cross_pole(&history->equations, solver->state))
+        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the equations have no value at x = 0");
+    return ks_solver_restart(solver, error);
+}
+
+static kerrspin_status note_resonance(ks_history *history, int which, kerrspin_error *error)
+{
+    const kerrspin_problem *problem = history->equations.problem;
+    const double *state = ks_history_end(history);
+    if (history->resonances.count == KERRSPIN_MAX_RESONANCES)
+        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the run crosses more than %d resonances",
+                       KERRSPIN_MAX_RESONANCES);
+    history->resonances.crossed[history->resonances.count++] =
+        (kerrspin_resonance){{ks_resonance_ratios[which][0], ks_resonance_ratios[which][1]},
+                             state[KS_TIME] * kerrspin_slow_time_seconds(problem->M, problem->mu),
+                             state[KS_TIME],
+                             state[0],
+                             state[1],
+                             state[2]};
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status advance(ks_history *history, ks_solver *solver, bool dense,
+                               kerrspin_error *error)
+{
+    /* A body can start past a stop that the reference has not reached, or at a singular gauge. */
+    double events[KS_EVENTS];
+    history->equations.gauge_sign = 1;
+    ks_equations_events(&history->equations, solver->state, events);
+    history->equations.gauge_sign = copysign(1, events[KS_EVENT_GAUGE_SIGN]);
+    KS_TRY(keep(history, solver, dense, error));
+    for (history->stop = 0; history->stop <= KERRSPIN_STOP_GAUGE_SINGULAR; history->stop++)
+        if (events[history->stop] <= 0)
+            return KERRSPIN_OK;
+
+    for (;;) {
+        int event = KS_NO_EVENT;
+        KS_TRY(ks_solver_step(solver, &event, error));
+        KS_TRY(keep(history, solver, dense, error));
+        if (event >= KS_EVENT_RESONANCE) {
+            KS_TRY(note_resonance(history, event - KS_EVENT_RESONANCE, error));
+        } else if (event == KS_EVENT_POLAR) {
+            KS_TRY(cross_pole(history, solver, error));
+        } else if (event != KS_NO_EVENT) {
+            history->stop =
+                event == KS_EVENT_GAUGE_SIGN ? KERRSPIN_STOP_GAUGE_SINGULAR : (kerrspin_stop)event;
+            return event == KERRSPIN_STOP_TIME ? end_on_time(history, solver, error) : KERRSPIN_OK;
+        }
+    }
+}
+
+kerrspin_status ks_history_integrate(ks_equations equations, const double *start, bool dense,
+                                     ks_history *history, kerrspin_error *error)
+{
+    const kerrspin_problem *problem = equations.problem;
+    /* Since dx/dT < 0, a run from x = 0 is retrograde from its first instant. */
+    const bool polar_start = start[2] == 0 && problem->a > 0;
+    equations.sense = polar_start ? (problem->backward ? 1 : -1) : ks_sense(start[2]);
+    equations.crossed = polar_start || problem->a == 0;
+    history->equations = equations;
+    history->count = history->resonances.count = 0;
+    history->polar_crossing[0] = history->polar_crossing[1] = NAN;
+
+    ks_solver solver;
+    kerrspin_status status = ks_solver_init(&solver, &history->equations, start, error);
+    if (status == KERRSPIN_OK)
+        status = advance(history, &solver, dense, error);
+    history->solver_steps = solver.steps;
+    history->evaluations = solver.evaluations;
+    ks_solver_free(&solver);
+    return status;
+}
+
+void ks_history_free(ks_history *history)
+{
+    free(history->steps);
+    free(history->dense);
+    history->steps = NULL;
+    history->dense = NULL;
+    history->count = history->capacity = 0;
+}

@@ -1,0 +1,34 @@
+/* One integration, from its start to its stop, as the solver took it. */
+#ifndef KS_HISTORY_H
+#define KS_HISTORY_H
+
+#include "inspiral/dense.h"
+
+/* The end of one step; the first is the start. */
+typedef struct {
+    double state[KS_STATE_SIZE];
+    double sense; /* sgn(x) during the step */
+} ks_step;
+
+typedef struct {
+    ks_equations equations;
+    size_t count, capacity;
+    ks_step *steps;
+    ks_dense_step *dense; /* if asked for, the polynomial that leads to each step's end */
+    kerrspin_stop stop;
+    long solver_steps, evaluations;
+    double polar_crossing[2]; /* slow time and eps Phi_z, or NaN */
+    kerrspin_resonances resonances;
+} ks_history;
+
+/* The history starts as zeros, or from an earlier call. Free it whatever the status. */
+kerrspin_status ks_history_integrate(ks_equations equations, const double *start, bool dense,
+                                     ks_history *history, kerrspin_error *error);
+void ks_history_free(ks_history *history);
+
+static inline const double *ks_history_end(const ks_history *history)
+{
+    return history->steps[history->count - 1].state;
+}
+
+#endif

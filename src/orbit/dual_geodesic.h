@@ -1,0 +1,22 @@
+/* The geodesic formulas in dual numbers. */
+#ifndef KS_DUAL_GEODESIC_H
+#define KS_DUAL_GEODESIC_H
+
+#include "core/dual.h"
+
+#include <stdbool.h>
+
+typedef dual num;
+#define constant dual_constant
+#define value_of(f) ((f)[0])
+#define mul dual_mul
+#define quo dual_div
+#define root dual_sqrt
+#include "orbit/geodesic_template.h"
+
+static inline double outer_horizon(double a)
+{
+    return 1 + sqrt((1 - a) * (1 + a));
+}
+
+#endif

@@ -1,0 +1,93 @@
+#include "plot/canvas.h"
+
+#include "core/number.h"
+#include "plot/gnuplot.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+kerrspin_status ks_canvas_load(ks_canvas *canvas, const char *group, const char *name,
+                               const ks_series **series, kerrspin_error *error)
+{
+    char path[256];
+    ks_shape shape;
+    ks_format(path, sizeof path, "%s/%s", group, name);
+    KS_TRY(ks_h5_get_shape(&canvas->h5, path, &shape, error));
+    if (shape.rank > 2 || shape.size[0] > KERRSPIN_MAX_SAMPLES + 2 ||
+        (shape.rank == 2 && shape.size[1] != 3))
+        return KS_REFUSE(error, "the dataset %s has the wrong shape", path);
+    if (canvas->loaded_count == KS_MOST_SERIES)
+        return KS_REFUSE(error, "a figure can show at most %d series", KS_MOST_SERIES);
+    ks_series *loaded = &canvas->loaded[canvas->loaded_count++];
+    *series = loaded;
+    *loaded = (ks_series){shape.size[0], shape.rank == 2 ? 3 : 1,
+                          .values = calloc(ks_shape_count(shape) + 1, sizeof(double))};
+    if (!loaded->values)
+        return KS_NO_MEMORY(error);
+    ks_h5_get_text(&canvas->h5, path, "units", loaded->units, sizeof loaded->units);
+    return ks_h5_get_array(&canvas->h5, path, shape, loaded->values, error);
+}
+
+const kerrspin_config *ks_canvas_chooser(const ks_canvas *canvas, ks_key key)
+{
+    return canvas->choices && ks_config_has(canvas->choices, key) ? canvas->choices
+                                                                  : canvas->stored;
+}
+
+kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const char *usual_title,
+                                kerrspin_error *error)
+{
+    const char *title = ks_canvas_chooser(canvas, KEY_PLOT_TITLE)->setting[KEY_PLOT_TITLE].text;
+    KS_TRY(ks_gnuplot_begin(&canvas->script, canvas->figure, 5 + 3.2 * columns, 2.6 + 2.8 * rows,
+                            error));
+    ks_buffer_print(&canvas->script, "set multiplot layout %d,%d title ", rows, columns);
+    ks_gnuplot_put_text(&canvas->script, title ? title : usual_title);
+    ks_buffer_put(&canvas->script, "\n");
+    return KERRSPIN_OK;
+}
+
+void ks_canvas_label(ks_canvas *canvas, const char *axis, const char *text)
+{
+    ks_buffer_print(&canvas->script, "set %slabel ", axis);
+    ks_gnuplot_put_text(&canvas->script, text);
+    ks_buffer_put(&canvas->script, "\n");
+}
+
+size_t ks_canvas_curve(ks_canvas *canvas, size_t count, ks_strand x, ks_strand y, bool magnitude,
+                       const char *style, const char *title)
+{
+    const size_t skip = 1 + count / 20000; /* no picture shows more */
+    size_t drawn = 0;
+    ks_buffer_print(&canvas->script, "$curve%d << END\n", ++canvas->curves);
+    for (size_t i = 0; i < count; i++) {
+        const double along = x.factor * x.values[i * x.stride],
+                     height = y.factor * y.values[i * y.stride];
+        const bool shown = isfinite(along + height) && !(magnitude && height == 0);
+        if (i % skip != 0 && i + 1 < count)
+            continue;
+        if (shown)
+            ks_buffer_print(&canvas->script, "%.12g %.12g\n", along,
+                            magnitude ? fabs(height) : height);
+        else if (!isfinite(height))
+            ks_buffer_put(&canvas->script, "\n");
+        drawn += shown;
+    }
+    ks_buffer_put(&canvas->script, "END\n");
+    if (drawn > 0) {
+        ks_buffer_print(&canvas->command, "%s $curve%d with %s title ",
+                        canvas->command.length ? "," : "plot", canvas->curves, style);
+        ks_gnuplot_put_text(&canvas->command, title);
+    }
+    return drawn;
+}
+
+void ks_canvas_end_panel(ks_canvas *canvas)
+{
+    canvas->script.failed |= canvas->command.failed;
+    ks_buffer_put(&canvas->script,
+                  canvas->command.length
+                      ? canvas->command.text
+                      : "plot [1:2][1:2] NaN title 'nothing to draw: all zero or missing'");
+    ks_buffer_put(&canvas->script, "\nunset logscale\n");
+    ks_buffer_free(&canvas->command);
+}

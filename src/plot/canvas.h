@@ -1,0 +1,51 @@
+/* What the drawings of all kinds of result share. */
+#ifndef KS_CANVAS_H
+#define KS_CANVAS_H
+
+#include "config/config.h"
+#include "core/h5.h"
+
+enum {
+    KS_MOST_SERIES = 64
+};
+
+typedef struct {
+    size_t count, width;
+    double *values;
+    char units[64];
+} ks_series;
+
+typedef struct {
+    ks_h5 h5;
+    const kerrspin_config *stored, *choices;
+    const char *figure;
+    ks_buffer script;
+    ks_series loaded[KS_MOST_SERIES];
+    int loaded_count, curves;
+    ks_buffer command; /* the plot command of the present panel */
+} ks_canvas;
+
+/* A dataset of one or three columns. It lasts as long as the canvas. */
+kerrspin_status ks_canvas_load(ks_canvas *canvas, const char *group, const char *name,
+                               const ks_series **series, kerrspin_error *error);
+
+/* The config that decides a `plot` key. */
+const kerrspin_config *ks_canvas_chooser(const ks_canvas *canvas, ks_key key);
+
+kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const char *usual_title,
+                                kerrspin_error *error);
+void ks_canvas_label(ks_canvas *canvas, const char *axis, const char *text);
+
+/* `count` values, `stride` apart, each times `factor`. */
+typedef struct {
+    const double *values;
+    size_t stride;
+    double factor;
+} ks_strand;
+
+/* With `magnitude`, |y| is drawn and zeros are left out. Returns how many points there are. */
+size_t ks_canvas_curve(ks_canvas *canvas, size_t count, ks_strand x, ks_strand y, bool magnitude,
+                       const char *style, const char *title);
+void ks_canvas_end_panel(ks_canvas *canvas);
+
+#endif

@@ -1,0 +1,213 @@
+/* The picture of a scan: curves along its longest axis, or a heat map over two. */
+#include "core/number.h"
+#include "core/text.h"
+#include "plot/figures.h"
+#include "study/measure.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    MOST_CURVES = 12,
+    MOST_PANELS = 6,
+    LABEL_CHARS = 256
+};
+
+enum {
+    STYLE_AUTO,
+    STYLE_CURVES,
+    STYLE_MAP
+};
+
+typedef struct {
+    const char *name;
+    const ks_series *series;
+    size_t count, stride;
+} axis;
+
+typedef struct {
+    int count;
+    axis axes[KEY_COUNT]; /* those with more than one value; for rows from a file, its columns */
+    bool scattered, log_x, log_y;
+    size_t points;
+    char names[KEY_COUNT * 32];
+} layout;
+
+static const char *label_of(const char *name, const ks_series *series, bool magnitude,
+                            char text[LABEL_CHARS])
+{
+    const bool plain = strcmp(series->units, "1") == 0 || !*series->units;
+    ks_format(text, LABEL_CHARS, "%s%s%s%s%s%s", magnitude ? "|" : "", name, magnitude ? "|" : "",
+              plain ? "" : " [", plain ? "" : series->units, plain ? "" : "]");
+    return text;
+}
+
+static kerrspin_status load_column(ks_canvas *canvas, const layout *grid, const char *name,
+                                   const ks_series **series, kerrspin_error *error)
+{
+    if (!ks_h5_has(&canvas->h5, name)) {
+        const ks_measure *measure = ks_measure_of(canvas->stored);
+        char known[800];
+        for (size_t i = 0, used = 0; i < measure->count; i++)
+            used += ks_format(known + used, sizeof known - used, " %s", measure->columns[i].name);
+        return KS_REFUSE(error, "has no column \"%.60s\"; it has%s", name, known);
+    }
+    KS_TRY(ks_canvas_load(canvas, "", name, series, error));
+    if ((*series)->width != 1 || (*series)->count == 0 ||
+        (grid->points && (*series)->count != grid->points))
+        return KS_REFUSE(error, "the dataset %s has the wrong shape", name);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status read_layout(ks_canvas *canvas, layout *grid, kerrspin_error *error)
+{
+    const kerrspin_config *config = canvas->stored;
+    *grid = (layout){
+        .scattered = ks_config_has(config, KEY_SCAN_FILE),
+        .log_x = ks_config_number(ks_canvas_chooser(canvas, KEY_PLOT_LOG_X), KEY_PLOT_LOG_X) != 0,
+        .log_y = ks_config_number(ks_canvas_chooser(canvas, KEY_PLOT_LOG_Y), KEY_PLOT_LOG_Y) != 0};
+    ks_h5_get_text(&canvas->h5, "/", "keys", grid->names, sizeof grid->names);
+    size_t stride = 0;
+    char *rest = grid->names;
+    for (int i = 0; i < KEY_COUNT; i++) {
+        axis *next = &grid->axes[grid->count];
+        if (!(next->name = strtok_r(rest, ",", &rest)))
+            break;
+        KS_TRY(load_column(canvas, grid, next->name, &next->series, error));
+        grid->points = next->series->count;
+        next->count = grid->scattered || i >= config->axes ? grid->points : config->axis[i].count;
+        stride = next->stride = grid->scattered ? 1 : (i ? stride : grid->points) / next->count;
+        grid->count += next->count > 1;
+    }
+    if (stride != 1)
+        return KS_REFUSE(error, "its columns do not match its config");
+    grid->count += grid->count == 0;
+    return KERRSPIN_OK;
+}
+
+static void draw_map(ks_canvas *canvas, const layout *grid, const char *name,
+                     const ks_series *values)
+{
+    char label[LABEL_CHARS];
+    const axis *x = &grid->axes[0], *y = &grid->axes[1];
+    ks_canvas_label(canvas, "x", label_of(x->name, x->series, false, label));
+    ks_canvas_label(canvas, "y", label_of(y->name, y->series, false, label));
+    ks_canvas_label(canvas, "cb", label_of(name, values, grid->log_y, label));
+    ks_buffer_print(&canvas->script,
+                    "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', "
+                    "4 '#fde725')\nset autoscale fix\nunset grid\nset tics out\n%s$map << END\n",
+                    grid->log_y ? "set logscale cb\n" : "");
+    size_t drawn = 0;
+    for (size_t i = 0; i < grid->points; i++) {
+        const double value = grid->log_y ? fabs(values->values[i]) : values->values[i];
+        if (!isfinite(value) || (grid->log_y && value == 0))
+            continue;
+        ks_buffer_print(&canvas->script, "%.9g %.9g", x->series->values[i], y->series->values[i]);
+        for (const axis *side = x; side <= y && !grid->scattered; side++) {
+            /* A cell reaches half-way to each neighbour. */
+            const double *at = side->series->values + i;
+            const size_t place = i / side->stride % side->count;
+            ks_buffer_print(&canvas->script, " %.9g %.9g",
+                            0.5 * (*at + *(at - (place > 0 ? side->stride : 0))),
+                            0.5 * (*at + at[place + 1 < side->count ? side->stride : 0]));
+        }
+        ks_buffer_print(&canvas->script, " %.9g\n", value);
+        drawn++;
+    }
+    ks_buffer_put(&canvas->script, "END\n");
+    if (drawn > 0)
+        ks_buffer_put(&canvas->command, grid->scattered
+                                            ? "plot $map with points pt 7 palette notitle"
+                                            : "plot $map using 1:2:3:4:5:6:7 with boxxyerror fill "
+                                              "solid 1 lw 0.7 palette notitle");
+}
+
+static const axis *longest_axis(const layout *grid)
+{
+    const axis *longest = grid->axes;
+    for (const axis *other = grid->axes; other < grid->axes + grid->count; other++)
+        longest = other->count > longest->count ? other : longest;
+    return longest;
+}
+
+static void draw_curves(ks_canvas *canvas, const layout *grid, const char *name,
+                        const ks_series *values)
+{
+    const axis *x = longest_axis(grid);
+    for (size_t start = 0; start < grid->points; start++) {
+        if (start / x->stride % x->count != 0)
+            continue;
+        char title[LABEL_CHARS];
+        size_t used = ks_format(title, sizeof title, "%s", name);
+        for (const axis *other = grid->axes; other < grid->axes + grid->count && !grid->scattered;
+             other++)
+            if (other != x && used < sizeof title)
+                used += ks_format(title + used, sizeof title - used, "%s%s = %g", used ? ", " : "",
+                                  other->name, other->series->values[start]);
+        ks_canvas_curve(canvas, x->count, (ks_strand){x->series->values + start, x->stride, 1},
+                        (ks_strand){values->values + start, x->stride, 1}, grid->log_y,
+                        grid->scattered  ? "points"
+                        : x->count <= 30 ? "linespoints"
+                                         : "lines",
+                        title);
+    }
+}
+
+/* `columns` is a comma-separated list. */
+static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as_map, char *columns,
+                                  kerrspin_error *error)
+{
+    const bool several = strchr(columns, ',');
+    if (as_map && several)
+        return KS_REFUSE(error, "a map shows one column; separate panels with ';'");
+    char label[LABEL_CHARS];
+    ks_buffer_print(&canvas->script, "%s%sset key %s Left reverse\n",
+                    grid->log_x ? "set logscale x\n" : "",
+                    grid->log_y && !as_map ? "set logscale y\n" : "", "outside right top");
+    for (char *word; (word = strtok_r(columns, ",", &columns));) {
+        const char *name = ks_text_trim(word);
+        const ks_series *values;
+        KS_TRY(load_column(canvas, grid, name, &values, error));
+        if (as_map) {
+            draw_map(canvas, grid, name, values);
+            break;
+        }
+        const axis *x = longest_axis(grid);
+        ks_canvas_label(canvas, "x", label_of(x->name, x->series, false, label));
+        ks_canvas_label(canvas, "y",
+                        label_of(several ? "value" : name, values, grid->log_y, label));
+        draw_curves(canvas, grid, several ? name : "", values);
+    }
+    ks_canvas_end_panel(canvas);
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error)
+{
+    layout grid;
+    KS_TRY(read_layout(canvas, &grid, error));
+    const int style = ks_config_choice(ks_canvas_chooser(canvas, KEY_PLOT_STYLE), KEY_PLOT_STYLE);
+    const size_t curves = grid.points / longest_axis(&grid)->count;
+    const bool as_map = style == STYLE_MAP ||
+                        (style == STYLE_AUTO && grid.count == 2 && (curves > 6 || grid.scattered));
+    if (as_map ? grid.count != 2 : curves > MOST_CURVES)
+        return KS_REFUSE(error,
+                         "a map takes two scanned keys, and curves at most %d combinations of all "
+                         "keys but one; this scan varies %d keys, with %zu combinations",
+                         MOST_CURVES, grid.count, curves);
+
+    const char *chosen = ks_canvas_chooser(canvas, KEY_PLOT_Y)->setting[KEY_PLOT_Y].text;
+    char list[KS_PATH_CHARS], *rest = list, *panels[MOST_PANELS + 1];
+    int count = 0;
+    ks_format(list, sizeof list, "%s", chosen ? chosen : ks_measure_of(canvas->stored)->usual_plot);
+    while (count <= MOST_PANELS && (panels[count] = strtok_r(rest, ";", &rest)))
+        count++;
+    if (count < 1 || count > MOST_PANELS)
+        return KS_REFUSE(error, "plot.y must name from 1 to %d panels", MOST_PANELS);
+    KS_TRY(ks_canvas_begin(canvas, count, 1, "", error));
+    if (count > 1 && !as_map) /* so that the panels line up */
+        ks_buffer_put(&canvas->script, "set lmargin at screen 0.12\nset rmargin at screen 0.66\n");
+    for (int i = 0; i < count; i++)
+        KS_TRY(draw_panel(canvas, &grid, as_map, panels[i], error));
+    return KERRSPIN_OK;
+}
