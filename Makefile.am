@@ -9,7 +9,7 @@ AM_CFLAGS = -std=c11 -fvisibility=hidden -fno-math-errno -ffp-contract=fast \
 pkginclude_HEADERS = \
 	include/kerrspin/core.h include/kerrspin/forcing.h include/kerrspin/inspiral.h \
 	include/kerrspin/kerrspin.h include/kerrspin/orbit.h include/kerrspin/study.h \
-	include/kerrspin/teukolsky.h
+	include/kerrspin/teukolsky.h include/kerrspin/waveform.h include/kerrspin/detector.h
 
 # The program and the tests link this archive: they start without libtool's wrapper script, and the
 # tests reach the internals. The shared library is the same code, with only the public names.
@@ -32,6 +32,8 @@ include src/teukolsky/folder.am
 include src/forcing/folder.am
 include src/inspiral/folder.am
 include src/catalog/folder.am
+include src/waveform/folder.am
+include src/detector/folder.am
 include src/config/folder.am
 include src/study/folder.am
 include src/plot/folder.am

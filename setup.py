@@ -1,17 +1,21 @@
-"""Builds libkerrspin with its own autotools files, and puts it in the package with the tables."""
+"""Builds the library and the program with autotools, for the package with the tables."""
 
 import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from setuptools import Extension, setup
+from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parent
+SUFFIX = ".dylib" if sys.platform == "darwin" else ".so"
+FLAGS = os.environ.get("CFLAGS", "-O2")
 SOURCES = ["configure.ac", "Makefile.am", "kerrspin.pc.in", "m4/kerrspin.m4", "tests/tests.am"]
 
 
@@ -22,7 +26,7 @@ def version() -> str:
     return found[1]
 
 
-def build_library(folder: Path) -> Path:
+def build_in(folder: Path) -> None:
     """In a copy, because a source tree that is configured in place refuses other builds."""
     if not shutil.which("autoreconf"):
         raise RuntimeError("autoreconf is missing: install autoconf, automake and libtool")
@@ -34,26 +38,34 @@ def build_library(folder: Path) -> Path:
         shutil.copy(ROOT / name, folder / name)
     for command in [
         ["autoreconf", "--install"],
-        ["./configure", "--without-mpi", "--disable-dependency-tracking"],
-        ["make", f"-j{os.cpu_count() or 1}", "libkerrspin.la"],
+        ["./configure", "--without-mpi", "--disable-dependency-tracking", "CFLAGS=" + FLAGS],
+        ["make", f"-j{os.cpu_count() or 1}", "libkerrspin.la", "kerrspin"],
     ]:
         subprocess.run(command, cwd=folder, check=True)
-    return folder / ".libs" / "libkerrspin.so"
 
 
 class BuildLibrary(build_ext):  # type: ignore[misc]
     def get_ext_filename(self, name: str) -> str:
-        return os.path.join(*name.split(".")) + ".so"
+        return os.path.join(*name.split(".")) + SUFFIX
 
     def build_extension(self, extension: Any) -> None:
         target = Path(self.get_ext_fullpath(extension.name))
         shutil.copytree(ROOT / "data", target.parent / "data", dirs_exist_ok=True)
         with tempfile.TemporaryDirectory() as folder:
-            shutil.copy(build_library(Path(folder)), target)
+            build_in(Path(folder))
+            shutil.copy(Path(folder) / ".libs" / f"libkerrspin{SUFFIX}", target)
+            shutil.copy(Path(folder) / "kerrspin", target.parent)
+
+
+class AnyPython(bdist_wheel):  # type: ignore[misc]
+    """The library is loaded by ctypes, so one wheel serves every Python 3 on its platform."""
+
+    def get_tag(self) -> tuple[str, str, str]:
+        return "py3", "none", super().get_tag()[2]
 
 
 setup(
     version=version(),
     ext_modules=[Extension("kerrspin.libkerrspin", sources=[])],
-    cmdclass={"build_ext": BuildLibrary},
+    cmdclass={"build_ext": BuildLibrary, "bdist_wheel": AnyPython},
 )

@@ -1,5 +1,7 @@
 #include "parsers.h"
 
+#include "config/parse.h"
+
 #include "core/text.h"
 #include "forcing/flux_list.h"
 #include "study/points.h"

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "core/file.h"
+#include "core/draft.h"
 #include "core/number.h"
 
 #include <ftw.h>

@@ -35,8 +35,8 @@ static dual spline_error(int count, int order)
             ks_axis_locate(axes[d], i / 1000.0, &weights[d]);
         ks_spline_evaluate(axes, weights, (const ks_quad *)values, (const double[3]){0, 1, 0},
                            result);
-        worst[0] = fmax(worst[0], fabs(result[2][0] - sin(0.005 * i)));
-        worst[1] = fmax(worst[1], fabs(result[2][1] - 5 * cos(0.005 * i)));
+        worst.value = fmax(worst.value, fabs(result[2].value - sin(0.005 * i)));
+        worst.slope = fmax(worst.slope, fabs(result[2].slope - 5 * cos(0.005 * i)));
     }
     ks_axis_free(&axis);
     return worst;
@@ -45,9 +45,9 @@ static dual spline_error(int count, int order)
 static void splines_converge_at_their_order(void **state)
 {
     for (int order = 2; order <= 8; order += 2) {
-        const dual gain = spline_error(30, order) / spline_error(60, order);
-        assert_near(log2(gain[0]), order, 0.8);
-        assert_near(log2(gain[1]), order - 1, 0.8);
+        const dual coarse = spline_error(30, order), fine = spline_error(60, order);
+        assert_near(log2(coarse.value / fine.value), order, 0.8);
+        assert_near(log2(coarse.slope / fine.slope), order - 1, 0.8);
     }
 }
 

@@ -262,7 +262,8 @@ static void gauge_maps_have_exact_derivatives(void **state)
             maps[i] = ks_gauge_map_solve(&parts, (kerrspin_gauge)gauge);
         }
         for (int j = 0; j < 3; j++)
-            assert_near(maps[1].xi[j][1], (maps[2].xi[j][0] - maps[0].xi[j][0]) / (2 * step), 1e-7);
+            assert_near(maps[1].xi[j].slope,
+                        (maps[2].xi[j].value - maps[0].xi[j].value) / (2 * step), 1e-7);
     }
 }
 

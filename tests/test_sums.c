@@ -153,16 +153,16 @@ static void gauge_shifts_agree_with_table_gradients(void **state)
         ks_spin_parts parts;
         ks_spin_parts_solve(o, NULL, &parts);
         const ks_gauge_map map = ks_gauge_map_solve(&parts, gauge);
-        const double xi[3] = {map.xi[0][0], map.xi[1][0], map.xi[2][0]};
+        const double xi[3] = {map.xi[0].value, map.xi[1].value, map.xi[2].value};
         ks_spin_parts_solve(o, xi, &parts);
         kerrspin_forcing f;
         assert_ok(kerrspin_table_evaluate(table, o.p, o.e, o.x, &f, &failure));
         const dual e = {o.e, xi[1] / (2 * o.e)};
         dual rates[3], losses[3];
         for (int j = 0; j < 3; j++)
-            rates[j] = (dual){f.f0[j], f.f0_gradient[j][0] * xi[0] + f.f0_gradient[j][1] * e[1] +
+            rates[j] = (dual){f.f0[j], f.f0_gradient[j][0] * xi[0] + f.f0_gradient[j][1] * e.slope +
                                            f.f0_gradient[j][2] * xi[2]};
-        rates[1] = 2 * dual_mul(e, rates[1]);
+        rates[1] = dual_scale(2, dual_mul(e, rates[1]));
         ks_matrix_apply(&parts.jacobian[KERRSPIN_CONSTANTS], rates, losses);
 
         const kerrspin_flux shifted = solve(o, 1e-5);
@@ -171,7 +171,7 @@ static void gauge_shifts_agree_with_table_gradients(void **state)
         for (int j = 0; j < 3; j++)
             assert_relative(other.infinity.spin[j] + other.horizon.spin[j] -
                                 shifted.infinity.spin[j] - shifted.horizon.spin[j],
-                            losses[j][1], 1e-4);
+                            losses[j].slope, 1e-4);
     }
     kerrspin_table_free(table);
 }

@@ -31,20 +31,21 @@ static void metric_at(double a, const double *position, int along, jet g[4][4], 
 {
     const jet r = jet_variable(position[1], 0, along == 1),
               z = jet_variable(position[2], 1, along == 2);
-    const jet one = jet_constant(1), sine2 = one - jet_mul(z, z),
-              ring = jet_mul(r, r) + a * a * one;
-    const jet sigma = ring - a * a * sine2, delta = ring - 2 * r, drag = jet_div(2 * r, sigma);
+    const jet one = jet_constant(1), sine2 = jet_sub(one, jet_mul(z, z)),
+              ring = jet_add(jet_mul(r, r), jet_scale(a * a, one));
+    const jet sigma = jet_sub(ring, jet_scale(a * a, sine2)),
+              delta = jet_sub(ring, jet_scale(2, r)), drag = jet_div(jet_scale(2, r), sigma);
     memset(g, 0, 16 * sizeof(jet));
     memset(inverse, 0, 16 * sizeof(jet));
-    g[0][0] = drag - one;
+    g[0][0] = jet_sub(drag, one);
     g[1][1] = jet_div(sigma, delta);
     g[2][2] = jet_div(sigma, sine2);
-    g[0][3] = g[3][0] = -a * jet_mul(drag, sine2);
-    g[3][3] = jet_mul(sine2, ring - a * g[0][3]);
-    const jet block = jet_mul(g[0][0], g[3][3]) - jet_mul(g[0][3], g[0][3]);
+    g[0][3] = g[3][0] = jet_scale(-a, jet_mul(drag, sine2));
+    g[3][3] = jet_mul(sine2, jet_sub(ring, jet_scale(a, g[0][3])));
+    const jet block = jet_sub(jet_mul(g[0][0], g[3][3]), jet_mul(g[0][3], g[0][3]));
     inverse[0][0] = jet_div(g[3][3], block);
     inverse[3][3] = jet_div(g[0][0], block);
-    inverse[0][3] = inverse[3][0] = -jet_div(g[0][3], block);
+    inverse[0][3] = inverse[3][0] = jet_scale(-1, jet_div(g[0][3], block));
     inverse[1][1] = jet_div(one, g[1][1]);
     inverse[2][2] = jet_div(one, g[2][2]);
 }
@@ -64,12 +65,14 @@ static void geometry_at(double a, const double *position, geometry *here)
             const int i = index / 16, j = index / 4 % 4, k = index % 4;
             dual sum = {0};
             for (int m = 0; m < 4; m++)
-                sum += 0.5 *
-                       dual_mul(jet_value(inverse[i][m]),
-                                partial(&g[m][j], k) + partial(&g[m][k], j) - partial(&g[j][k], m));
-            here->g[j][k] = g[j][k][0];
-            here->connection[i][j][k] = sum[0];
-            here->slope[i][j][k][along] = sum[1];
+                dual_add_to(
+                    &sum,
+                    dual_scale(0.5, dual_mul(jet_value(inverse[i][m]),
+                                             dual_sum(partial(&g[m][j], k), partial(&g[m][k], j),
+                                                      dual_neg(partial(&g[j][k], m))))));
+            here->g[j][k] = g[j][k].of[0];
+            here->connection[i][j][k] = sum.value;
+            here->slope[i][j][k][along] = sum.slope;
         }
     }
 }

@@ -57,4 +57,7 @@ typedef struct {
 
 KERRSPIN_API const char *kerrspin_version(void);
 
+/* For bindings to check their mirrors: the size of the struct kerrspin_<name>, or 0. */
+KERRSPIN_API size_t kerrspin_struct_size(const char *name);
+
 #endif

@@ -3,10 +3,12 @@
 #define KERRSPIN_H
 
 #include <kerrspin/core.h>
+#include <kerrspin/detector.h>
 #include <kerrspin/forcing.h>
 #include <kerrspin/inspiral.h>
 #include <kerrspin/orbit.h>
 #include <kerrspin/study.h>
 #include <kerrspin/teukolsky.h>
+#include <kerrspin/waveform.h>
 
 #endif

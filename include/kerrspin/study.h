@@ -3,7 +3,7 @@
 #ifndef KERRSPIN_STUDY_H
 #define KERRSPIN_STUDY_H
 
-#include <kerrspin/inspiral.h>
+#include <kerrspin/detector.h>
 
 #define KERRSPIN_RESULT_FORMAT_VERSION 1
 #define KERRSPIN_MAX_CONFIG_BYTES (4 << 20)

@@ -6,13 +6,26 @@ ordered (r, z, phi), (E, Lz, K) or (p, e, x). Notes go to the logger "kerrspin".
 
 from ._library import BadInput, Error, Gauge, OutsideTable, Singular, version
 from .fluxes import Flux, Modes, flux, modes
-from .inspirals import Inspiral, Track, inspiral, run
-from .orbits import Orbit, Worldline, isofrequency, orbit, separatrix, worldline
+from .inspirals import Inspiral, Resonance, Track, inspiral, run
+from .orbits import (
+    Elements,
+    Orbit,
+    Worldline,
+    from_constants,
+    from_frequencies,
+    from_turning_points,
+    from_Y,
+    isofrequency,
+    orbit,
+    separatrix,
+    worldline,
+)
 from .tables import Forcing, Table, build_table, import_table
 
 __version__ = version()
 __all__ = [
     "BadInput",
+    "Elements",
     "Error",
     "Flux",
     "Forcing",
@@ -21,12 +34,17 @@ __all__ = [
     "Modes",
     "Orbit",
     "OutsideTable",
+    "Resonance",
     "Singular",
     "Table",
     "Track",
     "Worldline",
     "build_table",
     "flux",
+    "from_Y",
+    "from_constants",
+    "from_frequencies",
+    "from_turning_points",
     "import_table",
     "inspiral",
     "isofrequency",

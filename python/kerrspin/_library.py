@@ -1,8 +1,10 @@
 """Loads libkerrspin, and turns its statuses into exceptions."""
 
 import ctypes
+import functools
 import logging
 import os
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _structs
+from ._functions import declare
 
 Array = NDArray[np.float64]
 FileName = str | os.PathLike[str]
@@ -37,13 +40,11 @@ class Singular(BadInput):
 
 _EXCEPTIONS = {1: BadInput, 2: OutsideTable, 3: Singular}
 
-library = ctypes.CDLL(str(Path(__file__).with_name("libkerrspin.so")))
-library.kerrspin_version.restype = ctypes.c_char_p
-library.kerrspin_stop_name.restype = ctypes.c_char_p
-library.kerrspin_inspiral_terms.restype = ctypes.c_char_p
-library.kerrspin_table_describe.restype = ctypes.POINTER(_structs.TableInfo)
-library.kerrspin_problem_default.restype = _structs.Problem
-library.kerrspin_slow_time_seconds.restype = ctypes.c_double
+LIBRARY_FILE = Path(__file__).with_name(
+    f"libkerrspin.{'dylib' if sys.platform == 'darwin' else 'so'}"
+)
+library = ctypes.CDLL(str(LIBRARY_FILE))
+declare(library)
 
 
 def _log(_context: int, text: bytes) -> None:
@@ -63,10 +64,6 @@ def call(name: str, *arguments: Any) -> None:
 
 def version() -> str:
     return str(library.kerrspin_version().decode())
-
-
-def doubles(*values: float) -> list[ctypes.c_double]:
-    return [ctypes.c_double(value) for value in values]
 
 
 def whole(value: int) -> int:
@@ -91,6 +88,7 @@ def address(values: NDArray[Any]) -> ctypes.c_void_p:
     return ctypes.c_void_p(values.ctypes.data)
 
 
+@functools.cache
 def gauge_number(name: str) -> int:
     number = ctypes.c_int()
     call("gauge_parse", text(name), ctypes.byref(number))
@@ -107,8 +105,7 @@ def open_config(path: FileName | None, settings: Mapping[str, Any]) -> Iterator[
                 call("config_set", config, text(key) + b"=" + text(value))
             else:
                 numbers = array(value).ravel()
-                count = ctypes.c_size_t(numbers.size)
-                call("config_set_numbers", config, text(key), count, address(numbers))
+                call("config_set_numbers", config, text(key), numbers.size, address(numbers))
         yield config
     finally:
         library.kerrspin_config_free(config)

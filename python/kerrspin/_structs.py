@@ -1,18 +1,23 @@
 """The structures of include/kerrspin/*.h, member for member."""
 
 import ctypes
+import re
 from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_int, c_long, c_size_t, c_void_p
 from typing import Any
 
 Pair = c_double * 2
 Triple = c_double * 3
 Matrix = Triple * 3
+MIRRORS: dict[str, Any] = {}
+"""Each structure, by its name in C without "kerrspin_"."""
 
 
 def struct(name: str, *groups: tuple[str, Any]) -> Any:
     """Each group is some member names, separated by spaces, and their type."""
     fields = [(member, kind) for members, kind in groups for member in members.split()]
-    return type(name, (ctypes.Structure,), {"_fields_": fields})
+    mirror = type(name, (ctypes.Structure,), {"_fields_": fields})
+    MIRRORS[re.sub("(?<=.)(?=[A-Z])", "_", name).lower()] = mirror
+    return mirror
 
 
 Note = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
@@ -43,6 +48,7 @@ Event = struct(
 )
 
 Triples = Triple * 2
+ModeIndex = struct("ModeIndex", ("l m n k", c_int))
 Mode = struct(
     "Mode",
     ("omega lambda_ alpha", Pair),
@@ -67,6 +73,9 @@ TableInfo = struct(
     ("a tolerance", c_double),
     ("gap e x", Pair),
     ("has_spin has_self_force", c_bool),
+    ("layout", c_char_p),
+    ("a_range", Pair),
+    ("a_nodes", c_int),
 )
 Forcing = struct("Forcing", ("f0 f1", Triple), ("f0_gradient f1_gradient", Matrix))
 Grid = struct(
@@ -78,6 +87,15 @@ Grid = struct(
     ("order max_l", c_int),
     ("tolerance", c_double),
     ("stretch", Pair),
+)
+SpinGrid = struct(
+    "SpinGrid",
+    ("size", c_size_t),
+    ("a rho e_top", Pair),
+    ("nodes", c_int * 4),
+    ("order max_l", c_int),
+    ("tolerance", c_double),
+    ("from_", c_char_p),
 )
 ImportOptions = struct(
     "ImportOptions", ("format gauge", c_char_p), ("tolerance", c_double), ("order", c_int)
@@ -119,6 +137,15 @@ Inspiral = struct(
     ("p0", c_double),
     ("phase_error phase_shift_error", Triple),
     ("includes_spin includes_self_force", c_bool),
+)
+Resonance = struct("Resonance", ("ratio", c_int * 2), ("t_seconds slow_time p e x", c_double))
+Resonances = struct("Resonances", ("count", c_size_t), ("crossed", Resonance * 32))
+SolveOptions = struct(
+    "SolveOptions",
+    ("size", c_size_t),
+    ("may_build", c_bool),
+    ("phase_tolerance", c_double),
+    ("threads", c_int),
 )
 CatalogOptions = struct("CatalogOptions", ("tolerance", c_double), ("order threads", c_int))
 Run = struct(

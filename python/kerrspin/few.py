@@ -16,13 +16,14 @@ import numpy as np
 from few.trajectory.ode.base import ODEBase
 
 from ._library import Array, BadInput, Error, FileName, OutsideTable
-from .inspirals import inspiral
+from .inspirals import Inspiral, inspiral
 from .orbits import separatrix
 from .tables import Table
 
-# FEW finds a stop by stepping past it, so the table must reach a little further.
-_TABLE_GAP = 0.03
+# FEW finds its stop at a gap of 0.05 by stepping past it, so the table must reach a little further.
+_TABLE_GAP = 0.047
 _EDGE_MARGIN = 0.002
+_FAR_P = 150.0
 
 
 class SpinningSecondary(ODEBase):  # type: ignore[misc]
@@ -57,7 +58,8 @@ class SpinningSecondary(ODEBase):  # type: ignore[misc]
     ) -> None:
         super().add_fixed_parameters(m1, m2, a, additional_args)
         chi = float(additional_args[0]) if additional_args is not None else 0.0
-        self._spin = chi * m2 / m1
+        self._mass_ratio = m2 / m1
+        self._spin = chi * self._mass_ratio
         self._sense = -1.0 if a < 0 else 1.0  # (a, x) is the orbit (-a, -x), seen upside down
         # FEW's time is nu t / (m1 + m2) and its phases are times nu, the symmetric mass ratio.
         self._phase_scale = (m1 + m2) / m1
@@ -66,28 +68,37 @@ class SpinningSecondary(ODEBase):  # type: ignore[misc]
             self._table = _open(self._choice, abs(a))
             return
         p, e, x = self._start
-        with warnings.catch_warnings():
-            if self.integrate_backwards:  # then the edge of the table is where it should end
-                warnings.filterwarnings("ignore", "the inspiral stopped early")
-            trial = inspiral(
-                M=m1,
-                mu=m2,
-                a=abs(a),
-                p=p,
-                e=e,
-                x=x,
-                backward=self.integrate_backwards,
-                separatrix_gap=_TABLE_GAP,
-                rtol=1e-6,
-                samples=2,
-                spinning=False,
-                error_estimate=False,
-            )
-        self._table = _open(trial.table, abs(a))
+        self._table = _open(_trial(abs(a), p, e, x, self.integrate_backwards, True).table, abs(a))
+
+    def _p_range(self, e: float, x: float, a: float) -> tuple[float, float]:
+        """The starts whose whole inspirals are at hand, with no fluxes to solve."""
+        a, x = abs(a), -x if a < 0 else x
+        floor = separatrix(a, e, x) + self.separatrix_buffer_dist
+        if self._choice != "auto":
+            low, high = _open(self._choice, a).p_range(e, x)
+            return max(low, floor), high * (1 - _EDGE_MARGIN)
+        try:
+            low, high = _open(_shipped(), a).p_range(e, x)
+        except OutsideTable:  # then every start has its fluxes solved, and a wide search is slow
+            return floor, _FAR_P
+        low, high = max(low, floor), high * (1 - _EDGE_MARGIN)
+        if _plunges(a, low, e, x):
+            return low, high
+        inside = high
+        for _ in range(20):
+            middle = 0.5 * (low + inside)
+            low, inside = (low, middle) if _plunges(a, middle, e, x) else (middle, inside)
+        return inside, high
+
+    def min_p(self, e: float = 0, x: float = 1, a: float = 0, *_: Any, **__: Any) -> float:
+        return self._p_range(e, x, a)[0]
+
+    def max_p(self, e: float = 0, x: float = 1, a: float = 0, *_: Any, **__: Any) -> float:
+        return self._p_range(e, x, a)[1]
 
     def evaluate_rhs(self, y: Array) -> list[float]:
         try:
-            rates = self._table.rates(y[0], y[1], self._sense * y[2], self._spin)
+            rates = self._table.rates(y[0], y[1], self._sense * y[2], self._spin, self._mass_ratio)
         except OutsideTable as cause:
             # After a ValueError FEW halves its step, and would creep toward an edge for ever.
             if abs(y[0] - self._last_p) < 1e-6:
@@ -99,22 +110,47 @@ class SpinningSecondary(ODEBase):  # type: ignore[misc]
         return [dp, de, self._sense * dx, self._sense * azimuthal, polar, radial]
 
     def distance_to_outer_boundary(self, y: Array) -> float:
-        p, e, x = y[0], y[1], self._sense * y[2]
-        gap = p - separatrix(self._table.a, e, x)
-        e_range, x_range = self._table.ranges(gap)
-        distances = [1 - gap / self._table.gap[1]]
-        if e > 0:
-            distances.append(1 - e / e_range[1])
-        if x_range[1] < 1 and x > -1:
-            distances.append(x_range[1] - x)
-        return float(min(distances)) - _EDGE_MARGIN
+        return self._table.margin(y[0], y[1], self._sense * y[2]) - _EDGE_MARGIN
 
 
-@functools.lru_cache(maxsize=16)
-def _open(path: str, a: float) -> Table:
-    table = Table(path)
-    if table.a != a:
-        raise ValueError(
-            f"a = {a} is outside the table {table.path}, which covers {table.coverage}"
+def _trial(a: float, p: float, e: float, x: float, backward: bool, build: bool) -> Inspiral:
+    """A quick run, for its table. In slow time the masses do not matter."""
+    with warnings.catch_warnings():
+        if backward or not build:  # then it may well end at the table's edge
+            warnings.filterwarnings("ignore", "the inspiral stopped early")
+        return inspiral(
+            M=1e6,
+            mu=10,
+            a=a,
+            p=p,
+            e=e,
+            x=x,
+            backward=backward,
+            separatrix_gap=_TABLE_GAP,
+            build=build,
+            rtol=1e-6,
+            samples=2,
+            spinning=False,
+            error_estimate=False,
         )
-    return table
+
+
+def _plunges(a: float, p: float, e: float, x: float) -> bool:
+    try:
+        return _trial(a, p, e, x, False, False).stop_reason == "separatrix"
+    except OutsideTable:
+        return False
+
+
+@functools.cache
+def _shipped() -> str:
+    return str(_trial(0.5, 10, 0, 1, False, False).table)
+
+
+@functools.lru_cache(maxsize=4)
+def _whole(path: str) -> Table:
+    return Table(path)
+
+
+def _open(path: str, a: float) -> Table:
+    return _whole(str(path)).at_spin(a)

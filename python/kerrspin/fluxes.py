@@ -1,6 +1,6 @@
 """Teukolsky amplitudes and fluxes. Each has an axis of two: the value, then its spin part d/ds."""
 
-from ctypes import byref, c_double, c_size_t
+from ctypes import byref
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,8 +79,8 @@ def modes(
         "modes_solve",
         _structs.Elements(a, p, e, x),
         gauge_number(gauge),
-        c_double(tolerance),
-        c_size_t(len(rows)),
+        tolerance,
+        len(rows),
         address(rows),
         address(found),
     )

@@ -1,13 +1,23 @@
 """Geodesics, and the parts of their properties that are linear in the secondary's spin."""
 
-from ctypes import byref, c_double, c_size_t
+from ctypes import byref, c_double, c_int
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._library import GAUGES, Array, Gauge, address, array, call, doubles
+from ._library import GAUGES, Array, Gauge, address, array, call
+
+
+class Elements(NamedTuple):
+    """An orbit, as `orbit(*elements)` and `inspiral(**elements._asdict(), ...)` take it."""
+
+    a: float
+    p: float
+    e: float
+    x: float
 
 
 @dataclass(frozen=True)
@@ -39,14 +49,46 @@ class Worldline:
 
 def separatrix(a: float, e: float, x: float) -> float:
     p = c_double()
-    call("separatrix", *doubles(a, e, x), byref(p))
+    call("separatrix", a, e, x, byref(p))
     return p.value
+
+
+def _elements(found: Any) -> Elements:
+    return Elements(found.a, found.p, found.e, found.x)
+
+
+def _converted(name: str, *numbers: float) -> Elements:
+    found = _structs.Elements()
+    call(f"elements_from_{name}", *numbers, byref(found))
+    return _elements(found)
+
+
+def from_constants(a: float, E: float, Lz: float, Q: float) -> Elements:
+    return _converted("constants", a, E, Lz, Q)
+
+
+def from_turning_points(a: float, r_min: float, r_max: float, theta_min: float) -> Elements:
+    """theta_min is in radians from the axis, and negative for a retrograde orbit."""
+    return _converted("turning_points", a, r_min, r_max, theta_min)
+
+
+def from_Y(a: float, p: float, e: float, Y: float) -> Elements:
+    """Y = Lz / sqrt(Lz^2 + Q)."""
+    return _converted("Y", a, p, e, Y)
+
+
+def from_frequencies(a: float, Omega_r: float, Omega_z: float, Omega_phi: float) -> list[Elements]:
+    """In units of 1/M. Near the separatrix two orbits can share them; the outer comes first."""
+    found, count = (_structs.Elements * 2)(), c_int()
+    frequencies = _structs.Triple(Omega_r, Omega_z, Omega_phi)
+    call("elements_from_frequencies", a, frequencies, found, byref(count))
+    return [_elements(each) for each in found[: count.value]]
 
 
 def isofrequency(a: float, e: float, x: float) -> float | None:
     """The p where det dOmega/dC = 0, or None if doubles cannot tell it from the separatrix."""
     surface = _structs.Isofrequency()
-    call("isofrequency_find", *doubles(a, e, x), byref(surface))
+    call("isofrequency_find", a, e, x, byref(surface))
     return float(surface.p) if surface.resolved else None
 
 
@@ -87,7 +129,7 @@ def worldline(
         "worldline_sample",
         _structs.Elements(a, p, e, x),
         _structs.Spin(spin, spin_perpendicular, psi),
-        c_size_t(times.size),
+        times.size,
         address(times),
         address(events),
     )

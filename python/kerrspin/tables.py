@@ -1,9 +1,10 @@
 """Tables of forcing functions."""
 
+import math
 import os
 import weakref
 from collections.abc import Mapping
-from ctypes import byref, c_double, c_int, c_void_p
+from ctypes import byref, c_double, c_int, c_void_p, sizeof
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,6 @@ from ._library import (
     Gauge,
     array,
     call,
-    doubles,
     library,
     open_config,
     text,
@@ -33,18 +33,46 @@ class Forcing:
     f1_gradient: Array
 
 
-class Table:
-    """An open table, which threads can share. `order` overrides that of its splines."""
+class TablePath(str):
+    """The path of the table that a run used. `Table` opens it at that run's a."""
 
-    def __init__(self, path: FileName, order: int = 0) -> None:
-        self._handle = c_void_p()
-        call("table_open", text(path), whole(order), byref(self._handle))
+    a: float | None = None
+
+
+class Table:
+    """An open table, which threads can share. `order` overrides that of its splines.
+
+    A table over a range of spins is evaluated at one of them: give `a`, or call `at_spin`.
+    """
+
+    def __init__(self, path: FileName, order: int = 0, a: float | None = None) -> None:
+        handle = c_void_p()
+        call("table_open", text(path), whole(order), byref(handle))
+        a = path.a if a is None and isinstance(path, TablePath) else a
+        if a is not None:
+            whole_table, handle = handle, c_void_p()
+            try:
+                call("table_at_spin", whole_table, a, byref(handle))
+            finally:
+                library.kerrspin_table_free(whole_table)
+        self._take(handle)
+
+    @classmethod
+    def _owning(cls, handle: c_void_p) -> "Table":
+        table = cls.__new__(cls)
+        table._take(handle)
+        return table
+
+    def _take(self, handle: c_void_p) -> None:
+        self._handle = handle
         weakref.finalize(self, library.kerrspin_table_free, self._handle)
         info = library.kerrspin_table_describe(self._handle).contents
         self.path = os.fsdecode(info.path)
         self.identity = os.fsdecode(info.identity)
         self.coverage = os.fsdecode(info.coverage)
         self.a: float = info.a
+        """NaN over a range of spins."""
+        self.a_range: tuple[float, float] = (info.a_range[0], info.a_range[1])
         self.tolerance: float = info.tolerance
         self.order: int = info.order
         self.gap: tuple[float, float] = (info.gap[0], info.gap[1])
@@ -55,23 +83,41 @@ class Table:
         return f"Table({self.path!r}, order={self.order})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Table, (self.path, self.order)
+        return Table, (self.path, self.order, None if math.isnan(self.a) else self.a)
+
+    def at_spin(self, a: float) -> "Table":
+        handle = c_void_p()
+        call("table_at_spin", self._handle, a, byref(handle))
+        return Table._owning(handle)
+
+    def margin(self, p: float, e: float, x: float) -> float:
+        """Positive within the table, and falling through 0 at its edges."""
+        return float(library.kerrspin_table_margin(self._handle, p, e, x))
+
+    def p_range(self, e: float, x: float) -> tuple[float, float]:
+        """The least and greatest p at which the table holds this e and x."""
+        p = _structs.Pair()
+        call("table_p_range", self._handle, e, x, p)
+        return p[0], p[1]
 
     def ranges(self, gap: float) -> tuple[Array, Array]:
         """The ranges of e and of x at a distance `gap` from the separatrix."""
         e, x = _structs.Pair(), _structs.Pair()
-        library.kerrspin_table_ranges(self._handle, c_double(gap), e, x)
+        library.kerrspin_table_ranges(self._handle, gap, e, x)
         return array(e), array(x)
 
     def forcing(self, p: float, e: float, x: float) -> Forcing:
         found = _structs.Forcing()
-        call("table_evaluate", self._handle, *doubles(p, e, x), byref(found))
+        call("table_evaluate", self._handle, p, e, x, byref(found))
         return Forcing(*(array(getattr(found, name)) for name, _ in found._fields_))
 
-    def rates(self, p: float, e: float, x: float, s: float = 0) -> Array:
-        """d(p, e, x)/dT and the frequencies (r, z, phi) of a body of specific spin s."""
+    def rates(self, p: float, e: float, x: float, s: float = 0, mass_ratio: float = 0) -> Array:
+        """d(p, e, x)/dT and the frequencies (r, z, phi) of a body of specific spin s.
+
+        The table's other 1PA terms, if it has any, enter times `mass_ratio`.
+        """
         rates = (c_double * 6)()
-        call("table_rates", self._handle, *doubles(p, e, x, s), rates)
+        call("table_rates_1pa", self._handle, p, e, x, s, mass_ratio, rates)
         return array(rates)
 
 
@@ -79,10 +125,16 @@ def build_table(
     path: FileName, config: FileName | None = None, settings: Mapping[str, Any] | None = None
 ) -> Table:
     """Builds, or resumes, the grid of a config's `table` group. Settings are as for `run`."""
-    grid, threads, build = _structs.Grid(), c_int(), c_void_p()
+    threads, build = c_int(), c_void_p()
     with open_config(config, settings or {}) as handle:
-        call("config_grid", handle, byref(grid), byref(threads))
-    call("build_open", byref(grid), text(path), OBSERVER, byref(build))
+        if library.kerrspin_config_has_spin_grid(handle):
+            spins = _structs.SpinGrid(sizeof(_structs.SpinGrid))
+            call("config_spin_grid", handle, byref(spins), byref(threads))
+            call("build_open_spins", byref(spins), text(path), OBSERVER, byref(build))
+        else:
+            grid = _structs.Grid()
+            call("config_grid", handle, byref(grid), byref(threads))
+            call("build_open", byref(grid), text(path), OBSERVER, byref(build))
     try:
         call("build_run", build, threads)
         call("build_finish", build)

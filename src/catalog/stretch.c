@@ -190,7 +190,7 @@ static bool move_across(kerrspin_elements at, int direction, dual orbit[3])
     if (!ks_stability_solve(at.a, orbit, across) ||
         !ks_stability_solve(at.a, (const dual[3]){{at.p, 1}, {at.e, 0}, {at.x, 0}}, along))
         return false;
-    orbit[0][1] = -across[KS_POLE].complement[1] / along[KS_POLE].complement[1];
+    orbit[0].slope = -across[KS_POLE].complement.slope / along[KS_POLE].complement.slope;
     return true;
 }
 
@@ -213,8 +213,8 @@ static void sample_model(const kerrspin_table *model, kerrspin_elements at,
                 ks_place_scaled(&place, order ? KS_F1 : KS_F0, true, scaled);
                 for (int i = 0; i < 3; i++) {
                     const bool moves = i == 0 || is_free(at, i - 1);
-                    fits[rival]->f[order][KS_ON_PATH][i] = moves ? scaled[i][0] : 0;
-                    fits[rival]->f[order][KS_PER_E2 + direction][i] = moves ? scaled[i][1] : 0;
+                    fits[rival]->f[order][KS_ON_PATH][i] = moves ? scaled[i].value : 0;
+                    fits[rival]->f[order][KS_PER_E2 + direction][i] = moves ? scaled[i].slope : 0;
                 }
             }
         }

@@ -23,9 +23,9 @@ static bool quadrupole_rates(double a, const dual orbit[3], ks_place *place, dua
     if (!ks_kinematics_solve(a, orbit, &place->kinematics))
         return false;
     ks_forcing_scales(orbit, place->kinematics.stability[KS_POLE].value, rates, &place->spin_scale);
-    const double e2 = orbit[1][0] * orbit[1][0];
-    rates[0] *= -(64 + 56 * e2) / 5;
-    rates[1] *= -(304 + 121 * e2) / 15;
+    const double e2 = orbit[1].value * orbit[1].value;
+    rates[0] = dual_scale(-(64 + 56 * e2) / 5, rates[0]);
+    rates[1] = dual_scale(-(304 + 121 * e2) / 15, rates[1]);
     rates[2] = dual_constant(0);
     return true;
 }
@@ -40,19 +40,19 @@ static kerrspin_status differentiate(const tracer *run, ks_waypoint *at, kerrspi
     if (found && run->model)
         ks_place_evaluate(&place, KS_F0, false, rates);
     for (int i = 0; i < 3 && found; i++)
-        orbit[i] = (dual){y[i], rates[i][0]};
+        orbit[i] = (dual){y[i], rates[i].value};
     ks_fraction stability[2];
     const dual u = found && ks_stability_solve(a, orbit, stability) ? ks_logit(stability[KS_POLE])
                                                                     : dual_constant(0);
-    if (!(u[1] < 0))
+    if (!(u.slope < 0))
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
                        "the path could not be followed at p = %.10g, e = %g, x = %g", y[0], y[1],
                        y[2]);
-    at->u = u[0];
+    at->u = u.value;
     for (int i = 0; i < 4; i++)
-        at->slope[i] = (i < 3 ? rates[i][0] : 1) / u[1];
+        at->slope[i] = (i < 3 ? rates[i].value : 1) / u.slope;
     const dual *frequencies = place.kinematics.frequencies;
-    at->frequency = frequencies[1][0] + fmax(ks_sense(y[2]) * frequencies[2][0], 0);
+    at->frequency = frequencies[1].value + fmax(ks_sense(y[2]) * frequencies[2].value, 0);
     return KERRSPIN_OK;
 }
 

@@ -77,6 +77,8 @@ void say_row(const char *label, int count, const double *values);
 kerrspin_status command_run(invocation *call);
 kerrspin_status command_compare(invocation *call);
 kerrspin_status command_scan(invocation *call);
+kerrspin_status command_waveform(invocation *call);
+kerrspin_status command_fisher(invocation *call);
 kerrspin_status command_table_build(invocation *call);
 kerrspin_status command_table_info(invocation *call);
 kerrspin_status command_table_check(invocation *call);

@@ -1,10 +1,8 @@
 #include "cli/json.h"
 #include "cli/report.h"
 #include "core/file.h"
-#include "core/number.h"
 
 #include <math.h>
-#include <string.h>
 
 static const double unknown[3] = {NAN, NAN, NAN};
 
@@ -87,16 +85,6 @@ static void print_text(const kerrspin_comparison *comparison, const char *file)
 }
 
 /* output/generic.h5 gives output/generic-compare.h5, so that the run's own result stays. */
-static const char *beside_run(const char *file, char path[KS_PATH_CHARS + 16])
-{
-    if (!file)
-        return NULL;
-    const char *dot = strrchr(file, '.');
-    const int stem = (int)(dot && !strchr(dot, '/') ? (size_t)(dot - file) : strlen(file));
-    ks_format(path, KS_PATH_CHARS + 16, "%.*s-compare%s", stem, file, file + stem);
-    return path;
-}
-
 kerrspin_status command_compare(invocation *call)
 {
     const char *file = NULL;
@@ -112,7 +100,7 @@ kerrspin_status command_compare(invocation *call)
                   "Evolves the same inspiral in all five gauges, and compares their phase shifts.",
                   options, "the config file", true}));
     char path[KS_PATH_CHARS + 16];
-    file = file ? file : beside_run(kerrspin_config_text(call->config, "output.file"), path);
+    file = file ? file : beside_run(call->config, "compare", path);
     kerrspin_comparison comparison;
     kerrspin_status status =
         kerrspin_comparison_solve(call->config, console(), &comparison, &call->error);

@@ -15,7 +15,9 @@ static const struct {
     {"run", NULL, command_run, "evolve an inspiral and its phase shifts"},
     {"compare", NULL, command_compare, "the same run in every gauge"},
     {"scan", NULL, command_scan, "many runs, into one file"},
-    {"plot", NULL, command_plot, "draw a run, a comparison or a scan"},
+    {"waveform", NULL, command_waveform, "the strain of the spinning body"},
+    {"fisher", NULL, command_fisher, "whether a detector can measure the spin"},
+    {"plot", NULL, command_plot, "draw the result of any of those"},
     {"init", NULL, command_init, "print a commented config to start from"},
     {"orbit", NULL, command_orbit, "constants, frequencies, spin parts and the worldline"},
     {"flux", NULL, command_flux, "Teukolsky fluxes and amplitudes, with their spin parts"},
@@ -63,10 +65,11 @@ static kerrspin_status dispatch(invocation *call, int count, char **words)
         }
     if (table)
         return KS_REFUSE(&call->error, "`kerrspin table` takes build, info, check or import");
-    return KS_REFUSE(&call->error,
-                     "%s%.60s; the commands are run, compare, scan, plot, init, orbit, flux "
-                     "and table (see `kerrspin --help`)",
-                     count ? "unknown command " : "no command", name);
+    return KS_REFUSE(
+        &call->error,
+        "%s%.60s; the commands are run, compare, scan, waveform, fisher, plot, init, orbit, flux "
+        "and table (see `kerrspin --help`)",
+        count ? "unknown command " : "no command", name);
 }
 
 int main(int argc, char **argv)

@@ -1,6 +1,9 @@
 #include "cli/report.h"
 
 #include "cli/json.h"
+#include "core/number.h"
+
+#include <string.h>
 
 void json_stop(const kerrspin_track *track)
 {
@@ -54,4 +57,16 @@ void warn_if_cut_short(const char *who, const kerrspin_track *track)
 {
     if (track->stop == KERRSPIN_STOP_TABLE_EDGE || track->stop == KERRSPIN_STOP_GAUGE_SINGULAR)
         tell("warning: %s stopped early: %s", who, track->stop_message);
+}
+
+const char *beside_run(const kerrspin_config *config, const char *kind,
+                       char path[KS_PATH_CHARS + 16])
+{
+    const char *file = kerrspin_config_text(config, "output.file");
+    if (!file)
+        return NULL;
+    const char *dot = strrchr(file, '.');
+    const int stem = (int)(dot && !strchr(dot, '/') ? (size_t)(dot - file) : strlen(file));
+    ks_format(path, KS_PATH_CHARS + 16, "%.*s-%s%s", stem, file, kind, file + stem);
+    return path;
 }

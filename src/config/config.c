@@ -44,6 +44,10 @@ static kerrspin_status check_numbers(ks_key key, size_t count, const double *num
     const ks_key_facts *facts = ks_key_about(key);
     const size_t expected = facts->count > 0 ? (size_t)facts->count : 1;
     char range[160];
+    if (key == KEY_MODES && (count == 0 || count % 4 != 0))
+        return KS_REFUSE(error, "%s %s; it must be %s", facts->name,
+                         count ? "has a mode without four indices" : "is empty",
+                         ks_key_range(key, range));
     if (ks_key_is_text(key) || count == 0 || (facts->count != KS_ANY_COUNT && count != expected))
         return KS_REFUSE(error, "%s must be %s", facts->name, ks_key_range(key, range));
     for (size_t i = 0; i < count; i++)
@@ -72,12 +76,17 @@ kerrspin_status ks_config_put_text(kerrspin_config *config, ks_key key, int line
     if (!ks_key_is_text(key) || (facts->kind == KIND_CHOICE && ks_key_choice(key, text) < 0))
         return KS_REFUSE(error, "%s = \"%.80s\" must be %s", facts->name, text,
                          ks_key_range(key, range));
-    const bool automatic = key == KEY_TABLE && strcasecmp(text, "auto") == 0;
+    const bool automatic = facts->kind == KIND_PATH && ks_key_is_word(key, text);
     const bool relative = facts->kind == KIND_PATH && line > 0 && config->path && !automatic;
-    if (!ks_path_beside(relative ? config->path : "", automatic ? "auto" : text, path) ||
-        (!*text && key != KEY_PLOT_TITLE))
+    if (!ks_path_beside(relative ? config->path : "", automatic ? facts->fallback : text, path) ||
+        (!*text && key != KEY_PLOT_TITLE && facts->kind != KIND_NAMES))
         return KS_REFUSE(error, "%s must have from 1 to %d characters", facts->name,
                          KS_PATH_CHARS - 1);
+    unsigned set;
+    if (facts->kind == KIND_NAMES && kerrspin_parameters_parse(text, &set, error) != KERRSPIN_OK) {
+        ks_prefix(error, "%s", facts->name);
+        return KERRSPIN_BAD_INPUT;
+    }
     KS_TRY(make_way(config, key, line, error));
     config->setting[key] = (ks_setting){.line = line, .text = strdup(path)};
     return config->setting[key].text ? KERRSPIN_OK : KS_NO_MEMORY(error);
@@ -120,6 +129,7 @@ kerrspin_status ks_config_spare_inputs(const kerrspin_config *config, const char
 {
     KS_TRY(ks_file_spare_input(output, config->path, error));
     KS_TRY(ks_file_spare_input(output, config->setting[KEY_TABLE].text, error));
+    KS_TRY(ks_file_spare_input(output, config->setting[KEY_NOISE].text, error));
     return ks_file_spare_input(output, config->setting[KEY_SCAN_FILE].text, error);
 }
 

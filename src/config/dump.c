@@ -33,7 +33,7 @@ static void put_value(ks_buffer *out, ks_key key, const ks_setting *setting)
         ks_buffer_put(out, setting->numbers[0] != 0 ? "true" : "false");
     } else if (setting->text) {
         /* In full, so that the text works from any folder. */
-        const bool file = facts->kind == KIND_PATH && strcmp(setting->text, "auto") != 0;
+        const bool file = facts->kind == KIND_PATH && !ks_key_is_word(key, setting->text);
         char *absolute = file ? realpath(setting->text, NULL) : NULL;
         put_quoted(out, absolute ? absolute : setting->text);
         free(absolute);

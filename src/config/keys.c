@@ -54,6 +54,25 @@ static const ks_key_facts keys[KEY_COUNT] = {
     [KEY_BUILD] = {"forcing.build", KIND_FLAG, 0, 1, .fallback = "true"},
     [KEY_SELF_FORCE] = {"forcing.self_force", KIND_FLAG, 0, .high = 1},
     [KEY_RTOL] = {"solver.rtol", KIND_NUMBER, 1e-14, .high = 1e-3},
+    [KEY_DISTANCE] = {"waveform.distance_gpc", KIND_POSITIVE, 0, 1e15, "1", .units = "Gpc"},
+    [KEY_THETA] = {"waveform.theta", KIND_NUMBER, 0, KERRSPIN_MAX_THETA, .units = "rad"},
+    [KEY_PHI] = {"waveform.phi", KIND_NUMBER, -1e15, 1e15, .units = "rad"},
+    [KEY_QS] = {"waveform.qS", KIND_NUMBER, 0, KERRSPIN_MAX_THETA, .units = "rad"},
+    [KEY_PHIS] = {"waveform.phiS", KIND_NUMBER, -1e15, 1e15, .units = "rad"},
+    [KEY_QK] = {"waveform.qK", KIND_NUMBER, 0, KERRSPIN_MAX_THETA, .units = "rad"},
+    [KEY_PHIK] = {"waveform.phiK", KIND_NUMBER, -1e15, 1e15, .units = "rad"},
+    [KEY_MISMATCH] = {"waveform.tolerance", KIND_NUMBER, KERRSPIN_MIN_MISMATCH,
+                      KERRSPIN_MAX_MISMATCH, .fallback = KS_TEXT_OF(KERRSPIN_DEFAULT_MISMATCH)},
+    [KEY_MAX_L] = {"waveform.max_l", KIND_INTEGER, 2, .high = KERRSPIN_MAX_L},
+    [KEY_SNR] = {"detector.snr", KIND_POSITIVE, 0, .high = 1e15},
+    [KEY_WAVE_STEP] = {"waveform.step_seconds", KIND_POSITIVE, 0, 1e30, "10", .units = "s"},
+    [KEY_MODES] = {"waveform.modes", KIND_INTEGER, -1e6, 1e6, .count = KS_ANY_COUNT},
+    [KEY_MIRROR_MODES] = {"waveform.mirror_modes", KIND_FLAG, 0, 1, .fallback = "true"},
+    [KEY_VOICES] = {"waveform.voices", KIND_INTEGER, 0, 1e6, .fallback = "30"},
+    [KEY_NOISE] = {"detector.noise", KIND_PATH, .fallback = "lisa"},
+    [KEY_FOREGROUND] = {"detector.foreground_years", KIND_NUMBER, 0, 4,
+                        KS_TEXT_OF(KERRSPIN_DEFAULT_FOREGROUND_YEARS), .units = "yr"},
+    [KEY_FIXED] = {"fisher.fixed", .kind = KIND_NAMES},
     [KEY_THREADS] = {"solver.threads", KIND_INTEGER, 0, KERRSPIN_MAX_THREADS, .fallback = "0"},
     [KEY_FILE] = {"output.file", .kind = KIND_TEXT},
     [KEY_SAMPLES] = {"output.samples", KIND_INTEGER, 2, .high = KERRSPIN_MAX_SAMPLES},
@@ -62,7 +81,7 @@ static const ks_key_facts keys[KEY_COUNT] = {
     [KEY_HARMONIC] = {"output.harmonic", KIND_INTEGER, -KERRSPIN_MAX_N, KERRSPIN_MAX_N, .count = 3},
     [KEY_SCAN_FILE] = {"scan.file", .kind = KIND_PATH},
     [KEY_SCAN_MEASURE] = {"scan.measure", KIND_CHOICE,
-                          .choices = "inspiral, orbit, mode, isofrequency"},
+                          .choices = "inspiral, orbit, mode, isofrequency, fisher"},
     [KEY_SCAN_MAX_BUILDS] = {"scan.max_builds", KIND_INTEGER, 0, KERRSPIN_MAX_SCAN_POINTS,
                              .fallback = "12"},
     [KEY_PLOT_TITLE] = {"plot.title", .kind = KIND_TEXT},
@@ -109,6 +128,11 @@ bool ks_key_is_text(ks_key key)
     return keys[key].kind >= KIND_TEXT;
 }
 
+bool ks_key_is_word(ks_key key, const char *text)
+{
+    return keys[key].fallback && strcasecmp(text, keys[key].fallback) == 0;
+}
+
 bool ks_key_can_scan(ks_key key)
 {
     return key < KEY_THREADS && keys[key].kind <= KIND_INTEGER && keys[key].count == 0;
@@ -118,7 +142,8 @@ enum {
     GIVES_P = 1,
     GIVES_E = 2,
     GIVES_X = 4,
-    GIVES_SAMPLES = 8
+    GIVES_SAMPLES = 8,
+    GIVES_VIEW = 16
 };
 
 /* What a key gives, and the first of the keys that give it together. */
@@ -127,6 +152,8 @@ static unsigned gives(ks_key key, ks_key *first)
     *first = key == KEY_R_MAX                             ? KEY_R_MIN
              : key >= KEY_ENERGY && key <= KEY_Q          ? KEY_ENERGY
              : key >= KEY_OMEGA_R && key <= KEY_OMEGA_PHI ? KEY_OMEGA_R
+             : key == KEY_PHI                             ? KEY_THETA
+             : key >= KEY_QS && key <= KEY_PHIK           ? KEY_QS
                                                           : key;
     static const unsigned gifts[KEY_COUNT] = {[KEY_P] = GIVES_P,
                                               [KEY_GAP] = GIVES_P,
@@ -139,6 +166,8 @@ static unsigned gives(ks_key key, ks_key *first)
                                               [KEY_R_MIN] = GIVES_P | GIVES_E,
                                               [KEY_ENERGY] = GIVES_P | GIVES_E | GIVES_X,
                                               [KEY_OMEGA_R] = GIVES_P | GIVES_E | GIVES_X,
+                                              [KEY_THETA] = GIVES_VIEW,
+                                              [KEY_QS] = GIVES_VIEW,
                                               [KEY_STEP] = GIVES_SAMPLES,
                                               [KEY_TIMES] = GIVES_SAMPLES};
     return gifts[*first];
@@ -265,6 +294,10 @@ const char *ks_key_range(ks_key key, char text[160])
         ks_format(amount, sizeof amount, facts->count ? "a list of %ss" : "a %s", noun);
     if (facts->kind == KIND_CHOICE)
         ks_format(text, 160, "one of %s", facts->choices);
+    else if (key == KEY_MODES || key == KEY_FIXED)
+        ks_format(text, 160, "a list such as %s",
+                  key == KEY_MODES ? "[[2, 2, 0, 0], [2, 2, 1, 0]], of modes (l, m, n, k)"
+                                   : "[\"a\", \"theta\"]");
     else if (facts->kind >= KIND_FLAG)
         ks_format(text, 160, "%s",
                   facts->kind == KIND_FLAG ? "true or false" : "text in double quotes");

@@ -45,7 +45,24 @@ typedef enum {
     KEY_BUILD,
     KEY_SELF_FORCE,
     KEY_RTOL,
+    KEY_DISTANCE,
+    KEY_THETA,
+    KEY_PHI,
+    KEY_QS,
+    KEY_PHIS,
+    KEY_QK,
+    KEY_PHIK,
+    KEY_MISMATCH,
+    KEY_MAX_L,
+    KEY_SNR,
     KEY_THREADS,
+    KEY_WAVE_STEP,
+    KEY_MODES,
+    KEY_MIRROR_MODES,
+    KEY_VOICES,
+    KEY_NOISE,
+    KEY_FOREGROUND,
+    KEY_FIXED,
     KEY_FILE,
     KEY_SAMPLES,
     KEY_STEP,
@@ -83,6 +100,7 @@ typedef enum {
     KIND_FLAG,
     KIND_TEXT,
     KIND_PATH,  /* text, relative to the config file */
+    KIND_NAMES, /* text, or a list of it, which is joined with commas */
     KIND_CHOICE /* text, one of `choices` */
 } ks_kind;
 
@@ -102,6 +120,9 @@ typedef struct {
 const ks_key_facts *ks_key_about(ks_key key);
 bool ks_key_is_text(ks_key key);
 bool ks_key_can_scan(ks_key key);
+
+/* Whether the text is the word that a path's key has by default, such as "auto". */
+bool ks_key_is_word(ks_key key, const char *text);
 
 /* Whether two keys say the same thing in different ways. Without mu, a start and years_to_plunge do
  * not: together they give mu. */

@@ -44,17 +44,32 @@ static kerrspin_status refuse_value(ks_key key, const config_setting_t *setting,
     return KS_REFUSE(error, "%s must be %s", name, ks_key_range(key, range));
 }
 
+/* An item of a list, or of a list of lists that are each `width` long. NULL if one is not. */
+static const config_setting_t *item_of(const config_setting_t *list, size_t index, size_t width)
+{
+    const config_setting_t *item = config_setting_get_elem(list, (unsigned)(index / width));
+    if (width == 1)
+        return item;
+    return (size_t)config_setting_length(item) == width
+               ? config_setting_get_elem(item, (unsigned)(index % width))
+               : NULL;
+}
+
 /* One number, or a list of them. */
 static kerrspin_status read_numbers(const config_setting_t *setting, ks_key key, size_t *count,
                                     double **numbers, kerrspin_error *error)
 {
     const bool list = config_setting_is_list(setting);
     *count = list ? (size_t)config_setting_length(setting) : 1;
-    if (!(*numbers = calloc(*count + 1, sizeof **numbers)))
+    const size_t width =
+        key == KEY_MODES && list && *count > 0 && config_setting_is_list(item_of(setting, 0, 1))
+            ? 4
+            : 1;
+    if (!(*numbers = calloc((*count *= width) + 1, sizeof **numbers)))
         return KS_NO_MEMORY(error);
     for (size_t i = 0; i < *count; i++) {
-        const config_setting_t *item =
-            list ? config_setting_get_elem(setting, (unsigned)i) : setting;
+        const config_setting_t *found = list ? item_of(setting, i, width) : setting,
+                               *item = found ? found : setting;
         const bool flag =
             ks_key_about(key)->kind == KIND_FLAG && config_setting_type(item) == CONFIG_TYPE_BOOL;
         if (!number_of(item, *numbers + i) && !flag) {
@@ -119,6 +134,25 @@ static kerrspin_status read_range(const config_setting_t *setting, ks_key key, s
     return KERRSPIN_OK;
 }
 
+static kerrspin_status read_names(reader *in, const config_setting_t *list, ks_key key,
+                                  kerrspin_error *error)
+{
+    ks_buffer joined = {0};
+    for (int i = 0; i < config_setting_length(list); i++) {
+        const char *name = config_setting_get_string_elem(list, i);
+        if (!name) {
+            ks_buffer_free(&joined);
+            return refuse_value(key, list, error);
+        }
+        ks_buffer_print(&joined, i ? ", %s" : "%s", name);
+    }
+    char *text;
+    KS_TRY(ks_buffer_finish(&joined, &text, error));
+    const kerrspin_status status = ks_config_put_text(in->config, key, origin(in), text, error);
+    free(text);
+    return status;
+}
+
 static kerrspin_status read_setting(reader *in, const config_setting_t *setting, const char *name,
                                     kerrspin_error *error)
 {
@@ -141,6 +175,8 @@ static kerrspin_status read_setting(reader *in, const config_setting_t *setting,
         KS_TRY(read_numbers(setting, key, &count, &numbers, error));
         return ks_config_put_numbers(in->config, key, origin(in), count, numbers, error);
     }
+    if (ks_key_about(key)->kind == KIND_NAMES && config_setting_is_list(setting))
+        return read_names(in, setting, key, error);
     const char *text = config_setting_get_string(setting);
     return text ? ks_config_put_text(in->config, key, origin(in), text, error)
                 : refuse_value(key, setting, error);

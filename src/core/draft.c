@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 static const int ending_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
@@ -161,6 +162,30 @@ kerrspin_status ks_draft_write(ks_draft *draft, const void *bytes, size_t size,
                                size))
         return KERRSPIN_OK;
     return failed(draft, error);
+}
+
+kerrspin_status ks_draft_write_at(ks_draft *draft, size_t offset, const void *bytes, size_t size,
+                                  kerrspin_error *error)
+{
+    if (lseek(draft->descriptor, (off_t)offset, SEEK_SET) < 0)
+        return failed(draft, error);
+    KS_TRY(ks_draft_write(draft, bytes, size, error));
+#ifdef SYNC_FILE_RANGE_WRITE
+    /* The disk works while the next piece is made. Any failure comes up again in fsync(). */
+    (void)sync_file_range(draft->descriptor, (off_t)offset, (off_t)size, SYNC_FILE_RANGE_WRITE);
+#endif
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_draft_require_room(ks_draft *draft, size_t size, kerrspin_error *error)
+{
+    struct statvfs disk;
+    if (fstatvfs(draft->descriptor, &disk) == 0 && disk.f_blocks > 0 &&
+        (double)disk.f_bavail * (double)disk.f_frsize < (double)size)
+        return KS_FAIL(error, KERRSPIN_IO_FAILED,
+                       "cannot write %s: it needs %.4g MB, and the disk has no space for that",
+                       draft->path, 1e-6 * (double)size);
+    return ftruncate(draft->descriptor, (off_t)size) == 0 ? KERRSPIN_OK : failed(draft, error);
 }
 
 static void release_signals(ks_draft *draft)

@@ -24,6 +24,13 @@ kerrspin_status ks_draft_open(ks_draft *draft, const char *path, bool named, ker
 kerrspin_status ks_draft_write(ks_draft *draft, const void *bytes, size_t size,
                                kerrspin_error *error);
 
+/* The same for a named draft, at an offset. */
+kerrspin_status ks_draft_write_at(ks_draft *draft, size_t offset, const void *bytes, size_t size,
+                                  kerrspin_error *error);
+
+/* Fails if a named draft could not grow to this size. */
+kerrspin_status ks_draft_require_room(ks_draft *draft, size_t size, kerrspin_error *error);
+
 /* Puts the draft in place if `status` is a success, and else removes it. Returns the outcome. */
 kerrspin_status ks_draft_close(ks_draft *draft, kerrspin_status status, kerrspin_error *error);
 

@@ -11,6 +11,9 @@ enum {
     KS_H5_MAX_RANK = 5
 };
 
+#define KS_H5_CAN_SKIP_LOCKS                                                                       \
+    (H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10))
+
 typedef struct {
     hid_t file;
     bool failed; /* sticky, for writing */
@@ -32,6 +35,13 @@ size_t ks_shape_count(ks_shape shape);
 /* A new file is built in memory, so that a full disk cannot leave HDF5 with a file it cannot close.
  * It gets the attributes format, format_version and program_version. */
 void ks_h5_create(ks_h5 *h5, const char *format, int version);
+
+/* The same on disk, for a file too large for memory. The caller has made sure of the room, and ends
+ * it with ks_h5_close(). */
+void ks_h5_create_on_disk(ks_h5 *h5, const char *path, const char *format, int version);
+
+/* Sets aside a dataset of doubles there, without a checksum, and returns where its bytes start. */
+size_t ks_h5_reserve_array(ks_h5 *h5, const char *path, size_t count, const char *units);
 
 /* Attributes of `object`, which is made as a group if it is missing. */
 void ks_h5_put_text(ks_h5 *h5, const char *object, const char *name, const char *text);

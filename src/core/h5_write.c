@@ -47,6 +47,18 @@ static hid_t checked(ks_h5 *h5, hid_t result)
     return result;
 }
 
+/* Closes `access`. */
+static void create(ks_h5 *h5, const char *path, hid_t access, const char *format, int version)
+{
+    /* The format of HDF5 1.8 is the oldest with checksums on its metadata. */
+    checked(h5, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+    h5->file = checked(h5, H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access));
+    checked(h5, H5Pclose(access));
+    ks_h5_put_text(h5, "/", "format", format);
+    ks_h5_put_integer(h5, "/", "format_version", version);
+    ks_h5_put_text(h5, "/", "program_version", kerrspin_version());
+}
+
 void ks_h5_create(ks_h5 *h5, const char *format, int version)
 {
     ks_h5_enter(h5);
@@ -55,13 +67,34 @@ void ks_h5_create(ks_h5 *h5, const char *format, int version)
     const hid_t access = checked(h5, H5Pcreate(H5P_FILE_ACCESS));
     checked(h5, H5Pset_fapl_core(access, 4096, false));
     checked(h5, H5Pset_file_image_callbacks(access, &callbacks));
-    /* The format of HDF5 1.8 is the oldest with checksums on its metadata. */
-    checked(h5, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-    h5->file = checked(h5, H5Fcreate("/dev/null/in-memory", H5F_ACC_TRUNC, H5P_DEFAULT, access));
-    checked(h5, H5Pclose(access));
-    ks_h5_put_text(h5, "/", "format", format);
-    ks_h5_put_integer(h5, "/", "format_version", version);
-    ks_h5_put_text(h5, "/", "program_version", kerrspin_version());
+    create(h5, "/dev/null/in-memory", access, format, version);
+}
+
+void ks_h5_create_on_disk(ks_h5 *h5, const char *path, const char *format, int version)
+{
+    ks_h5_enter(h5);
+    const hid_t access = checked(h5, H5Pcreate(H5P_FILE_ACCESS));
+#if KS_H5_CAN_SKIP_LOCKS
+    checked(h5, H5Pset_file_locking(access, false, true));
+#endif
+    create(h5, path, access, format, version);
+}
+
+size_t ks_h5_reserve_array(ks_h5 *h5, const char *path, size_t count, const char *units)
+{
+    const hid_t space = H5Screate_simple(1, &(hsize_t){count}, NULL),
+                layout = H5Pcreate(H5P_DATASET_CREATE);
+    checked(h5, H5Pset_alloc_time(layout, H5D_ALLOC_TIME_EARLY));
+    checked(h5, H5Pset_fill_time(layout, H5D_FILL_TIME_NEVER));
+    const hid_t dataset =
+        H5Dcreate2(h5->file, path, H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, layout, H5P_DEFAULT);
+    const haddr_t offset = H5Dget_offset(dataset);
+    h5->failed |= offset == HADDR_UNDEF;
+    checked(h5, H5Dclose(dataset));
+    checked(h5, H5Pclose(layout));
+    checked(h5, H5Sclose(space));
+    ks_h5_put_text(h5, path, "units", units);
+    return (size_t)offset;
 }
 
 static hid_t link_with_parents(ks_h5 *h5)

@@ -9,16 +9,16 @@ double ks_matrix_invert(const ks_matrix *matrix, ks_matrix *inverse)
         for (int j = 0; j < 3; j++) {
             const dual plus = dual_mul(below[(j + 1) % 3], above[(j + 2) % 3]);
             const dual minus = dual_mul(below[(j + 2) % 3], above[(j + 1) % 3]);
-            cofactor[i][j] = plus - minus;
+            cofactor[i][j] = dual_sub(plus, minus);
             if (i == 0)
-                term_sizes += fabs(matrix->at[0][j][0]) * (fabs(plus[0]) + fabs(minus[0]));
+                term_sizes += fabs(matrix->at[0][j].value) * (fabs(plus.value) + fabs(minus.value));
         }
     }
     const dual determinant = dual_dot(matrix->at[0], cofactor[0]);
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
             inverse->at[j][i] = dual_div(cofactor[i][j], determinant);
-    return term_sizes > 0 ? determinant[0] / term_sizes : 0;
+    return term_sizes > 0 ? determinant.value / term_sizes : 0;
 }
 
 ks_matrix ks_matrix_product(const ks_matrix *left, const ks_matrix *right)

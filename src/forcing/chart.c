@@ -52,28 +52,31 @@ double ks_chart_spin(const ks_chart *chart, double fraction)
 
 static dual e_top_at(const ks_chart *chart, dual one_less_rho)
 {
-    return dual_constant(chart->e_top[1]) -
-           (chart->e_top[1] - chart->e_top[0]) * dual_mul(one_less_rho, one_less_rho);
+    return dual_sub(
+        dual_constant(chart->e_top[1]),
+        dual_scale(chart->e_top[1] - chart->e_top[0], dual_mul(one_less_rho, one_less_rho)));
 }
 
 double ks_chart_e_top(const ks_chart *chart, double rho)
 {
-    return e_top_at(chart, dual_constant(1 - rho))[0];
+    return e_top_at(chart, dual_constant(1 - rho)).value;
 }
 
 static dual radial_variable(dual one_less_rho)
 {
     const dual v = dual_sqrt(one_less_rho);
-    return dual_log(dual_div(dual_constant(radial_pole) - v, dual_constant(1) + v));
+    return dual_log(
+        dual_div(dual_sub(dual_constant(radial_pole), v), dual_add(dual_constant(1), v)));
 }
 
 ks_slice ks_chart_slice(const ks_chart *chart, double a)
 {
-    const double start = radial_variable(dual_constant(1 - chart->rho[0]))[0];
+    const double start = radial_variable(dual_constant(1 - chart->rho[0])).value;
     const double stretch = -fmax(x_stretch * a * a, 1e-100); /* the limit at a = 0 is a line */
-    return (ks_slice){*chart,  a,
-                      start,   1 / (radial_variable(dual_constant(1 - chart->rho[1]))[0] - start),
-                      stretch, expm1(stretch)};
+    return (ks_slice){
+        *chart,  a,
+        start,   1 / (radial_variable(dual_constant(1 - chart->rho[1])).value - start),
+        stretch, expm1(stretch)};
 }
 
 bool ks_slice_coordinates(const ks_slice *slice, const dual orbit[3], ks_fraction rho,
@@ -81,14 +84,15 @@ bool ks_slice_coordinates(const ks_slice *slice, const dual orbit[3], ks_fractio
 {
     const dual per_e = dual_div(dual_constant(1 / e_scale), rho.value),
                e = dual_mul(orbit[1], per_e);
-    if (!(e[0] > -1))
+    if (!(e.value > -1))
         return false;
-    fractions[0] = slice->radial_scale *
-                   (radial_variable(rho.complement) - dual_constant(slice->radial_start));
+    fractions[0] = dual_scale(slice->radial_scale, dual_sub(radial_variable(rho.complement),
+                                                            dual_constant(slice->radial_start)));
     fractions[1] = dual_div(dual_log1p(e),
                             dual_log1p(dual_mul(e_top_at(&slice->chart, rho.complement), per_e)));
-    fractions[2] =
-        (1 / slice->stretch) * dual_log1p(0.5 * slice->growth * (dual_constant(1) + orbit[2]));
+    fractions[2] = dual_scale(
+        1 / slice->stretch,
+        dual_log1p(dual_scale(0.5 * slice->growth, dual_add(dual_constant(1), orbit[2]))));
     return true;
 }
 

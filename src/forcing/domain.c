@@ -18,11 +18,12 @@ dual ks_domain_stretch(const ks_domain *domain, int axis, dual coordinate)
     if (axis == 0 ? domain->gap_offset == 0 : domain->stretch[axis - 1] == 0)
         return coordinate;
     if (axis == 0) {
-        const double gap = exp(coordinate[0]), moved = gap + domain->gap_offset;
-        return (dual){log(moved), coordinate[1] * gap / moved};
+        const double gap = exp(coordinate.value), moved = gap + domain->gap_offset;
+        return (dual){log(moved), coordinate.slope * gap / moved};
     }
-    const dual grown = domain->growth[axis - 1] * coordinate;
-    return (dual){log1p(grown[0]), grown[1] / (1 + grown[0])} / domain->stretch[axis - 1];
+    const dual grown = dual_scale(domain->growth[axis - 1], coordinate);
+    return dual_scale(1 / domain->stretch[axis - 1],
+                      (dual){log1p(grown.value), grown.slope / (1 + grown.value)});
 }
 
 kerrspin_status ks_domain_axis(const ks_domain *domain, const ks_table_data *data, int index,
@@ -31,11 +32,12 @@ kerrspin_status ks_domain_axis(const ks_domain *domain, const ks_table_data *dat
     double nodes[KERRSPIN_MAX_AXIS_NODES], ends[2];
     for (int i = 0; i < data->nodes[index]; i++) {
         const double node = data->array[index][i];
-        nodes[i] = ks_domain_stretch(domain, index, dual_constant(index ? node : log(node)))[0];
+        nodes[i] = ks_domain_stretch(domain, index, dual_constant(index ? node : log(node))).value;
     }
     for (int end = 0; end < 2; end++)
         ends[end] =
-            ks_domain_stretch(domain, index, dual_constant(index ? end : domain->log_gap[end]))[0];
+            ks_domain_stretch(domain, index, dual_constant(index ? end : domain->log_gap[end]))
+                .value;
     return ks_axis_init(axis, data->nodes[index], nodes, ends[0], ends[1], order, error);
 }
 
@@ -117,7 +119,8 @@ static void evaluate(const ks_domain *domain, const ks_axis *middle, const ks_ax
                      dual first, dual second, const ks_quad *coefficients, dual result[4])
 {
     const ks_axis *const axes[3] = {&domain->unit_axis, middle, last};
-    const double positions[3] = {0, first[0], second[0]}, rates[3] = {0, first[1], second[1]};
+    const double positions[3] = {0, first.value, second.value},
+                 rates[3] = {0, first.slope, second.slope};
     ks_axis_weights weights[3];
     for (int d = 0; d < 3; d++)
         ks_axis_locate(axes[d], positions[d], &weights[d]);
@@ -140,26 +143,26 @@ void ks_domain_bounds(const ks_domain *domain, dual log_gap, dual bounds[4])
 
 bool ks_domain_coordinates(const ks_domain *domain, const dual orbit[3], dual coordinates[3])
 {
-    const dual gap = orbit[0] - ks_domain_separatrix(domain, orbit[1], orbit[2]);
-    if (!(gap[0] > 0))
+    const dual gap = dual_sub(orbit[0], ks_domain_separatrix(domain, orbit[1], orbit[2]));
+    if (!(gap.value > 0))
         return false;
     dual bounds[4];
-    coordinates[0] = (dual){log(gap[0]), gap[1] / gap[0]};
+    coordinates[0] = (dual){log(gap.value), gap.slope / gap.value};
     ks_domain_bounds(domain, coordinates[0], bounds);
     for (int d = 1; d < 3; d++) {
         const dual low = bounds[2 * d - 2], high = bounds[2 * d - 1];
-        coordinates[d] =
-            domain->fixed[d] ? dual_constant(0.5) : dual_div(orbit[d] - low, high - low);
+        coordinates[d] = domain->fixed[d] ? dual_constant(0.5)
+                                          : dual_div(dual_sub(orbit[d], low), dual_sub(high, low));
     }
     return true;
 }
 
 double ks_domain_margin(const ks_domain *domain, const dual coordinates[3], int *axis)
 {
-    const double log_gap = coordinates[0][0];
+    const double log_gap = coordinates[0].value;
     const double margins[3] = {
         0.25 * fmin(log_gap - domain->log_gap[0], domain->log_gap[1] - log_gap),
-        0.5 - fabs(coordinates[1][0] - 0.5), 0.5 - fabs(coordinates[2][0] - 0.5)};
+        0.5 - fabs(coordinates[1].value - 0.5), 0.5 - fabs(coordinates[2].value - 0.5)};
     int nearest = 0;
     for (int d = 1; d < 3; d++)
         nearest = margins[d] >= margins[nearest] ? nearest : d;
@@ -181,7 +184,7 @@ void ks_domain_ranges(const ks_domain *domain, double gap, double e[2], double x
                      dual_constant(fmin(fmax(log(gap), domain->log_gap[0]), domain->log_gap[1])),
                      bounds);
     for (int end = 0; end < 2; end++) {
-        const double sign = end ? 1 : -1, low_e = bounds[end][0], low_x = bounds[2 + end][0];
+        const double sign = end ? 1 : -1, low_e = bounds[end].value, low_x = bounds[2 + end].value;
         e[end] = fabs(low_e) < 1e-12 ? 0 : low_e;
         x[end] = domain->any_x ? sign : fabs(low_x) > 1 - 1e-12 ? copysign(1, low_x) : low_x;
     }

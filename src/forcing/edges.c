@@ -34,8 +34,8 @@ double ks_table_margin(const kerrspin_table *table, const double orbit[3], doubl
         return -1;
     if (table->layout == KS_SLICE)
         return ks_slice_coordinates(&table->slice, point, stability[KS_RHO], coordinates)
-                   ? least_of((const double[3]){0.5 - fabs(coordinates[0][0] - 0.5),
-                                                1 - coordinates[1][0], 1},
+                   ? least_of((const double[3]){0.5 - fabs(coordinates[0].value - 0.5),
+                                                1 - coordinates[1].value, 1},
                               axis)
                    : -1;
     /* A path of spherical or equatorial orbits knows nothing of their neighbours. */
@@ -138,7 +138,7 @@ static double slice_top(const ks_chart *chart, double a, double gap)
             const dual orbit[3] = {{ks_separatrix(a, e, 0.25 * i) + gap, 0}, {e, 0}, {0.25 * i, 0}};
             ks_fraction stability[2];
             if (ks_stability_solve(a, orbit, stability))
-                e = ks_chart_e_top(chart, stability[KS_RHO].value[0]);
+                e = ks_chart_e_top(chart, stability[KS_RHO].value.value);
         }
         least = fmin(least, e);
     }

@@ -47,7 +47,7 @@ static kerrspin_status scale_nodes(const ks_table_data *data, const ks_domain *d
             return KS_NO_MEMORY(error);
     for (size_t node = 0; node < count; node++) {
         kerrspin_elements at = ks_table_data_shape(data, node);
-        at.p += ks_domain_separatrix(domain, dual_constant(at.e), dual_constant(at.x))[0];
+        at.p += ks_domain_separatrix(domain, dual_constant(at.e), dual_constant(at.x)).value;
         const dual orbit[3] = {{at.p, 0}, {at.e, 0}, {at.x, 0}};
         dual scale[3], spin_scale;
         ks_forcing_scales(orbit, dual_constant(ks_pole(at)), scale, &spin_scale);
@@ -55,8 +55,9 @@ static kerrspin_status scale_nodes(const ks_table_data *data, const ks_domain *d
             for (size_t i = 0; i < 3 && spline->coefficients[term]; i++)
                 spline->coefficients[term][node][i] =
                     data->array[term][3 * node + i] /
-                    (term == KS_SELF_FREQUENCY ? 1
-                                               : scale[i][0] * (term == KS_F1 ? spin_scale[0] : 1));
+                    (term == KS_SELF_FREQUENCY
+                         ? 1
+                         : scale[i].value * (term == KS_F1 ? spin_scale.value : 1));
     }
     for (ks_array term = KS_F0; term <= KS_SELF_FORCE; term++)
         if (spline->coefficients[term])

@@ -122,9 +122,9 @@ static kerrspin_status complete_fluxes(const ks_spin_parts *parts, dual fluxes[3
     dual without_K[3], per_K[3];
     fluxes[2] = dual_constant(0);
     ks_forcing_from_fluxes(&unconstrained, fluxes, without_K);
-    ks_forcing_from_fluxes(&unconstrained, (const dual[3]){{0}, {0}, {1, 0}}, per_K);
+    ks_forcing_from_fluxes(&unconstrained, (const dual[3]){{0, 0}, {0, 0}, {1, 0}}, per_K);
     const int kept = equatorial ? 2 : 1;
-    fluxes[2] = -dual_div(without_K[kept], per_K[kept]);
+    fluxes[2] = dual_neg(dual_div(without_K[kept], per_K[kept]));
     return KERRSPIN_OK;
 }
 
@@ -136,19 +136,19 @@ static kerrspin_status to_shifted_gauge(const kerrspin_table *geodesic, kerrspin
     const kerrspin_elements at = parts->elements;
     ks_gauge_map map;
     KS_TRY(ks_gauge_map_require(parts, gauge, &map, error));
-    const double xi[3] = {map.xi[0][0], map.xi[1][0], map.xi[2][0]};
+    const double xi[3] = {map.xi[0].value, map.xi[1].value, map.xi[2].value};
     const dual orbit[3] = {{at.p, xi[0]}, {at.e, at.e > 0 ? xi[1] / (2 * at.e) : 0}, {at.x, xi[2]}};
     ks_place place;
     if (!ks_table_locate(geodesic, orbit, &place))
         return KS_REFUSE(error, "the orbit is too close to the separatrix");
     dual forcing[3], change[3];
     ks_place_evaluate(&place, KS_F0, true, forcing);
-    forcing[1] = 2 * dual_mul(orbit[1], forcing[1]);
+    forcing[1] = dual_scale(2, dual_mul(orbit[1], forcing[1]));
     ks_spin_parts along_xi;
     ks_spin_parts_solve(at, xi, &along_xi);
     ks_matrix_apply(&along_xi.jacobian[KERRSPIN_CONSTANTS], forcing, change);
     for (int i = 0; i < 3; i++)
-        fluxes[i][1] -= change[i][1];
+        fluxes[i].slope -= change[i].slope;
     return KERRSPIN_OK;
 }
 
@@ -162,7 +162,7 @@ static kerrspin_status store_node(const ks_flux_list *list, const ks_flux_row *r
     for (int i = 0; i < 3; i++)
         fluxes[i] =
             (dual){row->infinity.geodesic[i] + row->horizon.geodesic[i], row->infinity.spin[i]};
-    if (!(fluxes[0][0] > 0))
+    if (!(fluxes[0].value > 0))
         return KS_REFUSE(error, "the energy flux must be a loss, and positive");
     if (geodesic)
         KS_TRY(to_shifted_gauge(geodesic, list->gauge, &parts, fluxes, error));
@@ -171,8 +171,8 @@ static kerrspin_status store_node(const ks_flux_list *list, const ks_flux_row *r
     ks_forcing_from_fluxes(&parts, fluxes, forcing);
     kerrspin_flux flux = {.infinity = row->infinity, .horizon = row->horizon};
     for (int i = 0; i < 3; i++) {
-        flux.forcing.geodesic[i] = forcing[i][0];
-        flux.forcing.spin[i] = forcing[i][1];
+        flux.forcing.geodesic[i] = forcing[i].value;
+        flux.forcing.spin[i] = forcing[i].slope;
     }
     ks_table_data_store(data, node, &flux);
     return KERRSPIN_OK;

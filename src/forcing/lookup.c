@@ -6,11 +6,11 @@ static const double gap_grid_rim = 0.04, slice_rim = 0.01, mirror_reach = 0.01;
 static void set_stencils(ks_place *place)
 {
     const ks_interpolant *spline = &place->table->interpolant[place->rival];
-    for (int side = 0; side < (place->mirror_share[0] > 0 ? 2 : 1); side++)
+    for (int side = 0; side < (place->mirror_share.value > 0 ? 2 : 1); side++)
         for (int d = 0; d < 3; d++) {
             const dual position = place->coordinates[side][d];
-            ks_axis_locate(&spline->axis[d], position[0], &place->stencil[side].weights[d]);
-            place->stencil[side].rates[d] = position[1];
+            ks_axis_locate(&spline->axis[d], position.value, &place->stencil[side].weights[d]);
+            place->stencil[side].rates[d] = position.slope;
         }
 }
 
@@ -18,12 +18,12 @@ static void set_stencils(ks_place *place)
  * large error in d/d(e^2). Near there it is averaged with its own continuation to -e. */
 static dual mirror_share(dual e, dual e_fraction)
 {
-    if (fabs(e_fraction[0]) >= mirror_reach || (e[0] == 0 && e[1] == 0))
+    if (fabs(e_fraction.value) >= mirror_reach || (e.value == 0 && e.slope == 0))
         return dual_constant(0);
-    const dual depth =
-        dual_constant(1) - dual_mul(e_fraction, e_fraction) / (mirror_reach * mirror_reach);
+    const dual depth = dual_sub(dual_constant(1), dual_scale(1 / (mirror_reach * mirror_reach),
+                                                             dual_mul(e_fraction, e_fraction)));
     const dual square = dual_mul(depth, depth);
-    return 0.5 * dual_mul(square, square);
+    return dual_scale(0.5, dual_mul(square, square));
 }
 
 static bool locate_on_gap_grid(const dual orbit[3], ks_place *place)
@@ -33,14 +33,14 @@ static bool locate_on_gap_grid(const dual orbit[3], ks_place *place)
     if (!ks_domain_coordinates(domain, orbit, coordinates[0]) ||
         !(ks_domain_margin(domain, coordinates[0], NULL) > -gap_grid_rim))
         return false;
-    place->gap = exp(coordinates[0][0][0]);
+    place->gap = exp(coordinates[0][0].value);
     place->mirror_share =
         domain->e[0] == 0 ? mirror_share(orbit[1], coordinates[0][1]) : dual_constant(0);
-    if (place->mirror_share[0] > 0 &&
-        !ks_domain_coordinates(domain, (const dual[3]){orbit[0], -orbit[1], orbit[2]},
+    if (place->mirror_share.value > 0 &&
+        !ks_domain_coordinates(domain, (const dual[3]){orbit[0], dual_neg(orbit[1]), orbit[2]},
                                coordinates[1]))
         place->mirror_share = dual_constant(0);
-    for (int side = 0; side < (place->mirror_share[0] > 0 ? 2 : 1); side++)
+    for (int side = 0; side < (place->mirror_share.value > 0 ? 2 : 1); side++)
         for (int d = 0; d < 3; d++)
             coordinates[side][d] = ks_domain_stretch(domain, d, coordinates[side][d]);
     return true;
@@ -54,18 +54,18 @@ static bool locate_on_slice(double a, const dual orbit[3], bool nearest, ks_plac
         return false;
     bool moved = false;
     for (int d = 0; d < 3; d++) {
-        const double excess = fabs(fractions[d][0] - 0.5) - 0.5;
+        const double excess = fabs(fractions[d].value - 0.5) - 0.5;
         if (!nearest && !(excess < slice_rim))
             return false;
         if (nearest && excess > 0) {
-            fractions[d] = dual_constant(fractions[d][0] > 0.5);
+            fractions[d] = dual_constant(fractions[d].value > 0.5);
             moved = true;
         }
     }
-    const dual mirrored[3] = {orbit[0], -orbit[1], orbit[2]};
+    const dual mirrored[3] = {orbit[0], dual_neg(orbit[1]), orbit[2]};
     ks_fraction stability[2];
     place->mirror_share = moved ? dual_constant(0) : mirror_share(orbit[1], fractions[1]);
-    if (place->mirror_share[0] > 0 &&
+    if (place->mirror_share.value > 0 &&
         !(ks_stability_solve(a, mirrored, stability) &&
           ks_slice_coordinates(slice, mirrored, stability[KS_RHO], place->coordinates[1])))
         place->mirror_share = dual_constant(0);
@@ -80,8 +80,8 @@ static bool locate(const kerrspin_table *table, double a, const dual orbit[3], b
     if (!ks_kinematics_solve(a, orbit, &place->kinematics))
         return false;
     const ks_fraction *stability = place->kinematics.stability;
-    place->gap =
-        orbit[0][0] * stability[KS_RHO].value[0] / (1 + 2 * stability[KS_RHO].complement[0]);
+    place->gap = orbit[0].value * stability[KS_RHO].value.value /
+                 (1 + 2 * stability[KS_RHO].complement.value);
     ks_forcing_scales(orbit, stability[KS_POLE].value, place->scale, &place->spin_scale);
     if (table->layout == KS_PATH) {
         ks_path_locate(&table->data.path, a, orbit, stability[KS_POLE], &place->beside);
@@ -130,10 +130,11 @@ void ks_place_scaled(const ks_place *place, ks_array term, bool with_slope, dual
             ks_path_evaluate(&place->beside, place->rival, term == KS_F1, values);
     } else {
         apply_stencil(place, 0, term, with_slope, values);
-        if (place->mirror_share[0] > 0) {
+        if (place->mirror_share.value > 0) {
             apply_stencil(place, 1, term, with_slope, mirrored);
             for (int i = 0; i < 3; i++)
-                values[i] += dual_mul(place->mirror_share, mirrored[i] - values[i]);
+                dual_add_to(&values[i],
+                            dual_mul(place->mirror_share, dual_sub(mirrored[i], values[i])));
         }
     }
     for (int i = 0; i < 3; i++)
@@ -167,14 +168,14 @@ void ks_place_geodesic_rates(const ks_place *place, double sense, double mass_ra
     ks_place_evaluate(place, KS_F0, with_slope, geodesic);
     for (int i = 0; i < 3; i++)
         geodesic[3 + i] = place->kinematics.frequencies[i];
-    geodesic[5] += sense * geodesic[4];
+    dual_add_to(&geodesic[5], dual_scale(sense, geodesic[4]));
     if (mass_ratio == 0 || !place->table->info.has_self_force)
         return;
     dual self_force[6];
     ks_place_evaluate(place, KS_SELF_FORCE, with_slope, self_force);
     ks_place_evaluate(place, KS_SELF_FREQUENCY, with_slope, self_force + 3);
     for (int i = 0; i < 6; i++)
-        geodesic[i] += mass_ratio * self_force[i];
+        dual_add_to(&geodesic[i], dual_scale(mass_ratio, self_force[i]));
 }
 
 void ks_place_spin_rates(const ks_place *place, const dual geodesic[6], double spin[6])
@@ -182,8 +183,8 @@ void ks_place_spin_rates(const ks_place *place, const dual geodesic[6], double s
     dual f1[3];
     ks_place_evaluate(place, KS_F1, false, f1);
     for (int i = 0; i < 3; i++) {
-        spin[i] = f1[i][0];
-        spin[3 + i] = geodesic[3 + i][0] * place->kinematics.spin_factor;
+        spin[i] = f1[i].value;
+        spin[3 + i] = geodesic[3 + i].value * place->kinematics.spin_factor;
     }
 }
 
@@ -200,10 +201,10 @@ kerrspin_status kerrspin_table_evaluate(const kerrspin_table *table, double p, d
         ks_place_evaluate(&place, KS_F0, true, f0);
         ks_place_evaluate(&place, KS_F1, true, f1);
         for (int i = 0; i < 3; i++) {
-            forcing->f0[i] = f0[i][0];
-            forcing->f1[i] = f1[i][0];
-            forcing->f0_gradient[i][j] = f0[i][1];
-            forcing->f1_gradient[i][j] = f1[i][1];
+            forcing->f0[i] = f0[i].value;
+            forcing->f1[i] = f1[i].value;
+            forcing->f0_gradient[i][j] = f0[i].slope;
+            forcing->f1_gradient[i][j] = f1[i].slope;
         }
     }
     return KERRSPIN_OK;
@@ -224,7 +225,7 @@ kerrspin_status kerrspin_table_rates_1pa(const kerrspin_table *table, double p, 
     ks_place_geodesic_rates(&place, ks_sense(x), mass_ratio, false, geodesic);
     ks_place_spin_rates(&place, geodesic, rates);
     for (int i = 0; i < 6; i++)
-        rates[i] = geodesic[i][0] + s * rates[i];
+        rates[i] = geodesic[i].value + s * rates[i];
     return KERRSPIN_OK;
 }
 

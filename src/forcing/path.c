@@ -45,20 +45,23 @@ void ks_segment_fit(int count, const ks_path_point *values, ks_path_point series
 static const ks_segment *tabulate_basis(const ks_path *path, dual u, dual *basis)
 {
     const ks_segment *segment = path->segments;
-    while (segment < path->segments + path->count - 1 && u[0] > segment->u[1])
+    while (segment < path->segments + path->count - 1 && u.value > segment->u[1])
         segment++;
     const double scale = 2 / (segment->u[1] - segment->u[0]);
-    const dual t = scale * (u - dual_constant(segment->u[0])) - dual_constant(1);
-    const double end = copysign(1, t[0]), beyond = fabs(t[0]) - 1;
+    const dual t =
+        dual_sub(dual_scale(scale, dual_sub(u, dual_constant(segment->u[0]))), dual_constant(1));
+    const double end = copysign(1, t.value), beyond = fabs(t.value) - 1;
     basis[0] = dual_constant(1);
     basis[1] = t;
     for (int c = 2; c < KS_PATH_TERMS && beyond <= 0; c++)
-        basis[c] = 2 * dual_mul(basis[(c + 1) / 2], basis[c / 2]) - basis[c % 2];
+        basis[c] =
+            dual_sub(dual_scale(2, dual_mul(basis[(c + 1) / 2], basis[c / 2])), basis[c % 2]);
     const dual excess = beyond < scale * longest_continuation
-                            ? (dual){beyond, end * t[1]}
+                            ? (dual){beyond, end * t.slope}
                             : dual_constant(scale * longest_continuation);
     for (int c = 1; c < KS_PATH_TERMS && beyond > 0; c++)
-        basis[c] = (c % 2 ? end : 1) * (dual_constant(1) + (double)(c * c) * excess);
+        basis[c] = dual_scale(c % 2 ? end : 1,
+                              dual_add(dual_constant(1), dual_scale((double)(c * c), excess)));
     return segment;
 }
 
@@ -76,15 +79,17 @@ void ks_path_locate(const ks_path *path, double a, const dual orbit[3], ks_fract
     const dual u = ks_logit(pole);
     place->segment = tabulate_basis(path, u, place->basis);
     place->overshoot =
-        fmax(path->segments[0].u[0] - u[0], u[0] - path->segments[path->count - 1].u[1]);
+        fmax(path->segments[0].u[0] - u.value, u.value - path->segments[path->count - 1].u[1]);
     place->offset[0] = dual_mul(orbit[1], orbit[1]);
     place->offset[1] = a == 0 ? dual_constant(0) : orbit[2]; /* at a = 0 nothing depends on x */
     for (int c = 0; c < KS_PATH_TERMS; c++)
         for (int i = 0; i < (a == 0 ? 1 : 2); i++)
-            place->offset[i] -= place->segment->series[0][c].centre[i] * place->basis[c];
+            dual_add_to(&place->offset[i],
+                        dual_scale(-place->segment->series[0][c].centre[i], place->basis[c]));
     double widths[2];
-    ks_path_widths(a, pole.value[0], orbit[1][0] * orbit[1][0], orbit[2][0], widths);
-    place->distance = fabs(place->offset[0][0] / widths[0]) + fabs(place->offset[1][0]) / widths[1];
+    ks_path_widths(a, pole.value.value, orbit[1].value * orbit[1].value, orbit[2].value, widths);
+    place->distance =
+        fabs(place->offset[0].value / widths[0]) + fabs(place->offset[1].value) / widths[1];
 }
 
 void ks_path_evaluate(const ks_path_place *place, bool rival, int order, dual scaled[3])
@@ -93,11 +98,12 @@ void ks_path_evaluate(const ks_path_place *place, bool rival, int order, dual sc
     for (int c = 0; c < KS_PATH_TERMS; c++)
         for (int part = 0; part < KS_PATH_PARTS; part++)
             for (int i = 0; i < 3; i++)
-                sum[part][i] +=
-                    place->segment->series[rival][c].f[order][part][i] * place->basis[c];
+                dual_add_to(&sum[part][i],
+                            dual_scale(place->segment->series[rival][c].f[order][part][i],
+                                       place->basis[c]));
     for (int i = 0; i < 3; i++)
-        scaled[i] = sum[KS_ON_PATH][i] + dual_mul(sum[KS_PER_E2][i], place->offset[0]) +
-                    dual_mul(sum[KS_PER_X][i], place->offset[1]);
+        scaled[i] = dual_sum(sum[KS_ON_PATH][i], dual_mul(sum[KS_PER_E2][i], place->offset[0]),
+                             dual_mul(sum[KS_PER_X][i], place->offset[1]));
 }
 
 ks_path_point ks_path_at(const ks_path *path, bool rival, double u)
@@ -106,7 +112,7 @@ ks_path_point ks_path_at(const ks_path *path, bool rival, double u)
     const ks_segment *segment = tabulate_basis(path, dual_constant(u), basis);
     ks_path_point sum = {0};
     for (int c = 0; c < KS_PATH_TERMS; c++)
-        add_multiple(&sum, basis[c][0], &segment->series[rival][c]);
+        add_multiple(&sum, basis[c].value, &segment->series[rival][c]);
     return sum;
 }
 

@@ -14,6 +14,29 @@ static void expand(const ks_dense_step *step, int component, double offset, doub
     result[2] = 2 * half_curvature;
 }
 
+void ks_dense_at(const ks_dense_step *step, double offset, ks_dense_point *point)
+{
+    double value[KS_DENSE_WIDTH] = {0}, slope[KS_DENSE_WIDTH] = {0}, curvature[2] = {0};
+    for (int k = step->order; k >= 0; k--) {
+        curvature[0] = curvature[0] * offset + slope[KS_PHASE + 2];
+        curvature[1] = curvature[1] * offset + slope[KS_TIME];
+#pragma GCC unroll 14
+        for (int i = 0; i < KS_DENSE_WIDTH; i++) {
+            slope[i] = slope[i] * offset + value[i];
+            value[i] = value[i] * offset + step->term[k][i];
+        }
+    }
+    point->progress = step->origin + offset;
+    point->pace = slope[KS_TIME];
+    const double inverse_pace = 1 / slope[KS_TIME];
+    for (int i = 0; i < KS_DENSE_WIDTH; i++) {
+        point->state[i] = value[i];
+        point->rates[i] = slope[i] * inverse_pace;
+    }
+    point->chirp = 2 * (curvature[0] - point->rates[KS_PHASE + 2] * curvature[1]) * inverse_pace *
+                   inverse_pace;
+}
+
 void ks_dense_evaluate(const ks_dense_step *step, double time, double *offset,
                        ks_dense_point *point)
 {
@@ -28,23 +51,6 @@ void ks_dense_evaluate(const ks_dense_step *step, double time, double *offset,
         move = bend > 0.5 ? newton / bend : newton;
         at += move;
     }
-    *offset = at = at < low ? low : at > high ? high : at;
-
-    double value[KS_DENSE_WIDTH] = {0}, slope[KS_DENSE_WIDTH] = {0}, curvature[2] = {0};
-    for (int k = step->order; k >= 0; k--) {
-        curvature[0] = curvature[0] * at + slope[KS_PHASE + 2];
-        curvature[1] = curvature[1] * at + slope[KS_TIME];
-#pragma GCC unroll 14
-        for (int i = 0; i < KS_DENSE_WIDTH; i++) {
-            slope[i] = slope[i] * at + value[i];
-            value[i] = value[i] * at + step->term[k][i];
-        }
-    }
-    const double inverse_pace = 1 / slope[KS_TIME];
-    for (int i = 0; i < KS_DENSE_WIDTH; i++) {
-        point->state[i] = value[i];
-        point->rates[i] = slope[i] * inverse_pace;
-    }
-    point->chirp = 2 * (curvature[0] - point->rates[KS_PHASE + 2] * curvature[1]) * inverse_pace *
-                   inverse_pace;
+    *offset = at < low ? low : at > high ? high : at;
+    ks_dense_at(step, *offset, point);
 }

@@ -18,8 +18,12 @@ typedef struct {
 
 typedef struct {
     double state[KS_DENSE_WIDTH], rates[KS_DENSE_WIDTH];
-    double chirp; /* d(Omega_phi)/dT */
+    double chirp;          /* d(Omega_phi)/dT */
+    double progress, pace; /* the solver's variable, and the slow time per unit of it */
 } ks_dense_point;
+
+/* Where the solver's variable is `offset` from `origin`. */
+void ks_dense_at(const ks_dense_step *step, double offset, ks_dense_point *point);
 
 /* At a slow time within the step. `offset` holds a guess for the solver's variable less `origin`,
  * and receives its value. */

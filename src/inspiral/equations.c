@@ -31,14 +31,14 @@ static bool flow_at(const ks_equations *equations, const double *orbit, const do
 /* xi in (p, e, x), with its rate of change along the flow. */
 static ks_gauge_map map_along(const ks_equations *equations, const double *orbit, const flow *at)
 {
-    const dual e = {orbit[1], at->rates[1][0]};
+    const dual e = {orbit[1], at->rates[1].value};
     ks_spin_parts parts;
-    ks_spin_parts_solve((kerrspin_elements){equations->problem->a, orbit[0], e[0], orbit[2]},
-                        (const double[3]){at->rates[0][0], 2 * e[0] * e[1], at->rates[2][0]},
-                        &parts);
+    ks_spin_parts_solve(
+        (kerrspin_elements){equations->problem->a, orbit[0], e.value, orbit[2]},
+        (const double[3]){at->rates[0].value, 2 * e.value * e.slope, at->rates[2].value}, &parts);
     ks_gauge_map map = ks_gauge_map_solve(&parts, equations->problem->gauge);
-    if (e[0] != 0)
-        map.xi[1] = dual_div(map.xi[1], 2 * e);
+    if (e.value != 0)
+        map.xi[1] = dual_div(map.xi[1], dual_scale(2, e));
     return map;
 }
 
@@ -53,12 +53,12 @@ static bool spin_terms(const ks_equations *equations, const double *orbit, const
     const ks_gauge_map map = map_along(equations, orbit, at);
     flow along_xi;
     if (map.singular ||
-        !flow_at(equations, orbit, (const double[3]){map.xi[0][0], map.xi[1][0], map.xi[2][0]},
-                 &along_xi))
+        !flow_at(equations, orbit,
+                 (const double[3]){map.xi[0].value, map.xi[1].value, map.xi[2].value}, &along_xi))
         return false;
     for (int i = 0; i < 3; i++) {
-        terms[KS_ORBIT + i] += map.xi[i][1] - along_xi.rates[i][1];
-        terms[KS_PHASE + i] -= along_xi.rates[KS_PHASE + i][1];
+        terms[KS_ORBIT + i] += map.xi[i].slope - along_xi.rates[i].slope;
+        terms[KS_PHASE + i] -= along_xi.rates[KS_PHASE + i].slope;
     }
     return true;
 }
@@ -78,15 +78,15 @@ bool ks_equations_rates(const ks_equations *equations, const double *state, doub
         return false;
     for (int i = 0; i < 6; i++) {
         const dual geodesic = at.rates[i];
-        rates[i] = geodesic[0] + equations->spin * terms[i];
+        rates[i] = geodesic.value + equations->spin * terms[i];
         if (equations->linearised)
-            rates[KS_ORBIT_SHIFT + i] = geodesic[1] + terms[i];
-        sum += geodesic[0] + geodesic[1] + terms[i];
+            rates[KS_ORBIT_SHIFT + i] = geodesic.slope + terms[i];
+        sum += geodesic.value + geodesic.slope + terms[i];
     }
     rates[KS_TIME] = 1;
     if (pace)
-        *pace = -at.place.gap / at.rates[0][0];
-    return isfinite(sum) && at.rates[0][0] < 0;
+        *pace = -at.place.gap / at.rates[0].value;
+    return isfinite(sum) && at.rates[0].value < 0;
 }
 
 static void gauge_events(const ks_equations *equations, const double *state, double *events)
@@ -98,15 +98,15 @@ static void gauge_events(const ks_equations *equations, const double *state, dou
     const ks_gauge_map map = map_along(equations, state, &at);
     double size = 1, growth = 0;
     for (int i = 0; i < 3; i++) {
-        size += fabs(map.xi[i][0]);
-        growth += fabs(map.xi[i][1]);
+        size += fabs(map.xi[i].value);
+        growth += fabs(map.xi[i].slope);
     }
     /* The finite shift s xi must also leave e and 1 - |x| well inside their ranges. */
-    const double shift[2] = {fabs(equations->spin * map.xi[1][0]),
-                             fabs(equations->spin * map.xi[2][0])};
+    const double shift[2] = {fabs(equations->spin * map.xi[1].value),
+                             fabs(equations->spin * map.xi[2].value)};
     const double strain = fmax(shift[0] > 0 ? 2 * shift[0] / state[1] : 0,
                                shift[1] > 0 ? shift[1] / (1 - fabs(state[2])) : 0);
-    const double nearness = pole_distance * growth / (size * fabs(at.rates[0][0]));
+    const double nearness = pole_distance * growth / (size * fabs(at.rates[0].value));
     events[KERRSPIN_STOP_GAUGE_SINGULAR] = map.singular ? -1 : 1 - fmax(nearness, strain);
     events[KS_EVENT_GAUGE_SIGN] = equations->gauge_sign * map.regularity;
 }
@@ -116,7 +116,7 @@ static void resonance_events(const ks_equations *equations, const double *state,
     ks_kinematics at;
     const bool stable = ks_kinematics_solve(
         equations->problem->a, (const dual[3]){{state[0], 0}, {state[1], 0}, {state[2], 0}}, &at);
-    const double ratio = stable ? at.frequencies[0][0] / at.frequencies[1][0] : 0;
+    const double ratio = stable ? at.frequencies[0].value / at.frequencies[1].value : 0;
     for (int i = 0; i < KERRSPIN_RESONANCE_RATIOS; i++)
         events[i] = ratio * ks_resonance_ratios[i][1] - ks_resonance_ratios[i][0];
 }
@@ -127,7 +127,7 @@ static double separatrix_event(const kerrspin_problem *problem, const double *st
     const double p = state[0] - problem->stop.separatrix_gap;
     dual stability;
     return p > 1 && ks_stability((kerrspin_elements){problem->a, p, state[1], state[2]}, &stability)
-               ? stability[0]
+               ? stability.value
                : -1;
 }
 
@@ -159,8 +159,8 @@ bool ks_equations_cross_pole(ks_equations *equations, double *state)
     if (!flow_at(equations, state, NULL, &at))
         return false;
     /* Omega_phi jumps when the shifted x passes 0, which the spin delays by -dx/(dx/dT). */
-    const double jump = -2 * equations->sense * at.rates[KS_PHASE + 1][0] / at.rates[2][0];
-    const double xi = feels_spin(equations) ? map_along(equations, state, &at).xi[2][0] : 0;
+    const double jump = -2 * equations->sense * at.rates[KS_PHASE + 1].value / at.rates[2].value;
+    const double xi = feels_spin(equations) ? map_along(equations, state, &at).xi[2].value : 0;
     state[KS_PHASE + 2] -= jump * equations->spin * xi;
     if (equations->linearised)
         state[KS_PHASE_SHIFT + 2] += jump * (state[KS_ORBIT_SHIFT + 2] - xi);
@@ -175,5 +175,5 @@ double ks_equations_chirp(const ks_equations *equations, const double *state, co
     ks_kinematics kinematics;
     if (!ks_kinematics_solve(equations->problem->a, orbit, &kinematics))
         return NAN;
-    return kinematics.frequencies[2][1] + equations->sense * kinematics.frequencies[1][1];
+    return kinematics.frequencies[2].slope + equations->sense * kinematics.frequencies[1].slope;
 }

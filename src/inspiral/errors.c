@@ -45,16 +45,17 @@ static bool measure(const ks_history *history, const ks_step *step, local_errors
         if (linearised)
             ks_place_scaled(&place, KS_F1, false, f1[rival]);
     }
-    const double unit = 1 / f0[0][0][0], rate = (f0[1][0][0] - f0[0][0][0]) * unit;
+    const double unit = 1 / f0[0][0].value, rate = (f0[1][0].value - f0[0][0].value) * unit;
     at->time = y[KS_TIME];
     at->error[RATE] = rate;
-    at->error[ECCENTRICITY] = y[1] * (f0[1][1][0] - f0[0][1][0] * (1 + rate)) * unit;
-    at->error[SPIN] =
-        (f0[1][0][1] - f0[0][0][1] + (f1[1][0][0] - f1[0][0][0]) * place.spin_scale[0]) * unit;
+    at->error[ECCENTRICITY] = y[1] * (f0[1][1].value - f0[0][1].value * (1 + rate)) * unit;
+    at->error[SPIN] = (f0[1][0].slope - f0[0][0].slope +
+                       (f1[1][0].value - f1[0][0].value) * place.spin_scale.value) *
+                      unit;
     at->error[FLUX] = ks_place_flux_error(
         &place, (kerrspin_elements){history->equations.problem->a, y[0], y[1], y[2]});
     for (int i = 0; i < 3; i++)
-        at->frequency[i] = place.kinematics.frequencies[i][0];
+        at->frequency[i] = place.kinematics.frequencies[i].value;
     at->frequency[2] += step->sense * at->frequency[1];
     return true;
 }

@@ -32,7 +32,7 @@ static kerrspin_status keep(ks_history *history, ks_solver *solver, bool dense,
 {
     KS_TRY(make_room(history, dense, error));
     ks_step *step = &history->steps[history->count++];
-    *step = (ks_step){.sense = history->equations.sense};
+    *step = (ks_step){.progress = solver->progress, .sense = history->equations.sense};
     memcpy(step->state, solver->state, (size_t)ks_state_size(&history->equations) * sizeof(double));
     return dense && history->count > 1
                ? ks_solver_keep_step(solver, &history->dense[history->count - 1], error)
@@ -50,6 +50,7 @@ static kerrspin_status end_on_time(ks_history *history, ks_solver *solver, kerrs
     ks_dense_evaluate(&last, time, &offset, &point);
     memcpy(state, point.state, KS_STATE_SIZE * sizeof *state);
     state[KS_TIME] = time;
+    history->steps[history->count - 1].progress = last.origin + offset;
     return KERRSPIN_OK;
 }
 
@@ -137,4 +138,35 @@ void ks_history_free(ks_history *history)
     history->steps = NULL;
     history->dense = NULL;
     history->count = history->capacity = 0;
+}
+
+/* The first step that reaches a time or, without `by_time`, a value of the solver's variable. */
+static size_t find_step(const ks_history *history, bool by_time, double value)
+{
+    size_t low = 1, high = history->count - 1;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        const ks_step *step = &history->steps[middle];
+        if (fabs(by_time ? step->state[KS_TIME] : step->progress) < fabs(value))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+const ks_step *ks_history_at_time(const ks_history *history, double time, ks_dense_point *point)
+{
+    const size_t index = find_step(history, true, time);
+    double offset = -0.5 * history->dense[index].length;
+    ks_dense_evaluate(&history->dense[index], time, &offset, point);
+    return &history->steps[index];
+}
+
+const ks_step *ks_history_at_progress(const ks_history *history, double progress,
+                                      ks_dense_point *point)
+{
+    const size_t index = find_step(history, false, progress);
+    ks_dense_at(&history->dense[index], progress - history->dense[index].origin, point);
+    return &history->steps[index];
 }

@@ -7,7 +7,8 @@
 /* The end of one step; the first is the start. */
 typedef struct {
     double state[KS_STATE_SIZE];
-    double sense; /* sgn(x) during the step */
+    double progress; /* the solver's variable, which runs roughly as -ln(gap) */
+    double sense;    /* sgn(x) during the step */
 } ks_step;
 
 typedef struct {
@@ -25,6 +26,12 @@ typedef struct {
 kerrspin_status ks_history_integrate(ks_equations equations, const double *start, bool dense,
                                      ks_history *history, kerrspin_error *error);
 void ks_history_free(ks_history *history);
+
+/* A dense history of at least one step, at a slow time or at a value of the solver's variable.
+ * Each returns the step that holds the point. */
+const ks_step *ks_history_at_time(const ks_history *history, double time, ks_dense_point *point);
+const ks_step *ks_history_at_progress(const ks_history *history, double progress,
+                                      ks_dense_point *point);
 
 static inline const double *ks_history_end(const ks_history *history)
 {

@@ -133,8 +133,8 @@ kerrspin_status ks_problem_start(const kerrspin_problem *problem, ks_start *star
     /* Matching starts the shifted variables at -xi of the match, and the gauge adds its own xi. */
     double physical[3], evolved[3], *linear = start->reference + KS_ORBIT_SHIFT;
     for (int i = 0; i < 3; i++) {
-        physical[i] = -match.xi[i][0];
-        linear[i] = evolved[i] = physical[i] + gauge.xi[i][0];
+        physical[i] = -match.xi[i].value;
+        linear[i] = evolved[i] = physical[i] + gauge.xi[i].value;
     }
     linear[1] = problem->e > 0 ? evolved[1] / (2 * problem->e) : 0;
     if (!problem->spinning)

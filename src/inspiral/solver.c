@@ -1,5 +1,7 @@
 #include "inspiral/solver.h"
 
+#include "inspiral/vector.h"
+
 #include <cvode/cvode.h>
 #include <string.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
@@ -111,8 +113,8 @@ kerrspin_status ks_solver_init(ks_solver *solver, ks_equations *equations, const
                          "finite and negative",
                          equations->table->path, state[0], state[1], state[2]);
     const int size = ks_state_size(equations);
-    if (!create_context(solver) || !(solver->vector = N_VNew_Serial(size, solver->context)) ||
-        !(solver->scratch = N_VNew_Serial(size, solver->context)) ||
+    if (!create_context(solver) || !(solver->vector = ks_vector_new(size, solver->context)) ||
+        !(solver->scratch = ks_vector_new(size, solver->context)) ||
         !(solver->cvode = CVodeCreate(CV_ADAMS, solver->context)) ||
         !(solver->iteration = SUNNonlinSol_FixedPoint(solver->vector, 0, solver->context)))
         return KS_NO_MEMORY(error);
@@ -171,13 +173,13 @@ kerrspin_status ks_solver_keep_step(ks_solver *solver, ks_dense_step *kept, kerr
         CVodeGetLastOrder(solver->cvode, &kept->order) != CV_SUCCESS)
         return stalled(solver, CV_BAD_T, error);
     const int size = ks_state_size(solver->equations);
-    double factorial = 1;
-    for (int k = 0; k <= kept->order; factorial *= ++k) {
+    double share = 1;
+    for (int k = 0; k <= kept->order; share /= ++k) {
         const int flag = CVodeGetDky(solver->cvode, kept->origin, k, solver->scratch);
         if (flag != CV_SUCCESS)
             return stalled(solver, flag, error);
         for (int i = 0; i < KS_DENSE_WIDTH; i++)
-            kept->term[k][i] = i < size ? NV_DATA_S(solver->scratch)[i] / factorial : 0;
+            kept->term[k][i] = i < size ? NV_DATA_S(solver->scratch)[i] * share : 0;
     }
     return KERRSPIN_OK;
 }

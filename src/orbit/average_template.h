@@ -6,8 +6,11 @@
  * sequence converges quadratically. Only h^2 enters, and only real arithmetic, so derivatives are
  * regular at h = 0 and complex or double poles need no special case.
  *
- * The including file defines the type `num` with constant(), value_of(), mul(), quo() and root().
- */
+ * The including file defines the type `num` with constant(), value_of(), add(), sub(), times() by a
+ * plain number, mul(), quo() and root(). */
+
+#define sum_of(...) KS_SUM(add, __VA_ARGS__)
+#define neg(f) times(-1, f)
 
 enum {
     MOST_LANDEN_STEPS = 16,
@@ -30,20 +33,20 @@ typedef struct {
 static inline void motion_prepare(motion *path, quadratic V, num h2)
 {
     path->h2 = h2;
-    path->even = V.c0 + mul(V.c2, h2);
+    path->even = add(V.c0, mul(V.c2, h2));
     path->odd = V.c1;
-    path->ends = root(mul(path->even, path->even) - mul(mul(V.c1, V.c1), h2));
+    path->ends = root(sub(mul(path->even, path->even), mul(mul(V.c1, V.c1), h2)));
 
-    num skew = quo(V.c0 - mul(V.c2, h2), path->ends), rate_squared = path->ends;
+    num skew = quo(sub(V.c0, mul(V.c2, h2)), path->ends), rate_squared = path->ends;
     int steps = 0;
     bool uniform = false;
     while (!uniform && steps < MOST_LANDEN_STEPS) {
-        const num gain = 2 * root(constant(2) + 2 * skew);
+        const num gain = times(2, root(add(constant(2), times(2, skew))));
         uniform = steps > 0 && !(fabs(value_of(skew) - 1) > 1e-9);
         path->gain[steps++] = gain;
-        rate_squared = 0.25 * mul(rate_squared, gain);
+        rate_squared = times(0.25, mul(rate_squared, gain));
         if (!uniform)
-            skew = quo(constant(3) + skew, gain);
+            skew = quo(add(constant(3), skew), gain);
     }
     path->steps = steps;
     path->rate = root(rate_squared);
@@ -56,21 +59,22 @@ typedef struct {
 
 static inline folded fold_first(const motion *path, quadratic f, quadratic denominator)
 {
-    const num even = f.c0 + mul(f.c2, path->h2), odd = mul(f.c1, path->h2);
-    const num denominator_even = denominator.c0 + mul(denominator.c2, path->h2);
-    return (folded){
-        2 * (mul(even, path->even) - mul(odd, path->odd)),
-        2 * mul(f.c0 - mul(f.c2, path->h2), path->ends),
-        mul(mul(path->ends, path->ends), mul(even, denominator_even) - mul(odd, denominator.c1))};
+    const num even = add(f.c0, mul(f.c2, path->h2)), odd = mul(f.c1, path->h2);
+    const num denominator_even = add(denominator.c0, mul(denominator.c2, path->h2));
+    return (folded){times(2, sub(mul(even, path->even), mul(odd, path->odd))),
+                    times(2, mul(sub(f.c0, mul(f.c2, path->h2)), path->ends)),
+                    mul(mul(path->ends, path->ends),
+                        sub(mul(even, denominator_even), mul(odd, denominator.c1)))};
 }
 
 /* The coefficients of f in the next step's t, scaled so that the denominator's first is 1. */
 static inline quadratic landen_step(folded f, folded denominator, num inverse_sum, num gain)
 {
     const num scale = mul(gain, mul(inverse_sum, inverse_sum));
-    const num mixed = mul(f.middle, denominator.outer) + mul(denominator.middle, f.outer);
-    return (quadratic){mul(f.outer + f.middle, inverse_sum),
-                       mul(scale, 4 * f.crossed + 0.5 * mixed), mul(mul(scale, gain), f.crossed)};
+    const num mixed = add(mul(f.middle, denominator.outer), mul(denominator.middle, f.outer));
+    return (quadratic){mul(add(f.outer, f.middle), inverse_sum),
+                       mul(scale, add(times(4, f.crossed), times(0.5, mixed))),
+                       mul(mul(scale, gain), f.crossed)};
 }
 
 /* means[i] = <numerators[i] / denominator>, for a denominator without zeros on the path. */
@@ -83,13 +87,13 @@ static inline void motion_average(const motion *path, quadratic denominator, int
 
     for (int step = 0; step < MOST_LANDEN_STEPS; step++) {
         const num gain = step < path->steps ? path->gain[step] : constant(4);
-        const num inverse_sum = quo(constant(1), bottom.outer + bottom.middle);
+        const num inverse_sum = quo(constant(1), add(bottom.outer, bottom.middle));
         const quadratic d = landen_step(bottom, bottom, inverse_sum, gain);
         for (int i = 0; i < count; i++) {
             const quadratic n = landen_step(top[i], bottom, inverse_sum, gain);
-            top[i] = (folded){n.c0 + n.c2, n.c1, 0.5 * (mul(n.c0, d.c2) + n.c2)};
+            top[i] = (folded){add(n.c0, n.c2), n.c1, times(0.5, add(mul(n.c0, d.c2), n.c2))};
         }
-        bottom = (folded){constant(1) + d.c2, d.c1, d.c2};
+        bottom = (folded){add(constant(1), d.c2), d.c1, d.c2};
         const double unevenness =
             fabs(value_of(d.c1) - 2) + fabs(value_of(d.c2) - 1) + fabs(value_of(gain) - 4);
         if (step > 0 && !(unevenness > 1e-9))

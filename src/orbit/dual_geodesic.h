@@ -8,7 +8,10 @@
 
 typedef dual num;
 #define constant dual_constant
-#define value_of(f) ((f)[0])
+#define value_of(f) ((f).value)
+#define add dual_add
+#define sub dual_sub
+#define times dual_scale
 #define mul dual_mul
 #define quo dual_div
 #define root dual_sqrt

@@ -129,21 +129,21 @@ static bool linearise(kerrspin_elements at, const double target[3], double sense
         if (!ks_kinematics_solve(at.a, orbit, &motion))
             return false;
         const dual *found = motion.frequencies;
-        const dual misses[3] = {dual_log((1 / target[0]) * found[0]),
-                                dual_log((1 / target[1]) * found[1]),
+        const dual misses[3] = {dual_log(dual_scale(1 / target[0], found[0])),
+                                dual_log(dual_scale(1 / target[1], found[1])),
                                 at.a == 0 ? (dual){0, j == 2}
-                                          : dual_div(found[2], found[1]) -
-                                                dual_constant(target[2] / target[1] - sense)};
+                                          : dual_sub(dual_div(found[2], found[1]),
+                                                     dual_constant(target[2] / target[1] - sense))};
         for (int i = 0; i < 3; i++) {
-            miss[i] = dual_constant(misses[i][0]);
-            jacobian->at[i][j] = dual_constant(misses[i][1]);
+            miss[i] = dual_constant(misses[i].value);
+            jacobian->at[i][j] = dual_constant(misses[i].slope);
         }
         /* From the pole alone, which is smooth in e^2 where its two factors are not. */
-        const double step = 1e-7, pole = motion.stability[KS_POLE].value[0];
+        const double step = 1e-7, pole = motion.stability[KS_POLE].value.value;
         const kerrspin_elements moved = {at.a, at.p, sqrt(at.e * at.e + step), at.x};
         u[j] = ks_logit(motion.stability[KS_POLE]);
         if (j == 1 && at.e < 1e-4)
-            u[j][1] = (ks_pole(moved) - pole) / (step * pole * (1 - pole));
+            u[j].slope = (ks_pole(moved) - pole) / (step * pole * (1 - pole));
     }
     return true;
 }
@@ -158,19 +158,21 @@ static bool match_frequencies(const double target[3], double sense, kerrspin_ele
         if (!(at->p <= KERRSPIN_MAX_P) || !linearise(*at, target, sense, miss, &jacobian, u))
             return false;
         const double before = size;
-        size = fabs(miss[0][0]) + fabs(miss[1][0]) + fabs(miss[2][0]);
+        size = fabs(miss[0].value) + fabs(miss[1].value) + fabs(miss[2].value);
         if (size < input_rounding && size > 0.5 * before)
             return true;
         ks_matrix_invert(&jacobian, &inverse);
         ks_matrix_apply(&inverse, miss, step);
-        const double du = u[0][1] * step[0][0] + u[1][1] * step[1][0] + u[2][1] * step[2][0];
+        const double du =
+            u[0].slope * step[0].value + u[1].slope * step[1].value + u[2].slope * step[2].value;
         const double share =
-            1 / fmax(1, fmax(0.5 * fabs(du), 5 * fmax(fabs(step[1][0]), fabs(step[2][0]))));
+            1 / fmax(1, fmax(0.5 * fabs(du), 5 * fmax(fabs(step[1].value), fabs(step[2].value))));
         if (size == 0 || !isfinite(du))
             return size == 0;
-        at->e = fmin(sqrt(fmax(at->e * at->e - share * step[1][0], 0)), KERRSPIN_MAX_E);
-        at->x = sense * fmin(fmax(sense * (at->x - share * step[2][0]), sense > 0 ? 0 : 1e-300), 1);
-        at->p = ks_p_of_stability(KS_POLE, u[0][0] - share * du, at->a, at->e, at->x);
+        at->e = fmin(sqrt(fmax(at->e * at->e - share * step[1].value, 0)), KERRSPIN_MAX_E);
+        at->x =
+            sense * fmin(fmax(sense * (at->x - share * step[2].value), sense > 0 ? 0 : 1e-300), 1);
+        at->p = ks_p_of_stability(KS_POLE, u[0].value - share * du, at->a, at->e, at->x);
     }
     return size < input_rounding;
 }
@@ -204,7 +206,7 @@ kerrspin_status kerrspin_elements_from_frequencies(double a, const double freque
     if (a == 0 && fabs(fabs(frequencies[2]) / frequencies[1] - 1) > input_rounding)
         return KS_REFUSE(error, "at a = 0 the size of Omega_phi must equal Omega_z");
     /* Starts from Kepler's orbit and from ever nearer the separatrix, over e and x. */
-    static const double eccentricities[] = {0.1, 0.35, 0.6, 0.8, 0.93},
+    static const double eccentricities[] = {0, 0.1, 0.35, 0.6, 0.8, 0.93},
                         inclinations[] = {0.15, 0.6, 0.95};
     static const double logits[] = {NAN, -1, -4, -8, -14};
     const double sense = ks_sense(frequencies[2]);

@@ -58,8 +58,8 @@ static ks_gauge_map solve_restricted(const ks_spin_parts *parts, kerrspin_gauge 
     if (gauge == KERRSPIN_FREQUENCIES && !map.fixes[1]) { /* restore the whole of Omega_phi */
         const double sense = ks_sense(parts->elements.x);
         for (int j = 0; j < 3; j++)
-            full.at[2][j] += sense * full.at[1][j];
-        prime[2] += sense * prime[1];
+            dual_add_to(&full.at[2][j], dual_scale(sense, full.at[1][j]));
+        dual_add_to(&prime[2], dual_scale(sense, prime[1]));
     }
 
     /* The fixed quantities fill the rows of the moving components; the other rows say xi = 0. */
@@ -77,7 +77,7 @@ static ks_gauge_map solve_restricted(const ks_spin_parts *parts, kerrspin_gauge 
     map.regularity = ks_matrix_invert(&system, &inverse);
     ks_matrix_apply(&inverse, source, map.xi);
     map.singular = !(fabs(map.regularity) > least_regularity) ||
-                   !isfinite(map.xi[0][0] + map.xi[1][0] + map.xi[2][0]);
+                   !isfinite(map.xi[0].value + map.xi[1].value + map.xi[2].value);
     return map;
 }
 

@@ -18,48 +18,52 @@ typedef struct {
 static inline void constants_solve(constants *c, double a, num p, num e2, num x)
 {
     const double a2 = a * a;
-    const num one = constant(1), z2 = mul(one - x, one + x), ax = a * x, ax2 = mul(ax, ax);
-    const num axis = quo(p, one - e2), sum = 2 * axis, product = mul(p, axis); /* of r1 and r2 */
-    const num tilt = quo(a2 * z2, product), untilted = one - tilt;
-    const num spin_terms = a2 * (untilted + z2), sum_tilt = mul(sum, tilt);
+    const num one = constant(1), z2 = mul(sub(one, x), add(one, x)), ax = times(a, x),
+              ax2 = mul(ax, ax);
+    const num axis = quo(p, sub(one, e2)), sum = times(2, axis),
+              product = mul(p, axis); /* of r1 and r2 */
+    const num tilt = quo(times(a2, z2), product), untilted = sub(one, tilt);
+    const num spin_terms = times(a2, add(untilted, z2)), sum_tilt = mul(sum, tilt);
 
     /* B E^2 - (1 - tilt) ell^2 = N, and 4 a x E ell B = C0 + C1 ell^2. */
-    const num B = mul(sum, sum) - product + spin_terms, N = B - 2 * sum;
-    const num C0 =
-        2 * (a2 * B + mul(product, product - spin_terms) - mul(sum, a2 * sum_tilt + 2 * ax2));
+    const num B = sum_of(mul(sum, sum), neg(product), spin_terms), N = sub(B, times(2, sum));
+    const num C0 = times(2, sum_of(times(a2, B), mul(product, sub(product, spin_terms)),
+                                   neg(mul(sum, add(times(a2, sum_tilt), times(2, ax2))))));
     const num C1 =
-        mul(2 * one - sum_tilt, B) - mul(untilted, mul(product, sum) - a2 * sum_tilt - 2 * ax2);
+        sub(mul(sub(times(2, one), sum_tilt), B),
+            mul(untilted, sum_of(mul(product, sum), times(-a2, sum_tilt), times(-2, ax2))));
 
-    const num square = mul(C1, N) - mul(C0, untilted), linear = 2 * mul(ax, mul(B, N));
+    const num square = sub(mul(C1, N), mul(C0, untilted)), linear = times(2, mul(ax, mul(B, N)));
     const num fixed = mul(C0, B);
-    const num ratio = quo(fixed, linear + root(mul(linear, linear) - mul(square, fixed)));
-    const num E = root(quo(N, B - mul(untilted, mul(ratio, ratio))));
+    const num ratio = quo(fixed, add(linear, root(sub(mul(linear, linear), mul(square, fixed)))));
+    const num E = root(quo(N, sub(B, mul(untilted, mul(ratio, ratio)))));
     const num ell = mul(ratio, E), ell2 = mul(ell, ell), L = mul(x, ell);
-    const num binding = quo(2 * sum - mul(untilted, ell2), B);
+    const num binding = quo(sub(times(2, sum), mul(untilted, ell2)), B);
 
     *c = (constants){.a = a, .p = p, .e2 = e2, .x = x, .z2 = z2, .E = E, .ell = ell, .L = L};
     c->binding = binding;
-    c->Q = mul(z2, a2 * binding + ell2);
-    c->K = ell2 + a2 * (one - mul(binding, one - z2)) - 2 * a * mul(L, E);
-    c->root_product = quo(a2 * c->Q, mul(product, binding));
-    c->root_sum = quo(2 * c->K - mul(mul(sum, binding), c->root_product), mul(product, binding));
+    c->Q = mul(z2, add(times(a2, binding), ell2));
+    c->K = sum_of(ell2, times(a2, sub(one, mul(binding, sub(one, z2)))), times(-2 * a, mul(L, E)));
+    c->root_product = quo(times(a2, c->Q), mul(product, binding));
+    c->root_sum =
+        quo(sub(times(2, c->K), mul(mul(sum, binding), c->root_product)), mul(product, binding));
 
     const num inverse_p = quo(one, p), first = mul(c->root_sum, inverse_p);
     const num second = mul(c->root_product, mul(inverse_p, inverse_p));
-    c->V = (quadratic){one - first + second, 2 * second - first, second};
+    c->V = (quadratic){sum_of(one, neg(first), second), sub(times(2, second), first), second};
 }
 
 /* c0 + c1 r + c2 r^2, times (p/r)^2, as a quadratic in d = p/r - 1. */
 static inline quadratic radial_polynomial(const constants *c, num c0, num c1, num c2)
 {
     const num linear = mul(c1, c->p);
-    return (quadratic){c0 + linear + mul(c2, mul(c->p, c->p)), 2 * c0 + linear, c0};
+    return (quadratic){sum_of(c0, linear, mul(c2, mul(c->p, c->p))), add(times(2, c0), linear), c0};
 }
 
 /* c0 + c1 cos^2(chi), where z = z1 cos(chi), as a quadratic in d = cos(2 chi). */
 static inline quadratic polar_polynomial(num c0, num c1)
 {
-    return (quadratic){c0 + 0.5 * c1, 0.5 * c1, constant(0)};
+    return (quadratic){add(c0, times(0.5, c1)), times(0.5, c1), constant(0)};
 }
 
 /* Mino-time frequencies. Those of phi leave out the terms -+aE, which cancel, and the polar one
@@ -72,42 +76,42 @@ typedef struct {
 static inline void radial_frequencies(const constants *c, mino *rates)
 {
     const double a = c->a;
-    const num zero = constant(0), one = constant(1), aL = a * c->L;
+    const num zero = constant(0), one = constant(1), aL = times(a, c->L);
     motion_prepare(&rates->radial, c->V, c->e2);
-    rates->r = mul(mul(c->p, root(quo(c->binding, one - c->e2))), rates->radial.rate);
+    rates->r = mul(mul(c->p, root(quo(c->binding, sub(one, c->e2)))), rates->radial.rate);
 
     const quadratic r = radial_polynomial(c, zero, one, zero);
     const quadratic unit = radial_polynomial(c, one, zero, zero);
     const quadratic powers[2] = {r, radial_polynomial(c, zero, zero, one)}, low[2] = {unit, r};
     num mean_power[2], over_delta[2];
     motion_average(&rates->radial, unit, 2, powers, mean_power);
-    motion_average(&rates->radial, radial_polynomial(c, constant(a * a), -2 * one, one), 2, low,
-                   over_delta);
+    motion_average(&rates->radial, radial_polynomial(c, constant(a * a), times(-2, one), one), 2,
+                   low, over_delta);
 
     rates->tau_r = mean_power[1];
-    rates->t_r = mul(c->E, mean_power[1] + 2 * mean_power[0] + constant(4 + a * a) -
-                               4 * a * a * over_delta[0]) +
-                 mul(8 * c->E - 2 * aL, over_delta[1]) - aL;
-    rates->node_r = a * (2 * mul(c->E, over_delta[1]) - mul(aL, over_delta[0]));
+    rates->t_r = sum_of(mul(c->E, sum_of(mean_power[1], times(2, mean_power[0]),
+                                         constant(4 + a * a), times(-4 * a * a, over_delta[0]))),
+                        mul(sub(times(8, c->E), times(2, aL)), over_delta[1]), neg(aL));
+    rates->node_r = times(a, sub(times(2, mul(c->E, over_delta[1])), mul(aL, over_delta[0])));
 }
 
 static inline void polar_frequencies(const constants *c, mino *rates)
 {
     const double a2 = c->a * c->a;
     const num zero = constant(0), one = constant(1);
-    const num beta = a2 * c->binding, top = beta + mul(c->ell, c->ell);
-    motion_prepare(&rates->polar, polar_polynomial(top, -mul(beta, c->z2)), one);
+    const num beta = times(a2, c->binding), top = add(beta, mul(c->ell, c->ell));
+    motion_prepare(&rates->polar, polar_polynomial(top, neg(mul(beta, c->z2))), one);
     rates->z = rates->polar.rate;
 
     const quadratic cos2 = polar_polynomial(zero, one);
     num mean_cos2, conjugate;
     motion_average(&rates->polar, polar_polynomial(one, zero), 1, &cos2, &mean_cos2);
     /* <L/(1 - z^2)>, with its pole at x = 0 removed by the identity Pi(n) + Pi(k^2/n). */
-    motion_average(&rates->polar, polar_polynomial(top, -beta), 1, &cos2, &conjugate);
+    motion_average(&rates->polar, polar_polynomial(top, neg(beta)), 1, &cos2, &conjugate);
 
-    rates->tau_z = a2 * mul(c->z2, mean_cos2);
-    rates->t_z = c->a * c->L + mul(c->E, rates->tau_z - constant(a2));
-    rates->node_z = -mul(mul(c->L, beta), conjugate);
+    rates->tau_z = times(a2, mul(c->z2, mean_cos2));
+    rates->t_z = add(times(c->a, c->L), mul(c->E, sub(rates->tau_z, constant(a2))));
+    rates->node_z = neg(mul(mul(c->L, beta), conjugate));
 }
 
 static inline void mino_solve(const constants *c, mino *rates)
@@ -119,14 +123,15 @@ static inline void mino_solve(const constants *c, mino *rates)
 /* Omega_r, Omega_z and Omega_phi - sgn(x) Omega_z. */
 static inline void smooth_frequencies(const mino *rates, num frequencies[3])
 {
-    const num inverse = quo(constant(1), rates->t_r + rates->t_z);
+    const num inverse = quo(constant(1), add(rates->t_r, rates->t_z));
     frequencies[0] = mul(rates->r, inverse);
     frequencies[1] = mul(rates->z, inverse);
-    frequencies[2] = mul(rates->node_r + rates->node_z, inverse);
+    frequencies[2] = mul(add(rates->node_r, rates->node_z), inverse);
 }
 
 /* Omega'/Omega = 3 Upsilon_tau / (2 Upsilon_t sqrt K), at fixed shifted constants. */
 static inline num frequency_spin_factor(const constants *c, const mino *rates)
 {
-    return quo(1.5 * (rates->tau_r + rates->tau_z), mul(rates->t_r + rates->t_z, root(c->K)));
+    return quo(times(1.5, add(rates->tau_r, rates->tau_z)),
+               mul(add(rates->t_r, rates->t_z), root(c->K)));
 }

@@ -11,7 +11,7 @@ static void copy_values(const ks_matrix *matrix, double values[3][3])
 {
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
-            values[i][j] = matrix->at[i][j][0];
+            values[i][j] = matrix->at[i][j].value;
 }
 
 static void fill_jacobians(const ks_spin_parts *parts, kerrspin_orbit *orbit)
@@ -36,14 +36,15 @@ static void fill_gauge(const ks_spin_parts *parts, kerrspin_gauge gauge, kerrspi
     const double e = parts->elements.e;
     ks_gauge_map map = ks_gauge_map_solve(parts, gauge);
     if (gauge == KERRSPIN_ACTIONS && e < nearly_spherical)
-        map.xi[1][0] = e * e * map.xi[1][1];
+        map.xi[1].value = e * e * map.xi[1].slope;
     orbit->singular[gauge] = map.singular;
 
     double(*linear)[3] = orbit->linear_parts[gauge];
     for (int quantity = 0; quantity < KERRSPIN_GAUGE_COUNT; quantity++)
         for (int i = 0; i < 3; i++) {
             const dual change = dual_dot(parts->jacobian[quantity].at[i], map.xi);
-            linear[quantity][i] = map.singular ? NAN : (parts->prime[quantity][i] - change)[0];
+            linear[quantity][i] =
+                map.singular ? NAN : dual_sub(parts->prime[quantity][i], change).value;
         }
     if (map.singular)
         return;

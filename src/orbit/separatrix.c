@@ -19,11 +19,11 @@ double ks_separatrix_near(double a, double e, double x, double guess)
     for (int i = 0; i < 100; i++) {
         dual stability;
         const bool exists = ks_stability((kerrspin_elements){a, p, e, x}, &stability);
-        if (exists && stability[0] > 0)
+        if (exists && stability.value > 0)
             outside = p;
         else
             inside = p;
-        const double step = stability[0] / stability[1];
+        const double step = stability.value / stability.slope;
         if (exists && fabs(step) < 1e-9 * (p - 1))
             return p - step;
         p = exists && p - step > inside && p - step < outside ? p - step : 0.5 * (inside + outside);
@@ -42,7 +42,7 @@ double ks_p_of_stability(ks_stability_measure measure, double logit, double a, d
                                 stability))
             return NAN;
         const dual found = ks_logit(stability[measure]);
-        const double step = (found[0] - logit) / found[1];
+        const double step = (found.value - logit) / found.slope;
         gap *= exp(-fmax(-1, fmin(1, step)));
         if (fabs(step) < 1e-8) /* the next would be its square */
             break;

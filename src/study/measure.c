@@ -3,6 +3,7 @@
 #include "core/number.h"
 #include "inspiral/errors.h"
 #include "inspiral/track.h"
+#include "study/signal.h"
 
 #include <string.h>
 
@@ -39,20 +40,40 @@ static const ks_column inspiral_columns[] = {{"p0", "M"},
                                              {"x0", "1"},
                                              {"mu", "solar masses"}};
 
+/* Free the inspiral and the table whatever the status. */
+static kerrspin_status solve_point(const ks_scan_point *point, bool spinning,
+                                   kerrspin_problem *problem, kerrspin_inspiral *inspiral,
+                                   kerrspin_table **table, ks_reading *reading,
+                                   kerrspin_error *error)
+{
+    ks_key culprit;
+    KS_TRY(ks_tables_pose(point->tables, point->config, &point->numbers, point->may_build, problem,
+                          &culprit, error));
+    problem->samples = 2;
+    problem->step = 0;
+    problem->spinning = spinning;
+    if (spinning)
+        ks_signal_adjust(problem);
+    KS_TRY(ks_tables_solve(point->tables, &point->numbers, point->may_build, problem, inspiral,
+                           table, error));
+    ks_format(reading->identity, sizeof reading->identity, "%s", (*table)->identity);
+    reading->large_error = ks_largest_phase_error(inspiral) > KS_LARGE_PHASE_ERROR;
+    reading->needs_fluxes =
+        inspiral->reference.stop == KERRSPIN_STOP_TABLE_EDGE ||
+        ks_largest_phase_error(inspiral) > point->numbers.of[KEY_PHASE_TOLERANCE];
+    reading->outcome = kerrspin_stop_name(inspiral->reference.stop);
+    reading->terms = kerrspin_inspiral_terms(inspiral);
+    return KERRSPIN_OK;
+}
+
 static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *reading,
                                      kerrspin_error *error)
 {
     kerrspin_problem problem;
-    ks_key culprit;
-    KS_TRY(ks_tables_pose(point->tables, point->config, &point->numbers, point->may_build, &problem,
-                          &culprit, error));
-    problem.samples = 2;
-    problem.step = 0;
-    problem.spinning = false;
-    kerrspin_inspiral inspiral;
+    kerrspin_inspiral inspiral = {0};
     kerrspin_table *table = NULL;
-    const kerrspin_status status = ks_tables_solve(point->tables, &point->numbers, point->may_build,
-                                                   &problem, &inspiral, &table, error);
+    const kerrspin_status status =
+        solve_point(point, false, &problem, &inspiral, &table, reading, error);
     if (status == KERRSPIN_OK) {
         const kerrspin_sample *end = ks_track_end(&inspiral.reference);
         const double first[] = {inspiral.p0, end->t_seconds, end->slow_time,
@@ -62,14 +83,83 @@ static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *rea
         place = put(put(place, end->phase_shift_at_frequency, 3), &end->harmonic_shift, 1);
         place = put(put(place, inspiral.phase_error, 3), inspiral.phase_shift_error, 3);
         put(place, (const double[3]){problem.e, problem.x, problem.mu}, 3);
-        ks_format(reading->identity, sizeof reading->identity, "%s", table->identity);
-        reading->large_error = ks_largest_phase_error(&inspiral) > KS_LARGE_PHASE_ERROR;
-        reading->needs_fluxes =
-            inspiral.reference.stop == KERRSPIN_STOP_TABLE_EDGE ||
-            ks_largest_phase_error(&inspiral) > point->numbers.of[KEY_PHASE_TOLERANCE];
-        reading->outcome = kerrspin_stop_name(inspiral.reference.stop);
-        reading->terms = kerrspin_inspiral_terms(&inspiral);
     }
+    kerrspin_inspiral_free(&inspiral);
+    kerrspin_table_free(table);
+    return status;
+}
+
+#define PARAMETERS(prefix)                                                                         \
+    {prefix "ln_M", "1"}, {prefix "ln_mu", "1"}, {prefix "a", "M"}, {prefix "p", "M"},             \
+        {prefix "e", "1"}, {prefix "x", "1"}, ANGLES(prefix "phase", "rad"),                       \
+        {prefix "theta", "rad"},                                                                   \
+    {                                                                                              \
+        prefix "ln_distance", "1"                                                                  \
+    }
+
+static const ks_column fisher_columns[] = {{"p0", "M"},
+                                           {"t_seconds", "s"},
+                                           {"snr", "1"},
+                                           {"distance_gpc", "Gpc"},
+                                           {"sigma_chi", "1"},
+                                           {"sigma_chi_error", "1"},
+                                           {"mismatch", "1"},
+                                           {"residual_mismatch", "1"},
+                                           {"bias_is_linear", "1"},
+                                           PARAMETERS("sigma_"),
+                                           PARAMETERS("bias_")};
+
+static kerrspin_status check_fisher(const ks_numbers *numbers, kerrspin_error *error)
+{
+    kerrspin_view view;
+    KS_TRY(ks_setup_view(numbers, &view, error));
+    return ks_setup_require_problem(numbers, error);
+}
+
+static void put_fisher(double *place, const kerrspin_fisher *fisher)
+{
+    const size_t chi = KERRSPIN_PARAMETER_CHI;
+    const double first[] = {fisher->value[KERRSPIN_PARAMETER_P],
+                            fisher->duration_seconds,
+                            fisher->snr,
+                            fisher->distance_gpc,
+                            fisher->sigma[chi],
+                            fisher->sigma_chi_error,
+                            fisher->mismatch,
+                            fisher->residual_mismatch,
+                            fisher->bias_is_linear};
+    place = put(place, first, KS_COUNT(first));
+    for (int i = 0; i < 2; i++) {
+        const double *list = i ? fisher->bias : fisher->sigma;
+        place = put(put(place, list, chi), list + chi + 1, KERRSPIN_PARAMETERS - chi - 1);
+    }
+}
+
+static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *reading,
+                                   kerrspin_error *error)
+{
+    kerrspin_view view;
+    kerrspin_fisher_options options;
+    KS_TRY(ks_setup_view(&point->numbers, &view, error));
+    KS_TRY(ks_setup_fisher(point->config, &point->numbers, &options, error));
+    options.may_build = point->may_build;
+    options.threads =
+        point->may_build ? options.threads : 1; /* or else the points share the threads */
+    kerrspin_problem problem;
+    kerrspin_inspiral inspiral = {0};
+    kerrspin_table *table = NULL;
+    kerrspin_fisher *fisher = NULL;
+    kerrspin_status status = solve_point(point, true, &problem, &inspiral, &table, reading, error);
+    if (status == KERRSPIN_OK)
+        status = kerrspin_fisher_solve(table, &problem, view, point->noise, &options, NULL, &fisher,
+                                       error);
+    if (status == KERRSPIN_OK) {
+        put_fisher(reading->values, fisher);
+        reading->needs_fluxes |=
+            fisher->left_out >> KERRSPIN_PARAMETER_A & 1 && table->layout != KS_SLICE;
+        reading->partly_unheard = fisher->unheard_share > KERRSPIN_NOTICEABLE_UNHEARD_SHARE;
+    }
+    kerrspin_fisher_free(fisher);
     kerrspin_inspiral_free(&inspiral);
     kerrspin_table_free(table);
     return status;
@@ -164,6 +254,8 @@ const ks_measure *ks_measure_of(const kerrspin_config *config)
          read_orbit, false},
         {"mode", mode_columns, KS_COUNT(mode_columns), "energy_flux", check_mode, read_mode, false},
         {"isofrequency", isofrequency_columns, KS_COUNT(isofrequency_columns), "isofrequency_gap",
-         check_shape, read_isofrequency, false}};
+         check_shape, read_isofrequency, false},
+        {"fisher", fisher_columns, KS_COUNT(fisher_columns), "sigma_chi", check_fisher, read_fisher,
+         true}};
     return &measures[ks_config_choice(config, KEY_SCAN_MEASURE)];
 }

@@ -14,6 +14,7 @@ typedef struct {
     ks_numbers numbers;
     const ks_tables *tables; /* for inspirals */
     bool may_build;
+    const kerrspin_noise *noise; /* for Fisher matrices */
 } ks_scan_point;
 
 typedef struct {
@@ -21,7 +22,7 @@ typedef struct {
     const char *outcome, *terms;      /* static text */
     char identity[KS_IDENTITY_CHARS]; /* of its table */
     bool needs_fluxes;                /* it left its table, or missed its phase tolerance */
-    bool large_error;
+    bool large_error, partly_unheard;
 } ks_reading;
 
 typedef struct {

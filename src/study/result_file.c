@@ -1,7 +1,7 @@
-/* The files of runs and comparisons, as docs/results.md describes them. */
+#include "study/result_file.h"
+
 #include "core/csv.h"
 #include "core/number.h"
-#include "study/writer.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -124,16 +124,18 @@ static void put_resonances(ks_writer *writer, const kerrspin_resonances *resonan
     }
 }
 
-static kerrspin_status begin_result(ks_writer *writer, const char *path, const char *kind,
-                                    const kerrspin_run *run, const kerrspin_config *config,
-                                    kerrspin_error *error)
+kerrspin_status ks_result_spare_inputs(const kerrspin_run *run, const kerrspin_config *config,
+                                       const char *path, kerrspin_error *error)
+{
+    KS_TRY(ks_config_spare_inputs(config, path, error));
+    return ks_file_spare_input(path, kerrspin_table_describe(run->table)->path, error);
+}
+
+void ks_result_put_provenance(ks_writer *writer, const kerrspin_run *run, kerrspin_stop stop)
 {
     const kerrspin_inspiral *inspiral = &run->inspiral;
     const kerrspin_table_info *table = kerrspin_table_describe(run->table);
-    KS_TRY(ks_config_spare_inputs(config, path, error));
-    KS_TRY(ks_file_spare_input(path, table->path, error));
-    ks_writer_begin(writer, path, kind, config);
-    ks_writer_put_text(writer, "/", "stop_reason", kerrspin_stop_name(inspiral->reference.stop));
+    ks_writer_put_text(writer, "/", "stop_reason", kerrspin_stop_name(stop));
     ks_writer_put_text(writer, "/", "terms", kerrspin_inspiral_terms(inspiral));
     ks_writer_put_text(writer, "/", "table", table->path);
     ks_writer_put_text(writer, "/", "table_identity", table->identity);
@@ -145,6 +147,15 @@ static kerrspin_status begin_result(ks_writer *writer, const char *path, const c
     put_resonances(writer, kerrspin_run_resonances(run));
     ks_writer_put_numbers(writer, "/", "phase_error", 3, inspiral->phase_error);
     ks_writer_put_numbers(writer, "/", "phase_shift_error", 3, inspiral->phase_shift_error);
+}
+
+static kerrspin_status begin_result(ks_writer *writer, const char *path, const char *kind,
+                                    const kerrspin_run *run, const kerrspin_config *config,
+                                    kerrspin_error *error)
+{
+    KS_TRY(ks_result_spare_inputs(run, config, path, error));
+    ks_writer_begin(writer, path, kind, config);
+    ks_result_put_provenance(writer, run, run->inspiral.reference.stop);
     return KERRSPIN_OK;
 }
 

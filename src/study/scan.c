@@ -3,6 +3,7 @@
 #include "core/number.h"
 #include "core/parallel.h"
 #include "inspiral/errors.h"
+#include "study/signal.h"
 
 #include <math.h>
 #include <pthread.h>
@@ -15,7 +16,7 @@ enum {
 
 typedef struct {
     char identity[KS_IDENTITY_CHARS];
-    bool uncovered, large_error;
+    bool uncovered, large_error, partly_unheard;
 } remark;
 
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
     ks_numbers base;
     bool may_build;
     remark *remarks;
+    kerrspin_noise *noise;
 
     pthread_mutex_t lock;            /* guards all below */
     ks_tables sources[MOST_SOURCES]; /* one for each scanned tolerance and order */
@@ -68,7 +70,7 @@ static kerrspin_status read_point(scanner *run, const double *inputs, ks_reading
                                   kerrspin_error *error)
 {
     const ks_points *points = &run->scan.points;
-    ks_scan_point point = {points->config, run->base, NULL, run->may_build};
+    ks_scan_point point = {points->config, run->base, NULL, run->may_build, run->noise};
     KS_TRY(put_inputs(points, inputs, &point.numbers, error));
     if (run->scan.measure->needs_table) {
         pthread_mutex_lock(&run->lock);
@@ -103,6 +105,7 @@ static kerrspin_status solve_point(scanner *run, size_t index, kerrspin_error *e
     scan->text[KS_TEXT_TABLE][index] = kept->identity;
     kept->uncovered = status == KERRSPIN_OUTSIDE_TABLE || reading.needs_fluxes;
     kept->large_error = reading.large_error;
+    kept->partly_unheard = reading.partly_unheard;
     return solved || scan->text[KS_TEXT_FAILURE][index] ? KERRSPIN_OK : KS_NO_MEMORY(error);
 }
 
@@ -148,9 +151,16 @@ static kerrspin_status cover_the_rest(scanner *run, kerrspin_error *error)
 
 static void warn(const scanner *run)
 {
-    size_t large = 0;
-    for (size_t i = 0; i < run->scan.points.count; i++)
+    size_t large = 0, unheard = 0;
+    for (size_t i = 0; i < run->scan.points.count; i++) {
         large += run->remarks[i].large_error;
+        unheard += run->remarks[i].partly_unheard;
+    }
+    if (unheard > 0)
+        ks_note(run->observer,
+                "warning: the noise does not span the frequencies of %zu of %zu points; what lies "
+                "outside counts as unheard",
+                unheard, run->scan.points.count);
     if (run->scan.points.few_masses)
         ks_note(run->observer, "%s", ks_few_mass_note);
     if (large > 0)
@@ -165,7 +175,7 @@ static void warn(const scanner *run)
 static kerrspin_status check_setup(scanner *run, kerrspin_error *error)
 {
     const ks_points *points = &run->scan.points;
-    ks_scan_point point = {points->config, run->base, NULL, false};
+    ks_scan_point point = {points->config, run->base, NULL, false, NULL};
     ks_numbers filled = run->base;
     double highest[KEY_COUNT] = {0};
     for (int i = 0; i < points->keys; i++)
@@ -175,6 +185,8 @@ static kerrspin_status check_setup(scanner *run, kerrspin_error *error)
         ks_config_blame(points->config, KEY_SCAN_MEASURE, error);
         return KERRSPIN_BAD_INPUT;
     }
+    if (strcmp(run->scan.measure->name, "fisher") == 0)
+        KS_TRY(ks_setup_noise(points->config, &run->noise, error));
     return run->scan.measure->needs_table ? find_source(run, &point, error) : KERRSPIN_OK;
 }
 
@@ -226,6 +238,7 @@ kerrspin_status kerrspin_scan_run(const kerrspin_config *config, const char *pat
         free(run.scan.text[i]);
     free(run.scan.values);
     free(run.remarks);
+    kerrspin_noise_free(run.noise);
     ks_points_free(&run.scan.points);
     return status;
 }

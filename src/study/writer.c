@@ -10,12 +10,20 @@
 void ks_writer_begin(ks_writer *writer, const char *path, const char *kind,
                      const kerrspin_config *config)
 {
+    ks_writer_begin_draft(writer, path, NULL, kind, config);
+}
+
+void ks_writer_begin_draft(ks_writer *writer, const char *path, const char *draft, const char *kind,
+                           const kerrspin_config *config)
+{
     *writer = (ks_writer){.path = path, .is_csv = ks_path_has_suffix(path, ".csv")};
     if (writer->is_csv) {
         ks_writer_put_text(writer, "/", "format", KS_RESULT_FORMAT);
         ks_writer_put_numbers(writer, "/", "format_version", 1,
                               &(double){KERRSPIN_RESULT_FORMAT_VERSION});
         ks_writer_put_text(writer, "/", "program_version", kerrspin_version());
+    } else if (draft) {
+        ks_h5_create_on_disk(&writer->h5, draft, KS_RESULT_FORMAT, KERRSPIN_RESULT_FORMAT_VERSION);
     } else {
         ks_h5_create(&writer->h5, KS_RESULT_FORMAT, KERRSPIN_RESULT_FORMAT_VERSION);
     }

@@ -19,6 +19,10 @@ typedef struct {
 void ks_writer_begin(ks_writer *writer, const char *path, const char *kind,
                      const kerrspin_config *config);
 
+/* The same with an HDF5 file on disk, named `draft`. The caller finishes the file. */
+void ks_writer_begin_draft(ks_writer *writer, const char *path, const char *draft, const char *kind,
+                           const kerrspin_config *config);
+
 /* Attributes of `group` ("/" for the file's own); comment lines in a CSV. */
 void ks_writer_put_text(ks_writer *writer, const char *group, const char *name, const char *text);
 void ks_writer_put_numbers(ks_writer *writer, const char *group, const char *name, size_t count,

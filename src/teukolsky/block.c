@@ -161,6 +161,8 @@ static void propose(ks_block_solver *solver, ks_mode_spec spec, int place, int s
                       .omega = ks_mode_frequency(solver->geodesic, task->m, spec.n, spec.k),
                       .place = place,
                       .direct = !task->interpolate || spec.radial_precision > most_panel_precision};
+    if (solver->targets->weigh)
+        mode.sensitivity.of_Z = solver->targets->weigh(solver->targets->context, mode.omega);
     mode.spec.allowed_error = panel_error * mode.allowed / mode.sensitivity.of_Z;
     enqueue(solver, &mode);
 }
@@ -189,11 +191,12 @@ static void add_fluxes(int m, int n, int k, dual omega, const dual Z[KS_BOUNDARI
                        ks_action_fluxes *fluxes)
 {
     for (int b = 0; b < KS_BOUNDARIES; b++) {
-        const dual pair = 2 * Z[b]; /* with its mirror image */
-        fluxes->of[b][0] += (double)n * pair;
-        fluxes->of[b][1] += (double)k * pair;
-        fluxes->of[b][2] += (double)m * pair;
-        fluxes->size[b] += b == KS_INFINITY ? dual_mul(pair, omega) : copysign(1, pair[0]) * pair;
+        const dual pair = dual_scale(2, Z[b]); /* with its mirror image */
+        dual_add_to(&fluxes->of[b][0], dual_scale(n, pair));
+        dual_add_to(&fluxes->of[b][1], dual_scale(k, pair));
+        dual_add_to(&fluxes->of[b][2], dual_scale(m, pair));
+        dual_add_to(&fluxes->size[b], b == KS_INFINITY ? dual_mul(pair, omega)
+                                                       : dual_scale(copysign(1, pair.value), pair));
     }
 }
 
@@ -201,14 +204,14 @@ static void add_mode(ks_block_solver *solver, const candidate *mode, const dual 
                      const double weight[KS_BOUNDARIES])
 {
     ks_block *block = solver->block;
-    const dual omega = mode->omega * (dual){1, solver->geodesic->spin_factor};
+    const dual omega = dual_scale(mode->omega, (dual){1, solver->geodesic->spin_factor});
     add_fluxes(solver->task->m, mode->spec.n, mode->spec.k, omega, Z, &block->fluxes);
     for (int b = 0; b < KS_BOUNDARIES; b++) {
         block->weight[b] += weight[b];
         row_at(solver, mode->spec.k)->weight += weight[b];
     }
     for (int i = 0; i < solver->targets->count; i++)
-        block->magnitude[i] += mode->sensitivity.factor[i] * (fabs(Z[0][0]) + fabs(Z[1][0]));
+        block->magnitude[i] += mode->sensitivity.factor[i] * (fabs(Z[0].value) + fabs(Z[1].value));
 }
 
 static void start_row(ks_block_solver *solver, int k, double radial_precision,
@@ -313,6 +316,29 @@ static void sum_interval(ks_block_solver *solver, int k, const ks_wing_mode *low
     }
 }
 
+static bool try_interval(ks_block_solver *solver, int k, int index)
+{
+    const ks_wing *wing = &row_at(solver, k)->wing;
+    ks_wing_fit fit;
+    const double error = ks_wing_interpolate(wing, index, solver->spin_ratio, &fit);
+    if (!(error <= interval_error * solver->task->threshold))
+        return false;
+    sum_interval(solver, k, &wing->modes[index], &fit);
+    solver->block->noise_squared += error * error;
+    return true;
+}
+
+/* Where the modes themselves are wanted, only an interval that does not matter is left unsolved. */
+static bool leave_interval(ks_block_solver *solver, const ks_wing_mode *low)
+{
+    const double weight =
+        fmax(low->weight[KS_INFINITY], low[1].weight[KS_INFINITY]) * (low[1].n - low->n - 1);
+    if (weight > solver->task->threshold)
+        return false;
+    solver->block->omitted += weight;
+    return true;
+}
+
 /* Sums each interval of the wing that interpolates well enough, and halves the others. Those at the
  * open end wait for their neighbours. */
 static void fill_wing(ks_block_solver *solver, int k)
@@ -324,14 +350,9 @@ static void fill_wing(ks_block_solver *solver, int k)
         const int stride = low[1].n - low->n;
         if (low->summed || stride == 1)
             continue;
-        ks_wing_fit fit;
-        const double error = ks_wing_interpolate(wing, i, solver->spin_ratio, &fit);
-        low->summed = error <= interval_error * solver->task->threshold;
-        if (low->summed) {
-            sum_interval(solver, k, low, &fit);
-            solver->block->noise_squared += error * error;
+        low->summed = solver->task->keep ? leave_interval(solver, low) : try_interval(solver, k, i);
+        if (low->summed)
             continue;
-        }
         propose(solver,
                 (ks_mode_spec){low->n + stride / 2, k,
                                fmax(low->radial_precision, low[1].radial_precision),
@@ -393,10 +414,10 @@ static void add_to_wing(ks_block_solver *solver, const candidate *mode, const du
     ks_wing_mode kept = {.n = mode->spec.n, .log_omega = log(mode->omega)};
     for (int b = 0; b < KS_BOUNDARIES; b++) {
         kept.weight[b] = contribution->weight[b];
-        if (kept.weight[b] == 0 || Z[b][0] == 0)
+        if (kept.weight[b] == 0 || Z[b].value == 0)
             continue;
-        kept.sign[b] = copysign(1, Z[b][0]);
-        kept.log_Z[b] = (dual){log(fabs(Z[b][0])), Z[b][1] / Z[b][0]};
+        kept.sign[b] = copysign(1, Z[b].value);
+        kept.log_Z[b] = (dual){log(fabs(Z[b].value)), Z[b].slope / Z[b].value};
     }
     raise_precision(&kept.radial_precision, &kept.polar_precision, contribution);
     solver->out_of_memory |= !ks_wing_add(&line->wing, kept);
@@ -411,6 +432,9 @@ static void accept(ks_block_solver *solver, const candidate *mode, const ks_mode
     add_mode(solver, mode, result->Z, contribution->weight);
     solver->block->noise_squared += contribution->noise * contribution->noise;
     solver->block->modes++;
+    const ks_block_task *task = solver->task;
+    if (task->keep && weight > 0)
+        solver->out_of_memory |= !task->keep(task->context, task->l, task->m, &mode->spec, result);
     if (mode->place >= 0) {
         raise_precision(&line->radial_precision, &line->polar_precision, contribution);
         line->low.bin[mode->place] = weight * solver->bin_width;
@@ -524,6 +548,7 @@ kerrspin_status ks_block_sum(ks_block_solver *solver, const ks_targets *targets,
     solver->count = 0;
     solver->bin_width = task->radial ? ks_bin_width(solver->geodesic, task->l) : 1;
     solver->spin_ratio = ks_spin_ratio(solver->geodesic, task->l);
+    solver->workspace->wants_mixing = task->keep;
     ks_workspace_begin_block(solver->workspace, task->horizon);
     ks_allowed_k(solver->geodesic, task->l, task->m, solver->allowed_k);
     const kerrspin_status status = sum_rows(solver, error);
@@ -534,22 +559,38 @@ kerrspin_status ks_block_sum(ks_block_solver *solver, const ks_targets *targets,
     return status;
 }
 
+static void enqueue_exactly(ks_block_solver *solver, int m, ks_mode_spec spec)
+{
+    const candidate mode = {spec, .omega = ks_mode_frequency(solver->geodesic, m, spec.n, spec.k),
+                            .direct = true};
+    if (fabs(mode.omega) > ks_static_frequency(solver->geodesic) && has_room_for(solver, spec.n))
+        enqueue(solver, &mode);
+}
+
+kerrspin_status ks_block_solve_list(ks_block_solver *solver, const ks_block_task *task, int count,
+                                    const ks_mode_spec *specs, kerrspin_error *error)
+{
+    solver->count = 0;
+    solver->workspace->wants_mixing = true;
+    for (int i = 0; i < count; i++)
+        enqueue_exactly(solver, task->m, specs[i]);
+    KS_TRY(solve_frontier(solver, task->l, task->m, error));
+    for (int i = 0; i < solver->count; i++)
+        if (!task->keep(task->context, task->l, task->m, &solver->specs[i], &solver->results[i]))
+            return KS_NO_MEMORY(error);
+    return KERRSPIN_OK;
+}
+
 kerrspin_status ks_block_replay(ks_block_solver *solver, int l, int m, const ks_block *recorded,
                                 ks_action_fluxes *fluxes, kerrspin_error *error)
 {
-    const ks_geodesic *g = solver->geodesic;
     *fluxes = (ks_action_fluxes){0};
     solver->count = 0;
-    for (int i = 0; i < recorded->rows; i++) {
-        const ks_row_extent *line = &recorded->extents[i];
-        for (int n = line->first_n; n <= line->last_n; n++) {
-            const candidate mode = {{n, line->k, KS_FULL_PRECISION, KS_FULL_PRECISION, 0},
-                                    .omega = ks_mode_frequency(g, m, n, line->k),
-                                    .direct = true};
-            if (fabs(mode.omega) > ks_static_frequency(g) && has_room_for(solver, n))
-                enqueue(solver, &mode);
-        }
-    }
+    for (const ks_row_extent *line = recorded->extents;
+         line && line < recorded->extents + recorded->rows; line++)
+        for (int n = line->first_n; n <= line->last_n; n++)
+            enqueue_exactly(solver, m,
+                            (ks_mode_spec){n, line->k, KS_FULL_PRECISION, KS_FULL_PRECISION, 0});
     KS_TRY(solve_frontier(solver, l, m, error));
     for (int i = 0; i < solver->count; i++)
         add_fluxes(m, solver->specs[i].n, solver->specs[i].k, solver->results[i].omega,

@@ -19,6 +19,9 @@ typedef struct {
     int count;
     dual weights[KS_MAX_TARGETS][3];
     double inverse_allowance[KS_MAX_TARGETS][2]; /* of the value and of the spin part */
+    /* For a waveform, in their place: the weight of a mode and its mirror image, per unit Z. */
+    double (*weigh)(const void *context, double omega);
+    const void *context;
 } ks_targets;
 
 typedef struct {
@@ -35,6 +38,11 @@ typedef struct {
     bool interpolate;   /* there are modes enough to repay panels */
     bool record;        /* keep the rows' extents */
     double radial_precision, polar_precision; /* a guess for the first modes */
+    /* If not NULL, every mode that matters is solved and passed here. It returns false without
+     * memory. */
+    bool (*keep)(void *context, int l, int m, const ks_mode_spec *spec,
+                 const ks_mode_result *result);
+    void *context;
 } ks_block_task;
 
 typedef struct {
@@ -55,6 +63,11 @@ void ks_block_solver_free(ks_block_solver *solver);
 
 kerrspin_status ks_block_sum(ks_block_solver *solver, const ks_targets *targets,
                              const ks_block_task *task, ks_block *block, kerrspin_error *error);
+
+/* Solves a list of modes, with their mixing, and passes them to the task's `keep`. Static ones are
+ * passed over. */
+kerrspin_status ks_block_solve_list(ks_block_solver *solver, const ks_block_task *task, int count,
+                                    const ks_mode_spec *specs, kerrspin_error *error);
 
 /* Sums exactly the modes of a recorded block again, at full precision, on the solver's orbit. */
 kerrspin_status ks_block_replay(ks_block_solver *solver, int l, int m, const ks_block *recorded,

@@ -8,9 +8,11 @@ ks_sensitivity ks_mode_sensitivity(const ks_targets *targets, double spin_ratio,
 {
     ks_sensitivity result = {0};
     for (int i = 0; i < targets->count; i++) {
-        const dual factor = (double)n * targets->weights[i][0] +
-                            (double)k * targets->weights[i][1] + (double)m * targets->weights[i][2];
-        const double value = 2 * fabs(factor[0]), spin = value * spin_ratio + 2 * fabs(factor[1]);
+        const dual factor =
+            dual_sum(dual_scale(n, targets->weights[i][0]), dual_scale(k, targets->weights[i][1]),
+                     dual_scale(m, targets->weights[i][2]));
+        const double value = 2 * fabs(factor.value),
+                     spin = value * spin_ratio + 2 * fabs(factor.slope);
         const double effect =
             value * targets->inverse_allowance[i][0] + spin * targets->inverse_allowance[i][1];
         result.of_Z = effect > result.of_Z ? effect : result.of_Z;

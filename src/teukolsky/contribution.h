@@ -21,7 +21,7 @@ ks_sensitivity ks_mode_sensitivity(const ks_targets *targets, double spin_ratio,
 
 static inline double ks_mode_weight(const ks_sensitivity *sensitivity, double spin_ratio, dual Z)
 {
-    const double value = fabs(Z[0]), spin = fabs(Z[1]) / spin_ratio;
+    const double value = fabs(Z.value), spin = fabs(Z.slope) / spin_ratio;
     return sensitivity->of_Z * (value > spin ? value : spin);
 }
 

@@ -48,3 +48,21 @@ kerrspin_status ks_kernel_run(const ks_kernel *kernel, bool interpolate, ks_work
     }
     return KERRSPIN_OK;
 }
+
+void ks_amplitude(const ks_geodesic *g, int m, const ks_mode_result *result, int boundary,
+                  dual parts[2])
+{
+    const double a = g->elements.a;
+    const dual theta = dual_sub(dual_scale(ks_tortoise(g, g->r[1]), result->omega),
+                                dual_constant(m * ks_dragging(g, g->r[1])));
+    const dual angle =
+        boundary == KS_INFINITY
+            ? dual_neg(theta)
+            : dual_sub(theta, dual_constant(
+                                  m * (a / 2 + a / g->r_plus * log((g->r_plus - g->r_minus) / 2))));
+    const double cosine = cos(angle.value), sine = sin(angle.value);
+    const dual re = result->amplitude[boundary][0], im = result->amplitude[boundary][1];
+    const dual turn_re = {cosine, -sine * angle.slope}, turn_im = {sine, cosine * angle.slope};
+    parts[0] = dual_sub(dual_mul(re, turn_re), dual_mul(im, turn_im));
+    parts[1] = dual_add(dual_mul(re, turn_im), dual_mul(im, turn_re));
+}

@@ -12,8 +12,8 @@ void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], du
     ks_matrix jacobian, inverse;
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
-            jacobian.at[i][j] = -(dual){parts->jacobian[KERRSPIN_CONSTANTS].at[i][j][0],
-                                        parts->dCprime_dy.at[i][j][0]};
+            jacobian.at[i][j] = dual_neg((dual){parts->jacobian[KERRSPIN_CONSTANTS].at[i][j].value,
+                                                parts->dCprime_dy.at[i][j].value});
     ks_matrix_invert(&jacobian, &inverse);
     ks_matrix_apply(&inverse, fluxes, forcing);
     if (parts->elements.e == 0)
@@ -38,8 +38,8 @@ static void combine(const dual weights[3][3], const dual actions[3], kerrspin_tr
 {
     for (int i = 0; i < 3; i++) {
         const dual value = dual_dot(weights[i], actions);
-        result->geodesic[i] = value[0];
-        result->spin[i] = value[1];
+        result->geodesic[i] = value.value;
+        result->spin[i] = value.slope;
     }
 }
 
@@ -59,7 +59,7 @@ static kerrspin_status geodesic_fluxes(void *context, kerrspin_elements elements
         ks_sum_replay(&plan, recorded->sum, recorded->threads, &total, error);
     for (int b = 0; b < KS_BOUNDARIES; b++)
         for (int i = 0; i < 3; i++)
-            *values++ = dual_dot(plan.flux_weights[i], total.of[b])[0];
+            *values++ = dual_dot(plan.flux_weights[i], total.of[b]).value;
     ks_plan_free(&plan);
     return status;
 }
@@ -122,7 +122,7 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
                             .last_l = sum.last_l};
     dual both[3];
     for (int i = 0; i < 3; i++)
-        both[i] = sum.total.of[KS_INFINITY][i] + sum.total.of[KS_HORIZON][i];
+        both[i] = dual_add(sum.total.of[KS_INFINITY][i], sum.total.of[KS_HORIZON][i]);
     combine(plan->flux_weights, sum.total.of[KS_INFINITY], &flux->infinity);
     combine(plan->flux_weights, sum.total.of[KS_HORIZON], &flux->horizon);
     combine((const dual(*)[3])to_forcing, both, &flux->forcing);

@@ -84,7 +84,7 @@ kerrspin_status ks_gauge_shift(kerrspin_elements elements, kerrspin_gauge gauge,
     ks_gauge_map map;
     ks_spin_parts_solve(elements, NULL, &parts);
     KS_TRY(ks_gauge_map_require(&parts, gauge, &map, error));
-    const double xi[3] = {map.xi[0][0], map.xi[1][0], map.xi[2][0]};
+    const double xi[3] = {map.xi[0].value, map.xi[1].value, map.xi[2].value};
     double *values = malloc(function->count * sizeof *values);
     if (!values)
         return KS_NO_MEMORY(error);

@@ -4,6 +4,8 @@
 
 #include "teukolsky/workspace.h"
 
+#include <kerrspin/teukolsky.h>
+
 enum {
     KS_INFINITY,
     KS_HORIZON,
@@ -26,15 +28,27 @@ typedef struct {
     double allowed_error;
 } ks_mode_spec;
 
+/* Spheroidal harmonics mix degrees this far apart by less than 1e-9, up to a omega of about l/2. */
+enum {
+    KS_MIXING_REACH = 20
+};
+
+/* A spheroidal harmonic's coefficients on the spherical ones. */
+typedef struct {
+    int first, count;
+    dual of[2 * KS_MIXING_REACH + 1];
+} ks_mixing;
+
 typedef struct {
     dual omega, lambda, alpha;
-    dual amplitude[KS_BOUNDARIES][2]; /* real and imaginary, without ks_amplitude_phase() */
+    dual amplitude[KS_BOUNDARIES][2]; /* real and imaginary, without ks_amplitude()'s phase */
     dual Z[KS_BOUNDARIES];
     /* |Z| if nothing cancelled in the radial average, and the further factor if nothing cancelled
      * in the polar one. These, with the precisions used, bound the error. */
     double gross[KS_BOUNDARIES], polar_loss;
     double radial_precision, polar_precision;
-    bool unresolved; /* interpolation could not meet the allowed error */
+    bool unresolved;  /* interpolation could not meet the allowed error */
+    ks_mixing mixing; /* if the workspace wants it */
 } ks_mode_result;
 
 /* Solves up to `lanes` modes of one (l, m), none of them static. */
@@ -53,6 +67,13 @@ typedef struct {
 ks_batch_solver ks_solve_batch_portable, ks_solve_batch_avx2, ks_solve_batch_avx512;
 ks_batch_solver ks_interpolate_batch_portable, ks_interpolate_batch_avx2,
     ks_interpolate_batch_avx512;
+
+/* The amplitude at a boundary, as real and imaginary parts. The kernel leaves out the phase of the
+ * radial solutions at periapsis, as fluxes need none. */
+void ks_amplitude(const ks_geodesic *g, int m, const ks_mode_result *result, int boundary,
+                  dual parts[2]);
+
+kerrspin_status ks_mode_index_check(kerrspin_mode_index index, kerrspin_error *error);
 
 const ks_kernel *ks_kernel_select(void);
 

@@ -16,7 +16,7 @@ typedef struct {
     kerrspin_mode *modes;
 } mode_list;
 
-static kerrspin_status check_index(kerrspin_mode_index index, kerrspin_error *error)
+kerrspin_status ks_mode_index_check(kerrspin_mode_index index, kerrspin_error *error)
 {
     if (index.l < 2 || index.l > KERRSPIN_MAX_L)
         return KS_REFUSE(error, "l = %d must be from 2 to %d", index.l, KERRSPIN_MAX_L);
@@ -29,27 +29,17 @@ static kerrspin_status check_index(kerrspin_mode_index index, kerrspin_error *er
     return KERRSPIN_OK;
 }
 
-/* The kernel leaves out the phase of the radial solutions at periapsis, as fluxes need none. */
 static void set_amplitudes(const ks_geodesic *g, int m, const ks_mode_result *result,
                            kerrspin_mode *mode)
 {
-    const double a = g->elements.a;
-    const dual theta =
-        result->omega * ks_tortoise(g, g->r[1]) - dual_constant(m * ks_dragging(g, g->r[1]));
-    const double horizon_phase = m * (a / 2 + a / g->r_plus * log((g->r_plus - g->r_minus) / 2));
-    const dual angles[KS_BOUNDARIES] = {-theta, theta - dual_constant(horizon_phase)};
     for (int b = 0; b < KS_BOUNDARIES; b++) {
-        const double cosine = cos(angles[b][0]), sine = sin(angles[b][0]);
-        const dual re = result->amplitude[b][0], im = result->amplitude[b][1];
-        const dual turn_re = {cosine, -sine * angles[b][1]},
-                   turn_im = {sine, cosine * angles[b][1]};
-        const dual parts[2] = {dual_mul(re, turn_re) - dual_mul(im, turn_im),
-                               dual_mul(re, turn_im) + dual_mul(im, turn_re)};
+        dual parts[2];
+        ks_amplitude(g, m, result, b, parts);
         double(*amplitude)[2] =
             b == KS_INFINITY ? mode->amplitude_infinity : mode->amplitude_horizon;
         for (int order = 0; order < 2; order++)
             for (int i = 0; i < 2; i++)
-                amplitude[order][i] = parts[i][order];
+                amplitude[order][i] = dual_part(parts[i], order);
     }
 }
 
@@ -59,18 +49,18 @@ static void publish(const ks_plan *plan, kerrspin_mode_index index, const ks_mod
     const dual labels[3] = {{index.n, 0}, {index.k, 0}, {index.m, 0}};
     set_amplitudes(&plan->trajectory.geodesic, index.m, result, mode);
     for (int order = 0; order < 2; order++) {
-        mode->omega[order] = result->omega[order];
-        mode->lambda[order] = result->lambda[order];
-        mode->alpha[order] = result->alpha[order];
+        mode->omega[order] = dual_part(result->omega, order);
+        mode->lambda[order] = dual_part(result->lambda, order);
+        mode->alpha[order] = dual_part(result->alpha, order);
     }
     for (int i = 0; i < 3; i++) {
         const dual weight = dual_dot(plan->flux_weights[i], labels);
         const dual infinity = dual_mul(weight, result->Z[KS_INFINITY]);
         const dual horizon = dual_mul(weight, result->Z[KS_HORIZON]);
-        mode->infinity.geodesic[i] = infinity[0];
-        mode->infinity.spin[i] = infinity[1];
-        mode->horizon.geodesic[i] = horizon[0];
-        mode->horizon.spin[i] = horizon[1];
+        mode->infinity.geodesic[i] = infinity.value;
+        mode->infinity.spin[i] = infinity.slope;
+        mode->horizon.geodesic[i] = horizon.value;
+        mode->horizon.spin[i] = horizon.slope;
     }
 }
 
@@ -79,8 +69,8 @@ static double review(const ks_mode_result *result, double tolerance, ks_mode_spe
 {
     double loss = 1;
     for (int b = 0; b < KS_BOUNDARIES; b++)
-        if (result->Z[b][0] != 0)
-            loss = fmax(loss, result->gross[b] / fabs(result->Z[b][0]));
+        if (result->Z[b].value != 0)
+            loss = fmax(loss, result->gross[b] / fabs(result->Z[b].value));
     const double radial = 0.5 * log(loss), polar = radial + 0.5 * log(result->polar_loss);
     const double wanted = tolerance > 0 ? 1.5 - log(tolerance) : KS_FULL_PRECISION;
     spec->radial_precision = wanted + radial;
@@ -241,7 +231,7 @@ kerrspin_status kerrspin_modes_solve(kerrspin_elements elements, kerrspin_gauge 
         return KS_REFUSE(error, "the tolerance %g must be from 0 to %g", tolerance,
                          KERRSPIN_MAX_TOLERANCE);
     for (size_t i = 0; i < count; i++)
-        KS_TRY(check_index(indices[i], error));
+        KS_TRY(ks_mode_index_check(indices[i], error));
     const mode_list list = {count, indices, tolerance, modes};
     KS_TRY(solve_list(elements, &list, error));
     if (gauge == KERRSPIN_SHIFTED || count == 0)

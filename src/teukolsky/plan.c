@@ -78,12 +78,12 @@ static void set_flux_weights(ks_plan *plan)
     const double direct[3] = {0, g->mino.z, g->mino.phi_z}, of_m[3] = {0, 0, 1};
     const dual t_z = {g->mino.t_z, -plan->time_drag * g->mino.tau_z};
     for (int i = 0; i < 3; i++) {
-        const dual omega = g->frequencies[i] * (dual){1, g->spin_factor};
-        const dual polar = dual_constant(direct[i]) - dual_mul(omega, t_z);
+        const dual omega = dual_scale(g->frequencies[i], (dual){1, g->spin_factor});
+        const dual polar = dual_sub(dual_constant(direct[i]), dual_mul(omega, t_z));
         plan->flux_weights[0][i] = omega;
         plan->flux_weights[1][i] = dual_constant(of_m[i]);
-        plan->flux_weights[2][i] = dual_mul((dual){2, g->E / root_K}, polar) -
-                                   (dual){0, a * (of_m[i] - a * omega[0]) / root_K};
+        plan->flux_weights[2][i] = dual_sub(dual_mul((dual){2, g->E / root_K}, polar),
+                                            (dual){0, a * (of_m[i] - a * omega.value) / root_K});
     }
 }
 

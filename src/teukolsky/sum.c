@@ -150,10 +150,10 @@ static void set_allowances(summation *run, const ks_action_fluxes *total, const 
 {
     const double spin_factor = run->plan->trajectory.geodesic.spin_factor;
     for (int i = 0; i < run->targets.count; i++) {
-        const dual sum = target_sum(&run->targets, i, total, KS_INFINITY) +
-                         target_sum(&run->targets, i, total, KS_HORIZON);
-        const double scale = fmax(fabs(sum[0]), cancellation_floor * magnitude[i]);
-        const double spin_scale = fmax(fabs(sum[1]), spin_factor * scale);
+        const dual sum = dual_add(target_sum(&run->targets, i, total, KS_INFINITY),
+                                  target_sum(&run->targets, i, total, KS_HORIZON));
+        const double scale = fmax(fabs(sum.value), cancellation_floor * magnitude[i]);
+        const double spin_scale = fmax(fabs(sum.slope), spin_factor * scale);
         run->targets.inverse_allowance[i][0] = scale > 0 ? 1 / (run->goal->tolerance * scale) : 0;
         run->targets.inverse_allowance[i][1] =
             scale > 0 ? 1 / (run->goal->spin_tolerance * spin_scale) : 0;
@@ -166,10 +166,11 @@ static double distance(const ks_targets *targets, const ks_action_fluxes *one,
 {
     double most = 0;
     for (int i = 0; i < targets->count; i++) {
-        const dual change =
-            target_sum(targets, i, one, boundary) - target_sum(targets, i, other, boundary);
+        const dual change = dual_sub(target_sum(targets, i, one, boundary),
+                                     target_sum(targets, i, other, boundary));
         for (int order = 0; order < 2; order++)
-            most = fmax(most, fabs(change[order]) * targets->inverse_allowance[i][order]);
+            most =
+                fmax(most, fabs(dual_part(change, order)) * targets->inverse_allowance[i][order]);
     }
     return most;
 }

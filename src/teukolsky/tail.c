@@ -9,9 +9,9 @@ static const double slowest_ratio = 0.97;
 void ks_action_fluxes_add(ks_action_fluxes *sum, const ks_action_fluxes *term)
 {
     for (int b = 0; b < KS_BOUNDARIES; b++) {
-        sum->size[b] += term->size[b];
+        dual_add_to(&sum->size[b], term->size[b]);
         for (int i = 0; i < 3; i++)
-            sum->of[b][i] += term->of[b][i];
+            dual_add_to(&sum->of[b][i], term->of[b][i]);
     }
 }
 
@@ -19,28 +19,31 @@ static double add_tail(const ks_action_fluxes *terms, int last, int b, ks_action
 {
     const dual newest = terms[last].size[b], middle = terms[last - 1].size[b];
     const dual oldest = terms[last - 2].size[b];
-    if (newest[0] == 0)
+    if (newest.value == 0)
         return 0;
-    if (!(newest[0] < slowest_ratio * middle[0] && middle[0] < oldest[0]))
+    if (!(newest.value < slowest_ratio * middle.value && middle.value < oldest.value))
         return 1;
     const dual ratio = dual_div(newest, middle), bend = dual_div(dual_mul(ratio, oldest), middle);
-    dual power = (last - 1.0) * (dual){log(bend[0]), bend[1] / bend[0]};
-    if (fabs(power[0]) > 3)
-        power = dual_constant(copysign(3, power[0]));
+    dual power = dual_scale(last - 1.0, (dual){log(bend.value), bend.slope / bend.value});
+    if (fabs(power.value) > 3)
+        power = dual_constant(copysign(3, power.value));
 
     dual term = {1, 0}, total = {0}, moment = {0};
-    for (int j = 1; term[0] > 1e-12; j++) {
-        const dual exponent = power * ((double)j / (last + j));
-        const dual next = exp(exponent[0]) * dual_mul(ratio, (dual){1, exponent[1]});
-        term = next[0] < slowest_ratio ? dual_mul(term, next) : slowest_ratio * term;
-        total += term;
-        moment += (double)j * term;
+    for (int j = 1; term.value > 1e-12; j++) {
+        const dual exponent = dual_scale((double)j / (last + j), power);
+        const dual next =
+            dual_scale(exp(exponent.value), dual_mul(ratio, (dual){1, exponent.slope}));
+        term = next.value < slowest_ratio ? dual_mul(term, next) : dual_scale(slowest_ratio, term);
+        dual_add_to(&total, term);
+        dual_add_to(&moment, dual_scale(j, term));
     }
     for (int i = 0; i < 3; i++) {
-        const dual change = terms[last].of[b][i] - dual_mul(ratio, terms[last - 1].of[b][i]);
-        sum->of[b][i] += dual_mul(total, terms[last].of[b][i]) + dual_mul(moment, change);
+        const dual change =
+            dual_sub(terms[last].of[b][i], dual_mul(ratio, terms[last - 1].of[b][i]));
+        dual_add_to(&sum->of[b][i],
+                    dual_add(dual_mul(total, terms[last].of[b][i]), dual_mul(moment, change)));
     }
-    return ratio[0];
+    return ratio.value;
 }
 
 ks_action_fluxes ks_tail_sum(const ks_action_fluxes *terms, int last, double ratio[KS_BOUNDARIES])
@@ -79,13 +82,14 @@ ks_action_fluxes ks_multipole_interpolate(const ks_action_fluxes *terms, const i
         for (int i = first; i < count; i++) {
             const ks_action_fluxes *term = &terms[solved[i]];
             const dual size = term->size[b];
-            log_size += weights[i] * (dual){log(size[0]), size[1] / size[0]};
+            dual_add_to(&log_size,
+                        dual_scale(weights[i], (dual){log(size.value), size.slope / size.value}));
             for (int j = 0; j < 3; j++)
-                shares[j] += weights[i] * dual_div(term->of[b][j], size);
+                dual_add_to(&shares[j], dual_scale(weights[i], dual_div(term->of[b][j], size)));
         }
-        if (!isfinite(log_size[0] + log_size[1])) /* the terms have died out */
+        if (!isfinite(log_size.value + log_size.slope)) /* the terms have died out */
             continue;
-        result.size[b] = exp(log_size[0]) * (dual){1, log_size[1]};
+        result.size[b] = dual_scale(exp(log_size.value), (dual){1, log_size.slope});
         for (int j = 0; j < 3; j++)
             result.of[b][j] = dual_mul(shares[j], result.size[b]);
     }

@@ -105,14 +105,16 @@ static double fit_boundary(const ks_wing *wing, int index, int b, double spin_ra
     }
     for (int order = 1; order < count; order++)
         for (int i = count - 1; i >= order; i--)
-            difference[i] = (difference[i] - difference[i - 1]) * (1 / (node[i] - node[i - order]));
+            difference[i] = dual_scale(1 / (node[i] - node[i - order]),
+                                       dual_sub(difference[i], difference[i - 1]));
     if (count < 4)
         return 1;
 
     /* The last term measures the error, unless it is small by chance beside the one before. */
     double product = 1, term[KS_WING_STENCIL];
     for (int i = 0; i < count; i++) {
-        term[i] = fabs(product) * (fabs(difference[i][0]) + fabs(difference[i][1]) / spin_ratio);
+        term[i] =
+            fabs(product) * (fabs(difference[i].value) + fabs(difference[i].slope) / spin_ratio);
         product *= 0.5 * (node[0] + node[1]) - node[i];
     }
     return fmax(term[count - 1], 0.1 * term[count - 2]);
@@ -138,7 +140,8 @@ void ks_wing_evaluate(const ks_wing_fit *fit, double log_omega, dual Z[KS_BOUNDA
     for (int b = 0; b < KS_BOUNDARIES; b++) {
         dual log_Z = {0};
         for (int i = fit->terms[b] - 1; i >= 0; i--)
-            log_Z = log_Z * (log_omega - fit->node[b][i]) + fit->difference[b][i];
-        Z[b] = fit->terms[b] ? fit->sign[b] * exp(log_Z[0]) * (dual){1, log_Z[1]} : (dual){0};
+            log_Z = dual_add(dual_scale(log_omega - fit->node[b][i], log_Z), fit->difference[b][i]);
+        Z[b] = fit->terms[b] ? dual_scale(fit->sign[b] * exp(log_Z.value), (dual){1, log_Z.slope})
+                             : (dual){0};
     }
 }

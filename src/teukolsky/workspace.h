@@ -39,6 +39,7 @@ typedef struct {
     const ks_plan *plan;
     ks_radial_grid radial[KS_GRID_LEVELS];
     ks_polar_grid polar[KS_GRID_LEVELS];
+    bool wants_mixing;
     ks_basis basis;
     ks_panels panels;
     /* From the values and then the slopes at a panel's nodes to Chebyshev coefficients. */

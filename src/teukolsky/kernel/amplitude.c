@@ -113,11 +113,24 @@ static bool all_finite(int count, const ks_mode_result *results)
 {
     dual sum = {0};
     for (int lane = 0; lane < count; lane++)
-        sum += results[lane].Z[KS_INFINITY] + results[lane].Z[KS_HORIZON];
-    return isfinite(sum[0] + sum[1]);
+        dual_add_to(&sum, dual_add(results[lane].Z[KS_INFINITY], results[lane].Z[KS_HORIZON]));
+    return isfinite(sum.value + sum.slope);
 }
 
-static kerrspin_status solve_polar(ks_workspace *workspace, batch *modes, polar_source *source)
+static void keep_mixing(int l, const spheroidal *harmonic, int count, ks_mode_result *results)
+{
+    const int first = harmonic->first > l - KS_MIXING_REACH ? harmonic->first : l - KS_MIXING_REACH;
+    const int last = harmonic->last < l + KS_MIXING_REACH ? harmonic->last : l + KS_MIXING_REACH;
+    for (int lane = 0; lane < count; lane++) {
+        results[lane].mixing.first = first;
+        results[lane].mixing.count = last - first + 1;
+        for (int j = first; j <= last; j++)
+            results[lane].mixing.of[j - first] = lane_of(harmonic->coefficient[j], lane);
+    }
+}
+
+static kerrspin_status solve_polar(ks_workspace *workspace, batch *modes, polar_source *source,
+                                   int count, ks_mode_result *results)
 {
     const int nodes = ks_count_polar_nodes(modes);
     spheroidal harmonic;
@@ -129,6 +142,8 @@ static kerrspin_status solve_polar(ks_workspace *workspace, batch *modes, polar_
     const ks_polar_grid *grid = ks_workspace_polar(workspace, nodes, harmonic.last);
     if (!grid)
         return KERRSPIN_NO_MEMORY;
+    if (workspace->wants_mixing)
+        keep_mixing(modes->l, &harmonic, count, results);
     ks_polar_average(modes, &harmonic, &workspace->basis, grid, source);
     return KERRSPIN_OK;
 }
@@ -141,7 +156,7 @@ kerrspin_status KERNEL_NAME(ks_solve_batch)(ks_workspace *workspace, int l, int 
     if (nodes > KS_MAX_NODES)
         return KERRSPIN_NOT_CONVERGED;
     polar_source source;
-    KS_TRY(solve_polar(workspace, &modes, &source));
+    KS_TRY(solve_polar(workspace, &modes, &source, count, results));
     const ks_radial_grid *grid = ks_workspace_radial(workspace, nodes);
     node_pair *weights =
         grid ? ks_workspace_scratch(workspace, (size_t)grid->count * sizeof *weights) : NULL;
@@ -171,7 +186,7 @@ kerrspin_status KERNEL_NAME(ks_interpolate_batch)(ks_workspace *workspace, int l
     if (largest(nodes) > KS_MAX_NODES)
         return KERRSPIN_NOT_CONVERGED;
     polar_source source;
-    KS_TRY(solve_polar(workspace, &modes, &source));
+    KS_TRY(solve_polar(workspace, &modes, &source, count, results));
 
     rdual to_flux[KS_BOUNDARIES];
     begin_results(&modes, source.loss, count, results, to_flux);

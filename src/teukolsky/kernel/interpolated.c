@@ -44,10 +44,10 @@ static void single_out(const batch *modes, const polar_source *source, int lane,
 static void tabulate_basis(const panel *owner, dual omega, dual T[KS_PANEL_TERMS])
 {
     T[0] = dual_constant(1);
-    T[1] = (2 / owner->width) * (omega - dual_constant(owner->low)) - T[0];
+    T[1] = dual_sub(dual_scale(2 / owner->width, dual_sub(omega, dual_constant(owner->low))), T[0]);
     for (int c = 2; c < KS_PANEL_TERMS; c++) { /* by halves, which keeps the chains short */
         const int upper = (c + 1) / 2, lower = c / 2;
-        T[c] = 2 * dual_mul(T[upper], T[lower]) - T[upper - lower];
+        T[c] = dual_sub(dual_scale(2, dual_mul(T[upper], T[lower])), T[upper - lower]);
     }
 }
 
@@ -63,7 +63,7 @@ INLINE void add_nodes(sums *sum, const node_pair *weight, const node_series seri
     cdual value = {.v = series[0].value}, slope = {.v = series[0].slope};
 #pragma GCC unroll 15
     for (int c = 1; c < KS_PANEL_TERMS; c++) {
-        const vec share = splat(T[c][0]), spin = splat(T[c][1]);
+        const vec share = splat(T[c].value), spin = splat(T[c].slope);
         value.v = c_fma_real(value.v, series[c].value, share);
         value.d = c_fma_real(value.d, series[c].value, spin);
         slope.v = c_fma_real(slope.v, series[c].slope, share);
@@ -90,24 +90,27 @@ static dual normaliser_squared(const panel *owner, int boundary, dual omega, dua
 {
     const batch *at = &owner->at[0];
     const solution_size *size = &owner->size[boundary];
-    dual exponent =
-        dual_constant(-size->level) - size->trend[0][0] * x - size->trend[1][0] * dual_mul(x, x);
+    dual exponent = dual_sum(dual_constant(-size->level), dual_scale(-size->trend[0][0], x),
+                             dual_scale(-size->trend[1][0], dual_mul(x, x)));
     dual poles = dual_constant(1);
     if (boundary == KS_INFINITY) {
         double curvature;
         const double power = outgoing_power(at->l, &curvature);
-        exponent -= dual_mul(dual_constant(power) + curvature * dual_mul(omega, omega),
-                             (dual){log(omega[0]), at->geodesic->spin_factor});
+        dual_add_to(&exponent,
+                    dual_neg(dual_mul(dual_add(dual_constant(power),
+                                               dual_scale(curvature, dual_mul(omega, omega))),
+                                      (dual){log(omega.value), at->geodesic->spin_factor})));
     } else {
         const double unit = pole_scale(owner), offset = horizon_wave(at, 0);
         const double delta = ks_delta(at->geodesic, at->geodesic->r[1]);
-        const dual wave = unit * ((horizon_wave(at, 1) - offset) * omega + dual_constant(offset));
+        const dual wave = dual_scale(
+            unit, dual_add(dual_scale(horizon_wave(at, 1) - offset, omega), dual_constant(offset)));
         const dual wave2 = dual_mul(wave, wave);
         poles = dual_constant(1 / (delta * delta * delta * delta));
         for (int j = 3; j <= last_pole(at->l); j++)
-            poles = dual_mul(poles, wave2 + dual_constant(j * j * unit * unit));
+            poles = dual_mul(poles, dual_add(wave2, dual_constant(j * j * unit * unit)));
     }
-    return dual_mul(poles, exp(2 * exponent[0]) * (dual){1, 2 * exponent[1]});
+    return dual_mul(poles, dual_scale(exp(2 * exponent.value), (dual){1, 2 * exponent.slope}));
 }
 
 static void average_on(const panel *owner, const panel_grid *grid, single *one,
@@ -118,8 +121,8 @@ static void average_on(const panel *owner, const panel_grid *grid, single *one,
     dual T[KS_PANEL_TERMS], W[2] = {{0}};
     tabulate_basis(owner, omega, T);
     for (int c = 0; c < KS_PANEL_TERMS; c++) {
-        W[0] += owner->wronskian[c][0] * T[c];
-        W[1] += owner->wronskian[c][1] * T[c];
+        dual_add_to(&W[0], dual_scale(owner->wronskian[c][0], T[c]));
+        dual_add_to(&W[1], dual_scale(owner->wronskian[c][1], T[c]));
     }
 
     sums sum[KS_BOUNDARIES];
@@ -131,31 +134,31 @@ static void average_on(const panel *owner, const panel_grid *grid, single *one,
             add_nodes(&sum[b], &weight, grid->solution[1 - b][i], T);
     }
 
-    const dual wronskian = dual_mul(W[0], W[0]) + dual_mul(W[1], W[1]);
+    const dual wronskian = dual_add(dual_mul(W[0], W[0]), dual_mul(W[1], W[1]));
     const double(*ends)[2] = &owner->wronskian[KS_PANEL_TERMS - 2];
     const double wronskian_error =
         next_term(fabs(ends[1][0]) + fabs(ends[1][1]), fabs(ends[0][0]) + fabs(ends[0][1])) /
-        sqrt(wronskian[0]);
+        sqrt(wronskian.value);
     const double meaningless = 0.1; /* a Wronskian this far off makes the error estimate void */
     /* The slope of the term left out, against that of omega^(l + 1), is the spin part's error. */
-    const double spin_gain = 1 + 0.5 * KS_PANEL_TERMS * omega[0] / (owner->width * (l + 1));
+    const double spin_gain = 1 + 0.5 * KS_PANEL_TERMS * omega.value / (owner->width * (l + 1));
     *result = (panel_result){.resolved = true};
     for (int b = 0; b < boundaries; b++) {
         const dual factor = dual_div(normaliser_squared(owner, b, omega, T[1]), wronskian);
         const cdual *average = &sum[b].average;
         const dual re = {total(average->v.re), total(average->d.re)};
         const dual im = {total(average->v.im), total(average->d.im)};
-        const dual square = dual_mul(re, re) + dual_mul(im, im);
-        const double gross = total(sum[b].gross), size = sqrt(square[0]);
+        const dual square = dual_add(dual_mul(re, re), dual_mul(im, im));
+        const double gross = total(sum[b].gross), size = sqrt(square.value);
         const cvec *last = sum[b].last;
         const double slip =
             spin_gain * (next_term(fabs(total(last[0].re)) + fabs(total(last[0].im)),
                                    fabs(total(last[1].re)) + fabs(total(last[1].im))) +
                          size * wronskian_error);
         result->power[b] = dual_mul(square, factor);
-        result->gross[b] = gross * gross * factor[0];
+        result->gross[b] = gross * gross * factor.value;
         result->resolved &=
-            wronskian_error < meaningless && slip * (2 * size + slip) * factor[0] <= allowed[b];
+            wronskian_error < meaningless && slip * (2 * size + slip) * factor.value <= allowed[b];
     }
 }
 

@@ -1,0 +1,100 @@
+/* What a detector can measure of a waveform. docs/fisher.md has the method and its limits. */
+#ifndef KERRSPIN_DETECTOR_H
+#define KERRSPIN_DETECTOR_H
+
+#include <kerrspin/waveform.h>
+
+/* A one-sided spectral density S_n(f), with the response averaged over the sky. Threads can share
+ * one. */
+typedef struct kerrspin_noise kerrspin_noise;
+
+#define KERRSPIN_DEFAULT_FOREGROUND_YEARS 4
+
+/* That of Robson, Cornish and Liu (arXiv:1803.01944). The foreground is that left after 0.5, 1, 2
+ * or 4 years; 0 leaves it out. */
+KERRSPIN_API kerrspin_status kerrspin_noise_lisa(double foreground_years, kerrspin_noise **noise,
+                                                 kerrspin_error *error);
+
+/* From a text file with columns of f in Hz and S_n in 1/Hz. */
+KERRSPIN_API kerrspin_status kerrspin_noise_read(const char *path, kerrspin_noise **noise,
+                                                 kerrspin_error *error);
+KERRSPIN_API void kerrspin_noise_free(kerrspin_noise *noise);
+
+/* Infinite outside the frequencies that the noise spans. */
+KERRSPIN_API double kerrspin_noise_density(const kerrspin_noise *noise, double frequency);
+
+typedef enum {
+    KERRSPIN_PARAMETER_LN_M,
+    KERRSPIN_PARAMETER_LN_MU,
+    KERRSPIN_PARAMETER_A,
+    KERRSPIN_PARAMETER_P,
+    KERRSPIN_PARAMETER_E,
+    KERRSPIN_PARAMETER_X,
+    KERRSPIN_PARAMETER_CHI,
+    KERRSPIN_PARAMETER_PHASE_R,
+    KERRSPIN_PARAMETER_PHASE_Z,
+    KERRSPIN_PARAMETER_PHASE_PHI,
+    KERRSPIN_PARAMETER_THETA,
+    KERRSPIN_PARAMETER_LN_DISTANCE,
+    KERRSPIN_PARAMETERS
+} kerrspin_parameter;
+
+/* Such as "ln_M"; NULL for no parameter. */
+KERRSPIN_API const char *kerrspin_parameter_name(kerrspin_parameter parameter);
+
+/* Turns names, separated by commas, into a set with the bit 1 << parameter for each. */
+KERRSPIN_API kerrspin_status kerrspin_parameters_parse(const char *names, unsigned *set,
+                                                       kerrspin_error *error);
+
+/* Start from KERRSPIN_FISHER_OPTIONS_INIT. */
+typedef struct {
+    size_t size;      /* of this struct */
+    double tolerance; /* as a waveform's; errors of 1% need only 20 times that, which is what is
+                         used */
+    int max_l, threads;
+    unsigned fixed; /* the set of parameters that are taken as known */
+    double snr;     /* if not 0, it sets the distance */
+    bool may_build; /* solve fluxes at nearby a, where no table over spins holds the run */
+} kerrspin_fisher_options;
+
+#define KERRSPIN_FISHER_OPTIONS_INIT                                                               \
+    {                                                                                              \
+        sizeof(kerrspin_fisher_options), KERRSPIN_DEFAULT_MISMATCH, 0, 0, 0, 0, true               \
+    }
+
+/* Less than this moves the results by less than their errors. */
+#define KERRSPIN_NOTICEABLE_UNHEARD_SHARE 2e-3
+
+/* Sets have the bit 1 << parameter. Entries are NaN for the parameters that are not free. */
+typedef struct {
+    double snr, distance_gpc;
+    unsigned free;
+    unsigned left_out;      /* neither free nor fixed: the signal says next to nothing of them */
+    unsigned unconstrained; /* free, but with an error wider than the parameter's whole range */
+    double value[KERRSPIN_PARAMETERS], sigma[KERRSPIN_PARAMETERS];
+    double fisher[KERRSPIN_PARAMETERS][KERRSPIN_PARAMETERS];
+    double covariance[KERRSPIN_PARAMETERS][KERRSPIN_PARAMETERS];
+    double sigma_chi_error; /* an estimate of the numerical error of sigma[chi] */
+
+    double mismatch; /* between the waveforms with and without the spin */
+    double
+        bias[KERRSPIN_PARAMETERS]; /* fitted less true, from a fit without the spin; NaN for chi */
+    double residual_mismatch;      /* that this fit leaves */
+    bool bias_is_linear;           /* small enough for those two, which are of linear order */
+
+    double unheard_share; /* of snr^2, outside the noise's range if it went on level there */
+    double duration_seconds;
+    kerrspin_stop stop;
+    size_t modes;
+} kerrspin_fisher;
+
+/* `options` may be NULL. The observer is told of what is left out, unconstrained or not linear. */
+KERRSPIN_API kerrspin_status kerrspin_fisher_solve(const kerrspin_table *table,
+                                                   const kerrspin_problem *problem,
+                                                   kerrspin_view view, const kerrspin_noise *noise,
+                                                   const kerrspin_fisher_options *options,
+                                                   const kerrspin_observer *observer,
+                                                   kerrspin_fisher **fisher, kerrspin_error *error);
+KERRSPIN_API void kerrspin_fisher_free(kerrspin_fisher *fisher);
+
+#endif

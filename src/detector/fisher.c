@@ -1,0 +1,176 @@
+/* From a source and a noise curve to its measurement. */
+#include "detector/caveats.h"
+#include "detector/integrals.h"
+#include "detector/neighbours.h"
+#include "inspiral/inspiral.h"
+
+#include <stdlib.h>
+
+/* The share of <h|h> that is left out is this times the tolerance, up to a limit. At the default it
+ * moves sigma_chi by about 0.1%. */
+static const double omitted_per_tolerance = 20, most_omitted = 0.02;
+
+/* The voices that each have less than this times that share hold a little more than those left out.
+ */
+static const double weak_per_omitted = 0.03;
+
+typedef struct {
+    kerrspin_fisher_options options;
+    const kerrspin_observer *observer;
+    ks_integrand integrand;
+    kerrspin_waveform *waveform;
+    kerrspin_table *table, *neighbours[2];
+    kerrspin_problem without_spin;
+    ks_history reference;
+} measurement;
+
+static double emphasis(const void *context, double omega)
+{
+    const measurement *run = context;
+    const double hertz = 1 / (2 * M_PI * run->waveform->problem.M * KERRSPIN_SOLAR_MASS_SECONDS);
+    const double usual = 2 * pow(run->waveform->problem.p, -1.5);
+    return ks_noise_weight(run->integrand.noise, fabs(omega) * hertz) /
+           ks_noise_weight(run->integrand.noise, usual * hertz);
+}
+
+static kerrspin_status choose_parameters(measurement *run, kerrspin_fisher *made,
+                                         kerrspin_error *error)
+{
+    const kerrspin_problem *problem = &run->waveform->problem;
+    made->left_out = ks_caveats_degenerate(run->waveform, run->options.fixed, run->observer);
+    if (!(run->options.fixed & KS_BIT(A))) {
+        kerrspin_solve_options options = KERRSPIN_SOLVE_OPTIONS_INIT;
+        options.may_build = run->options.may_build;
+        options.threads = run->options.threads;
+        KS_TRY(ks_neighbours_find(run->table, problem, &options, run->observer, run->neighbours,
+                                  error));
+        if (!run->neighbours[0]) {
+            made->left_out |= KS_BIT(A);
+            ks_note(run->observer, "warning: a is held fixed, since no table holds this run at "
+                                   "nearby spins; forcing.build = true solves for them");
+        }
+    }
+    made->free = KS_ALL_PARAMETERS & ~(run->options.fixed | made->left_out);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status prepare(measurement *run, const kerrspin_problem *problem,
+                               kerrspin_fisher *made, kerrspin_error *error)
+{
+    kerrspin_waveform_options options = KERRSPIN_WAVEFORM_OPTIONS_INIT;
+    options.tolerance = run->options.tolerance;
+    options.max_l = run->options.max_l;
+    options.threads = run->options.threads;
+    KS_TRY(ks_waveform_begin(run->table, problem, &options, &run->waveform, error));
+    KS_TRY(ks_caveats_check_band(run->waveform, run->integrand.noise, error));
+    KS_TRY(choose_parameters(run, made, error));
+
+    const double omitted = fmin(omitted_per_tolerance * options.tolerance, most_omitted);
+    const ks_selection selection = {omitted, .derivatives = true, .emphasis = emphasis,
+                                    .context = run};
+    KS_TRY(ks_waveform_finish(run->waveform, &options, selection, omitted, run->observer, error));
+    run->without_spin = run->waveform->problem;
+    run->without_spin.chi = 0;
+    KS_TRY(ks_spinning_integrate(
+        run->table, &run->without_spin,
+        (const double[KS_STATE_SIZE]){run->without_spin.p, problem->e, problem->x}, &run->reference,
+        error));
+    run->integrand = (ks_integrand){run->waveform,
+                                    run->integrand.noise,
+                                    run->integrand.view,
+                                    run->table,
+                                    {run->neighbours[0], run->neighbours[1]},
+                                    &run->reference,
+                                    weak_per_omitted * omitted};
+    return KERRSPIN_OK;
+}
+
+static void describe_source(const measurement *run, kerrspin_fisher *made)
+{
+    const kerrspin_problem *at = &run->waveform->problem;
+    const kerrspin_waveform_info *info = &run->waveform->info;
+    const double values[KERRSPIN_PARAMETERS] = {log(at->M),
+                                                log(at->mu),
+                                                at->a,
+                                                at->p,
+                                                at->e,
+                                                at->x,
+                                                at->chi,
+                                                at->phase[0],
+                                                at->phase[1],
+                                                at->phase[2],
+                                                run->integrand.view.theta,
+                                                log(made->distance_gpc)};
+    for (int i = 0; i < KERRSPIN_PARAMETERS; i++)
+        made->value[i] = values[i];
+    made->duration_seconds = info->t_seconds[1] - info->t_seconds[0];
+    made->stop = info->stop;
+    made->modes = info->modes;
+}
+
+static kerrspin_status measure(measurement *run, kerrspin_fisher *made, kerrspin_error *error)
+{
+    const double distance = run->integrand.view.distance_gpc;
+    run->integrand.view.distance_gpc = 1;
+    ks_integrals sums;
+    KS_TRY(ks_integrals_solve(&run->integrand, &sums, error));
+    const double snr = ks_factor_norm(&sums.factors[KS_BEST], KERRSPIN_PARAMETER_LN_DISTANCE);
+    made->unheard_share = sums.unheard / (sums.unheard + snr * snr);
+    KS_TRY(ks_caveats_check_range(run->integrand.noise, made->unheard_share, run->observer, error));
+    made->distance_gpc = run->options.snr > 0 ? snr / run->options.snr : distance;
+    made->snr = run->options.snr > 0 ? run->options.snr : snr / distance;
+    made->mismatch = sums.mismatch;
+    describe_source(run, made);
+    for (int variant = 0; variant < KS_VARIANTS; variant++)
+        for (int i = 0; i < KERRSPIN_PARAMETERS; i++)
+            for (int j = 0; j < KERRSPIN_PARAMETERS; j++)
+                sums.factors[variant].at[i][j] /= made->distance_gpc;
+
+    unsigned hidden;
+    KS_TRY(ks_factor_solve(&sums.factors[KS_BEST], made, &hidden, error));
+    for (int variant = KS_BEST + 1; variant < KS_VARIANTS; variant++)
+        made->sigma_chi_error += fabs(ks_factor_sigma_chi(&sums.factors[variant], made, hidden) -
+                                      made->sigma[KERRSPIN_PARAMETER_CHI]);
+    ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, run->observer);
+    return KERRSPIN_OK;
+}
+
+kerrspin_status kerrspin_fisher_solve(const kerrspin_table *table, const kerrspin_problem *problem,
+                                      kerrspin_view view, const kerrspin_noise *noise,
+                                      const kerrspin_fisher_options *options,
+                                      const kerrspin_observer *observer, kerrspin_fisher **fisher,
+                                      kerrspin_error *error)
+{
+    *fisher = NULL;
+    measurement run = {KERRSPIN_FISHER_OPTIONS_INIT, observer,
+                       .integrand = {.noise = noise, .view = view}};
+    if (options)
+        KS_TRY(ks_struct_copy(&run.options, options, sizeof run.options,
+                              "KERRSPIN_FISHER_OPTIONS_INIT", error));
+    if (!(run.options.snr >= 0 && isfinite(run.options.snr)) ||
+        run.options.fixed > KS_ALL_PARAMETERS)
+        return KS_REFUSE(error, "snr = %g must be positive, and `fixed` a set of parameters",
+                         run.options.snr);
+    KS_TRY(ks_view_check(view, error));
+    KS_TRY(ks_table_require_spin(table, 1, error));
+    KS_TRY(kerrspin_table_at_spin(table, problem->a, &run.table, error));
+    kerrspin_fisher *made = calloc(1, sizeof *made);
+    kerrspin_status status = made ? prepare(&run, problem, made, error) : KS_NO_MEMORY(error);
+    if (status == KERRSPIN_OK)
+        status = measure(&run, made, error);
+    kerrspin_waveform_free(run.waveform);
+    ks_history_free(&run.reference);
+    kerrspin_table_free(run.table);
+    kerrspin_table_free(run.neighbours[0]);
+    kerrspin_table_free(run.neighbours[1]);
+    if (status == KERRSPIN_OK)
+        *fisher = made;
+    else
+        free(made);
+    return status;
+}
+
+void kerrspin_fisher_free(kerrspin_fisher *fisher)
+{
+    free(fisher);
+}

@@ -1,0 +1,38 @@
+/* A noise curve, tabulated for the inner products. */
+#ifndef KS_NOISE_H
+#define KS_NOISE_H
+
+#include "core/file.h"
+
+#include <kerrspin/detector.h>
+#include <math.h>
+
+enum {
+    KS_NOISE_NODES = 8192 /* over five decades, straight lines between them err by 1e-5 */
+};
+
+struct kerrspin_noise {
+    double range[2];                   /* in Hz; nothing is heard outside it */
+    double band[2];                    /* a source has to reach into it */
+    double origin, nodes_per_e_fold;   /* of ln f */
+    double weight[KS_NOISE_NODES + 1]; /* 1/S_n; the last is repeated */
+    char name[KS_PATH_CHARS];
+};
+
+static inline bool ks_noise_spans(const kerrspin_noise *noise, double frequency)
+{
+    return frequency >= noise->range[0] && frequency <= noise->range[1];
+}
+
+/* 1/S_n, or that of the nearer end of the range. */
+static inline double ks_noise_weight(const kerrspin_noise *noise, double frequency)
+{
+    const double place = frequency > noise->range[0]
+                             ? (log(frequency) - noise->origin) * noise->nodes_per_e_fold
+                             : 0;
+    const double within = place < KS_NOISE_NODES - 1 ? place : KS_NOISE_NODES - 1;
+    const double *at = noise->weight + (int)within;
+    return at[0] + (within - (int)within) * (at[1] - at[0]);
+}
+
+#endif

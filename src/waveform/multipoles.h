@@ -1,0 +1,72 @@
+/* The radiation of one orbit: each voice's amplitude 2 C+ S / omega^2 of eq. (34), as coefficients
+ * of the spin-weighted spherical harmonics, which serve every observer. */
+#ifndef KS_MULTIPOLES_H
+#define KS_MULTIPOLES_H
+
+#include "core/error.h"
+
+#include <complex.h>
+#include <stdint.h>
+
+enum {
+    KS_VOICE = 1,
+    KS_MIRROR = 2
+};
+
+/* A voice and its mirror image (-m, -k, -n) share an entry, under the one whose first index other
+ * than 0 is positive. `sides` says which of the two sound. */
+typedef struct {
+    int16_t m, k, n, sides;
+} ks_voice;
+
+/* Orders voices. */
+static inline int64_t ks_voice_rank(ks_voice voice)
+{
+    return (((int64_t)voice.m * 65536 + voice.k) * 65536 + voice.n) * 4 + voice.sides;
+}
+
+/* A waveform has the first channel alone. A Fisher matrix has its derivatives too. */
+enum {
+    KS_AMPLITUDE,
+    KS_PER_SPIN,
+    KS_PER_ELEMENT, /* a, p, e and x */
+    KS_CHANNELS = KS_PER_ELEMENT + 4
+};
+
+typedef struct {
+    ks_voice voice;
+    int first, count; /* of its degrees */
+    size_t offset;    /* of its coefficients, channel by channel */
+} ks_multipole_entry;
+
+/* Floats keep seven digits, which is a mismatch of 1e-14. */
+typedef struct {
+    size_t count, modes;
+    int channels, last_degree;
+    ks_multipole_entry *entries; /* in order of rank */
+    float complex *coefficients;
+} ks_multipoles;
+
+/* Gathers terms of any voices, in any order. */
+typedef struct {
+    size_t count, capacity, used, room;
+    struct ks_term *terms;
+    double complex *values;
+} ks_multipole_sum;
+
+/* Returns room for the `count` values of a term, or NULL without memory. */
+double complex *ks_multipole_sum_add(ks_multipole_sum *sum, ks_voice voice, int channel, int first,
+                                     int count);
+
+/* Adds some earlier terms again, times a factor, to another channel. Returns false without memory.
+ */
+bool ks_multipole_sum_repeat(ks_multipole_sum *sum, size_t first, size_t count, int channel,
+                             double factor);
+
+/* Adds up each voice's terms, but for those of further channels. Free both whatever the status. */
+kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int channels,
+                                        ks_multipoles *multipoles, kerrspin_error *error);
+void ks_multipole_sum_free(ks_multipole_sum *sum);
+void ks_multipoles_free(ks_multipoles *multipoles);
+
+#endif

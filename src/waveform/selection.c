@@ -1,0 +1,391 @@
+#include "waveform/selection.h"
+
+#include "teukolsky/block.h"
+
+#include <stdlib.h>
+
+/* Of the power that may be left out, the ends of each l's rows take the first share, and all later
+ * l the second. A run has about ten l, and the ends' tails are bounds. */
+static const double row_share = 0.15, tail_share = 0.4;
+
+/* Derivatives of amplitudes matter far less than those of phases. They are taken for the modes with
+ * this share of the power, by steps of this relative size, at this many more e-folds of precision.
+ */
+static const double differentiated_share = 0.995, derivative_step = 1e-3, derivative_precision = 6;
+
+/* Chosen modes are solved to this many e-folds beyond the amplitude that may be left out, which
+ * covers the cancellation in all but the faintest. */
+static const double chosen_precision = 18;
+
+typedef struct {
+    int l, m;
+    ks_mode_spec spec;
+    double weight;
+} solved_mode;
+
+typedef struct {
+    const ks_selection *selection;
+    const ks_geodesic *geodesic;
+    double unit;   /* the power that counts as a weight of 1 */
+    int sides;     /* that the next modes have */
+    int channel;   /* that they go to; KS_AMPLITUDE fills KS_PER_SPIN too */
+    double factor; /* that they are multiplied by */
+    ks_multipole_sum sum;
+    size_t modes, listed, capacity;
+    solved_mode *list; /* if derivatives are wanted */
+} collector;
+
+static double weigh(const void *context, double omega)
+{
+    const collector *run = context;
+    const ks_selection *selection = run->selection;
+    return (selection->emphasis ? selection->emphasis(selection->context, omega) : 1) /
+           (fabs(omega) * run->unit);
+}
+
+static bool leads(int m, int k, int n)
+{
+    return m ? m > 0 : k ? k > 0 : n > 0;
+}
+
+static bool list_mode(collector *run, solved_mode mode)
+{
+    if (run->listed == run->capacity) {
+        solved_mode *list = realloc(run->list, (2 * run->listed + 256) * sizeof *list);
+        if (!list)
+            return false;
+        run->list = list;
+        run->capacity = 2 * run->listed + 256;
+    }
+    run->list[run->listed++] = mode;
+    return true;
+}
+
+static bool keep(void *context, int l, int m, const ks_mode_spec *spec,
+                 const ks_mode_result *result)
+{
+    collector *run = context;
+    const ks_selection *selection = run->selection;
+    /* Through x = 0 the labels change, eq. (36). */
+    const bool crossed = run->geodesic->sense != selection->sense;
+    const int k = spec->k - (crossed ? 2 * m * (int)selection->sense : 0), n = spec->n;
+    const int side = leads(m, k, n) ? 1 : -1;
+    const ks_voice voice = {(int16_t)(side * m), (int16_t)(side * k), (int16_t)(side * n),
+                            (int16_t)run->sides};
+    dual parts[2];
+    ks_amplitude(run->geodesic, m, result, KS_INFINITY, parts);
+    const dual scale = dual_div(dual_constant((crossed && m % 2 ? -2 : 2) * run->factor),
+                                dual_mul(result->omega, result->omega));
+    const dual re = dual_mul(parts[0], scale), im = dual_scale(side, dual_mul(parts[1], scale));
+
+    const bool amplitude = run->channel == KS_AMPLITUDE;
+    for (int order = 0; order <= (amplitude && selection->derivatives); order++) {
+        const ks_mixing *mixing = &result->mixing;
+        double complex *values = ks_multipole_sum_add(&run->sum, voice, run->channel + order,
+                                                      mixing->first, mixing->count);
+        if (!values)
+            return false;
+        const double weights[2] = {!order, order ? 1 : amplitude * selection->spin};
+        for (int j = 0; j < mixing->count; j++) { /* the mirror image of eq. (35) */
+            const dual share =
+                dual_scale(side < 0 && (mixing->first + j + k) % 2 ? -1 : 1, mixing->of[j]);
+            const dual x = dual_mul(re, share), y = dual_mul(im, share);
+            values[j] = (weights[0] * x.value + weights[1] * x.slope) +
+                        I * (weights[0] * y.value + weights[1] * y.slope);
+        }
+    }
+    run->modes += amplitude ? 1 + (run->sides == (KS_VOICE | KS_MIRROR)) : 0;
+    const ks_mode_spec used = {spec->n, spec->k, result->radial_precision, result->polar_precision,
+                               0};
+    return !amplitude || !selection->derivatives ||
+           list_mode(run,
+                     (solved_mode){l, m, used,
+                                   result->Z[KS_INFINITY].value * weigh(run, result->omega.value)});
+}
+
+typedef struct {
+    double weight, radial_precision, polar_precision;
+} block_summary;
+
+typedef struct {
+    ks_block_solver *solver;
+    ks_targets targets;
+    ks_block_task task;
+    block_summary blocks[2][2 * KERRSPIN_MAX_L + 3]; /* of the last l and of this one */
+    int rows;
+} search;
+
+/* A block weighs less than the heaviest of its neighbours at the l before, unless a detector's
+ * noise favours its higher frequencies, for which there is this much room. */
+static const double most_gain = 10;
+
+static kerrspin_status solve_multipole(search *state, int l, double *total, kerrspin_error *error)
+{
+    block_summary *now = state->blocks[l % 2] + KERRSPIN_MAX_L + 1,
+                  *before = state->blocks[1 - l % 2] + KERRSPIN_MAX_L + 1;
+    const bool emphasised = ((const collector *)state->task.context)->selection->emphasis;
+    *total = 0;
+    state->rows = 0;
+    for (int m = -l; m <= l; m++) {
+        ks_block_task task = state->task;
+        block_summary expected = {0};
+        for (int near = m > -l ? m - 1 : m; near <= m + 1 && near < l; near++)
+            expected =
+                (block_summary){fmax(expected.weight, before[near].weight),
+                                fmax(expected.radial_precision, before[near].radial_precision),
+                                fmax(expected.polar_precision, before[near].polar_precision)};
+        now[m] = (block_summary){0.5 * expected.weight, 0, 0};
+        if (l > 3 && expected.weight * (emphasised ? most_gain : 1) < task.threshold)
+            continue;
+        task.l = l;
+        task.m = m;
+        task.seek_horizon = l <= 3; /* slow modes weigh more in the strain than in the flux */
+        if (l > 2) {
+            task.radial_precision = expected.radial_precision;
+            task.polar_precision = expected.polar_precision;
+        }
+        ks_block block;
+        KS_TRY(ks_block_sum(state->solver, &state->targets, &task, &block, error));
+        now[m] = (block_summary){block.weight[KS_INFINITY], block.radial_precision,
+                                 block.polar_precision};
+        *total += block.weight[KS_INFINITY];
+        state->rows += block.rows;
+    }
+    return KERRSPIN_OK;
+}
+
+/* The quadrupole's power, roughly: enough for a first threshold. */
+static double rough_power(const collector *run)
+{
+    const ks_geodesic *g = run->geodesic;
+    const double e = g->elements.e, omega = 2 * g->frequencies[1];
+    const double flux = 6.4 * pow(g->elements.p, -5) * pow(1 - e * e, 1.5);
+    const double at_periapsis = omega * sqrt(1 + e) * pow(1 - e, -1.5);
+    return 0.2 * flux / at_periapsis * weigh(run, at_periapsis);
+}
+
+static kerrspin_status choose_by_power(collector *run, ks_block_solver *solver,
+                                       kerrspin_error *error)
+{
+    const ks_selection *selection = run->selection;
+    const ks_geodesic *g = run->geodesic;
+    search *state = calloc(1, sizeof *state);
+    if (!state)
+        return KS_NO_MEMORY(error);
+    state->solver = solver;
+    state->targets = (ks_targets){.weigh = weigh, .context = run};
+    const double precision = 2 - log(selection->omitted);
+    state->task = (ks_block_task){.radial = g->elements.e > 0,
+                                  .polar = g->z1 > 0,
+                                  .radial_precision = precision,
+                                  .polar_precision = precision,
+                                  .keep = keep,
+                                  .context = run};
+    const int max_l = selection->max_l ? selection->max_l : KERRSPIN_MAX_L, usual_rows = 20;
+    kerrspin_status status = KERRSPIN_OK;
+    double power = 0, last = 0, scale = rough_power(run), tail = INFINITY;
+    for (int l = 2;
+         l <= max_l && status == KERRSPIN_OK && tail > tail_share * selection->omitted * power;
+         l++) {
+        double weight;
+        state->task.threshold = row_share * selection->omitted * scale / (state->rows + usual_rows);
+        status = solve_multipole(state, l, &weight, error);
+        const double ratio = fmin(1.2 * weight / last, 0.95); /* the ratio still rises with l */
+        tail = l > 2 ? weight * ratio / (1 - ratio) : INFINITY;
+        scale = power += last = weight;
+    }
+    free(state);
+    if (status == KERRSPIN_OK && !selection->max_l && tail > selection->omitted * power)
+        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
+                       "the strain needs more than %d multipoles; loosen its tolerance",
+                       KERRSPIN_MAX_L);
+    return status;
+}
+
+static kerrspin_status take_chosen(collector *run, ks_block_solver *solver, kerrspin_error *error)
+{
+    const ks_selection *selection = run->selection;
+    const double precision = chosen_precision - 0.5 * log(selection->omitted);
+    for (const ks_chosen_mode *mode = selection->chosen;
+         mode < selection->chosen + selection->chosen_count; mode++) {
+        const ks_voice voice = mode->voice;
+        const int k =
+            voice.k +
+            (run->geodesic->sense != selection->sense ? 2 * voice.m * (int)selection->sense : 0);
+        const ks_block_task task = {.l = mode->l, .m = voice.m, .keep = keep, .context = run};
+        run->sides = voice.sides;
+        KS_TRY(ks_block_solve_list(solver, &task, 1,
+                                   &(ks_mode_spec){voice.n, k, precision, precision, 0}, error));
+    }
+    return KERRSPIN_OK;
+}
+
+static int heavier_first(const void *left, const void *right)
+{
+    const solved_mode *one = left, *other = right;
+    return (one->weight < other->weight) - (one->weight > other->weight);
+}
+
+static int by_block(const void *left, const void *right)
+{
+    const solved_mode *one = left, *other = right;
+    return one->m != other->m ? one->m - other->m : one->l - other->l;
+}
+
+static void shorten_list(collector *run)
+{
+    double total = 0, sum = 0;
+    size_t kept = 0;
+    qsort(run->list, run->listed, sizeof *run->list, heavier_first);
+    for (size_t i = 0; i < run->listed; i++)
+        total += run->list[i].weight;
+    while (kept < run->listed && sum < differentiated_share * total)
+        sum += run->list[kept++].weight;
+    run->listed = kept;
+    qsort(run->list, run->listed, sizeof *run->list, by_block);
+}
+
+static kerrspin_status solve_list(collector *run, ks_block_solver *solver, kerrspin_error *error)
+{
+    ks_mode_spec specs[64];
+    for (size_t first = 0, count; first < run->listed; first += count) {
+        const solved_mode *head = &run->list[first];
+        for (count = 0; first + count < run->listed && count < KS_COUNT(specs) &&
+                        by_block(head, head + count) == 0;
+             count++) {
+            specs[count] = head[count].spec;
+            specs[count].radial_precision += derivative_precision;
+            specs[count].polar_precision += derivative_precision;
+        }
+        const ks_block_task task = {.l = head->l, .m = head->m, .keep = keep, .context = run};
+        KS_TRY(ks_block_solve_list(solver, &task, (int)count, specs, error));
+    }
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status solve_on(kerrspin_elements orbit, collector *run,
+                                kerrspin_status (*solve)(collector *, ks_block_solver *,
+                                                         kerrspin_error *),
+                                kerrspin_error *error)
+{
+    ks_plan plan;
+    KS_TRY(ks_plan_init(&plan, orbit, error));
+    run->geodesic = &plan.trajectory.geodesic;
+    ks_block_solver *solver = ks_block_solver_alloc(&plan);
+    const kerrspin_status status = solver ? solve(run, solver, error) : KS_NO_MEMORY(error);
+    run->geodesic = NULL;
+    ks_block_solver_free(solver);
+    ks_plan_free(&plan);
+    return status;
+}
+
+/* Central differences would cost twice as much, for digits that nothing needs. The amplitudes at
+ * the orbit itself are solved again with the same modes and precision, and go to every channel. */
+static kerrspin_status differentiate(collector *run, kerrspin_elements orbit, kerrspin_error *error)
+{
+    const double gap = fmin(orbit.p - ks_separatrix(orbit.a, orbit.e, orbit.x), 1),
+                 h = derivative_step;
+    const double sense = ks_sense(orbit.x), tilt = 1 - fabs(orbit.x);
+    /* Each step is toward the middle of its range, and short beside the distance to an end. */
+    const double steps[4] = {(orbit.a > 0.5 ? -h : h) * gap * sqrt(1 - orbit.a),
+                             h * gap * orbit.p / 10, -h * gap * orbit.e * (1 - orbit.e),
+                             (tilt < 0.5 ? -h : h) * sense * gap * fmin(tilt, 0.5)};
+    shorten_list(run);
+    const size_t first = run->sum.count;
+    run->channel = KS_CHANNELS; /* for now */
+    run->factor = 1;
+    KS_TRY(solve_on(orbit, run, solve_list, error));
+    const size_t centre = run->sum.count - first;
+    for (int q = 0; q < 4; q++) {
+        if (steps[q] == 0)
+            continue;
+        run->channel = KS_PER_ELEMENT + q;
+        run->factor = 1 / steps[q];
+        const kerrspin_elements moved = {
+            orbit.a + (q == 0) * steps[0], orbit.p + (q == 1) * steps[1],
+            orbit.e + (q == 2) * steps[2], orbit.x + (q == 3) * steps[3]};
+        KS_TRY(solve_on(moved, run, solve_list, error));
+        if (!ks_multipole_sum_repeat(&run->sum, first, centre, run->channel, -run->factor))
+            return KS_NO_MEMORY(error);
+    }
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_selection_solve(const ks_selection *selection, kerrspin_elements orbit,
+                                   ks_multipoles *multipoles, kerrspin_error *error)
+{
+    *multipoles = (ks_multipoles){0};
+    /* Weights of order 1 keep the solver's guards against underflow out of play. */
+    collector run = {selection, .unit = pow(orbit.p, -2), .sides = KS_VOICE | KS_MIRROR,
+                     .factor = 1};
+    kerrspin_status status =
+        solve_on(orbit, &run, selection->chosen ? take_chosen : choose_by_power, error);
+    if (status == KERRSPIN_OK && selection->derivatives && run.listed > 0)
+        status = differentiate(&run, orbit, error);
+    if (status == KERRSPIN_OK)
+        status = ks_multipole_sum_finish(&run.sum, selection->derivatives ? KS_CHANNELS : 1,
+                                         multipoles, error);
+    else
+        ks_prefix(error, "the amplitudes at p = %.10g, e = %.6g, x = %.6g", orbit.p, orbit.e,
+                  orbit.x);
+    multipoles->modes = run.modes;
+    ks_multipole_sum_free(&run.sum);
+    free(run.list);
+    return status;
+}
+
+static kerrspin_status check_mode(kerrspin_mode_index mode, int max_l, kerrspin_elements orbit,
+                                  kerrspin_error *error)
+{
+    KS_TRY(ks_mode_index_check(mode, error));
+    if (max_l && mode.l > max_l)
+        return KS_REFUSE(error, "its l is above max_l = %d", max_l);
+    if (mode.n != 0 && orbit.e == 0)
+        return KS_REFUSE(error, "an orbit with e = 0 has only n = 0");
+    if (mode.k != 0 && fabs(orbit.x) == 1)
+        return KS_REFUSE(error, "an equatorial orbit has only k = 0");
+    if (mode.n == 0 &&
+        (orbit.a == 0 ? mode.k + (int)ks_sense(orbit.x) * mode.m == 0 : mode.m == 0 && mode.k == 0))
+        return KS_REFUSE(error, "it is static, and does not radiate");
+    return KERRSPIN_OK;
+}
+
+static int by_label(const void *left, const void *right)
+{
+    ks_chosen_mode one = *(const ks_chosen_mode *)left, other = *(const ks_chosen_mode *)right;
+    one.voice.sides = other.voice.sides = 0;
+    const int64_t ranks[2] = {ks_voice_rank(one.voice), ks_voice_rank(other.voice)};
+    return ranks[0] != ranks[1] ? (ranks[0] < ranks[1] ? -1 : 1) : one.l - other.l;
+}
+
+kerrspin_status ks_selection_choose(size_t count, const kerrspin_mode_index *modes, bool mirror,
+                                    int max_l, kerrspin_elements orbit, ks_chosen_mode *chosen,
+                                    size_t *chosen_count, kerrspin_error *error)
+{
+    if (count == 0)
+        return KS_REFUSE(
+            error, "the list of modes is empty; leave it out to have them chosen by the tolerance");
+    for (size_t i = 0; i < count; i++) {
+        const kerrspin_mode_index mode = modes[i];
+        if (check_mode(mode, max_l, orbit, error) != KERRSPIN_OK) {
+            ks_prefix(error, "the mode (l, m, n, k) = (%d, %d, %d, %d) cannot exist", mode.l,
+                      mode.m, mode.n, mode.k);
+            return KERRSPIN_BAD_INPUT;
+        }
+        const int side = leads(mode.m, mode.k, mode.n) ? 1 : -1;
+        const int sides = mirror ? KS_VOICE | KS_MIRROR : side > 0 ? KS_VOICE : KS_MIRROR;
+        chosen[i] = (ks_chosen_mode){mode.l,
+                                     {(int16_t)(side * mode.m), (int16_t)(side * mode.k),
+                                      (int16_t)(side * mode.n), (int16_t)sides}};
+    }
+    qsort(chosen, count, sizeof *chosen, by_label);
+    *chosen_count = 1;
+    for (size_t i = 1; i < count; i++) {
+        ks_chosen_mode *last = &chosen[*chosen_count - 1];
+        if (by_label(last, &chosen[i]) == 0)
+            last->voice.sides = (int16_t)(last->voice.sides | chosen[i].voice.sides);
+        else
+            chosen[(*chosen_count)++] = chosen[i];
+    }
+    return KERRSPIN_OK;
+}

@@ -1,0 +1,38 @@
+/* Chooses and solves the modes that matter to the strain of one orbit. */
+#ifndef KS_SELECTION_H
+#define KS_SELECTION_H
+
+#include "waveform/multipoles.h"
+
+#include <kerrspin/teukolsky.h>
+
+/* A mode that a user chose, under the voice of its entry. */
+typedef struct {
+    int l;
+    ks_voice voice;
+} ks_chosen_mode;
+
+typedef struct {
+    double omitted; /* the share of the power, averaged over the sky, that may be left out */
+    int max_l;
+    double spin;  /* s */
+    double sense; /* voices are labelled as on orbits with this sign of x */
+    bool derivatives;
+    const ks_chosen_mode *chosen; /* NULL to choose by power */
+    size_t chosen_count;
+    /* If not NULL, the power at each frequency in 1/M counts this many times. */
+    double (*emphasis)(const void *context, double omega);
+    const void *context;
+} ks_selection;
+
+/* Free the multipoles whatever the status. */
+kerrspin_status ks_selection_solve(const ks_selection *selection, kerrspin_elements orbit,
+                                   ks_multipoles *multipoles, kerrspin_error *error);
+
+/* Checks a user's modes and merges them with each other's mirror images. `chosen` has room for all.
+ */
+kerrspin_status ks_selection_choose(size_t count, const kerrspin_mode_index *modes, bool mirror,
+                                    int max_l, kerrspin_elements orbit, ks_chosen_mode *chosen,
+                                    size_t *chosen_count, kerrspin_error *error);
+
+#endif

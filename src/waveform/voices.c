@@ -1,0 +1,221 @@
+#include "waveform/voices.h"
+
+#include "teukolsky/harmonics.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* factor exp(i m phi) Y_jm(theta), at [m + last][j]. */
+static double complex *tabulate_harmonics(const ks_direction *direction, int last)
+{
+    const size_t width = (size_t)last + 1;
+    double complex *table = calloc((2 * width - 1) * width, sizeof *table);
+    ks_basis *basis = calloc(1, sizeof *basis);
+    const ks_polar_node node = {.z = cos(direction->theta), .sin_theta = sin(direction->theta)};
+    for (int m = -last; m <= last && table && basis; m++) {
+        double values[KS_MAX_DEGREE + 1][3];
+        ks_basis_prepare(basis, m, last);
+        ks_basis_tabulate(basis, last, 1, &node, values);
+        const double complex turn = direction->factor * cexp(I * (m * direction->phi));
+        for (int j = basis->first; j <= last; j++)
+            table[(size_t)(m + last) * width + (size_t)j] = turn * values[j - basis->first][0];
+    }
+    if (!basis) {
+        free(table);
+        return NULL;
+    }
+    free(basis);
+    return table;
+}
+
+/* Merges the nodes' ordered lists. Returns how many voices there are. */
+static size_t unite(const ks_span *span, ks_voice *voices)
+{
+    size_t next[KS_SPAN_NODES] = {0}, count = 0;
+    for (;; count++) {
+        int64_t least = INT64_MAX;
+        for (int i = 0; i < span->count; i++)
+            if (next[i] < span->nodes[i]->count &&
+                ks_voice_rank(span->nodes[i]->entries[next[i]].voice) < least) {
+                voices[count] = span->nodes[i]->entries[next[i]].voice;
+                least = ks_voice_rank(voices[count]);
+            }
+        if (least == INT64_MAX)
+            return count;
+        for (int i = 0; i < span->count; i++)
+            next[i] += next[i] < span->nodes[i]->count &&
+                       ks_voice_rank(span->nodes[i]->entries[next[i]].voice) == least;
+    }
+}
+
+/* Leaves a node's values where its term of the series will be. */
+static void project(const ks_multipoles *node, const double complex *harmonics, int last, int term,
+                    ks_voices *voices)
+{
+    size_t place = 0;
+    for (const ks_multipole_entry *entry = node->entries; entry < node->entries + node->count;
+         entry++) {
+        const ks_voice voice = entry->voice;
+        while (ks_voice_rank(voices->voices[place]) != ks_voice_rank(voice))
+            place++;
+        const double complex *own =
+            harmonics + (ptrdiff_t)(last + voice.m) * (last + 1) + entry->first;
+        const double complex *mirrored =
+            harmonics + (ptrdiff_t)(last - voice.m) * (last + 1) + entry->first;
+        const float complex *coefficient = node->coefficients + entry->offset;
+        for (int channel = 0; channel < voices->channels; channel++) {
+            double sums[KS_VOICE_PARTS] = {0}, sign = (entry->first + voice.k) % 2 ? -1 : 1;
+            for (int j = 0; j < entry->count;
+                 j++, coefficient++, sign = -sign) { /* eqs. (34) and (35) */
+                const double re = crealf(*coefficient), im = cimagf(*coefficient);
+                sums[0] += re * creal(own[j]) - im * cimag(own[j]);
+                sums[1] += re * cimag(own[j]) + im * creal(own[j]);
+                sums[2] += sign * (re * creal(mirrored[j]) + im * cimag(mirrored[j]));
+                sums[3] += sign * (re * cimag(mirrored[j]) - im * creal(mirrored[j]));
+            }
+            for (int part = 0; part < KS_VOICE_PARTS; part++)
+                ks_voices_row(voices, channel, term, part)[place] =
+                    voice.sides & (part < 2 ? KS_VOICE : KS_MIRROR) ? sums[part] : 0;
+        }
+    }
+}
+
+static double power_of(const ks_voices *voices, int term, size_t place)
+{
+    double power = 0;
+    for (int part = 0; part < KS_VOICE_PARTS; part++)
+        power += ks_voices_row(voices, KS_AMPLITUDE, term, part)[place] *
+                 ks_voices_row(voices, KS_AMPLITUDE, term, part)[place];
+    return power;
+}
+
+double ks_voices_term_power(const ks_voices *voices, int term)
+{
+    double power = 0;
+    for (size_t place = 0; place < voices->count; place++)
+        power += power_of(voices, term, place);
+    return power;
+}
+
+/* Silences a node's faintest voices, by whole octaves of power. A node that two spans share loses
+ * the same ones in both. */
+static void prune(ks_voices *voices, int term, double omitted)
+{
+    enum {
+        OCTAVES = 80
+    };
+    const double total = ks_voices_term_power(voices, term);
+    double in_octave[OCTAVES] = {0}, lost = 0;
+    for (size_t place = 0; place < voices->count && total > 0; place++) {
+        const double share = power_of(voices, term, place) / total;
+        if (share > 0)
+            in_octave[-ilogb(share) < OCTAVES ? abs(ilogb(share)) : OCTAVES - 1] += share;
+    }
+    int octave = OCTAVES - 1;
+    while (octave > 0 && (lost += in_octave[octave]) <= omitted)
+        octave--;
+    for (size_t place = 0; place < voices->count; place++)
+        if (power_of(voices, term, place) < ldexp(total, -octave))
+            for (int part = 0; part < KS_VOICE_PARTS; part++)
+                ks_voices_row(voices, KS_AMPLITUDE, term, part)[place] = 0;
+}
+
+/* From values at the nodes to series, in place, dropping the voices that are silent throughout. */
+static void transform(ks_voices *voices, bool drop_silent)
+{
+    const int last = voices->terms - 1;
+    double weights[KS_SPAN_NODES][KS_SPAN_NODES], values[KS_SPAN_NODES];
+    for (int c = 0; c <= last; c++)
+        for (int i = 0; i <= last; i++)
+            weights[c][i] = (i % last ? 2.0 : 1.0) * (c % last ? 1 : 0.5) / last *
+                            cos(M_PI * (c * (last - i) % (2 * last)) / last);
+    size_t kept = 0;
+    for (size_t place = 0; place < voices->count; place++) {
+        double power = 0;
+        for (int i = 0; i <= last; i++)
+            power += power_of(voices, i, place);
+        if (drop_silent && power == 0)
+            continue;
+        for (int row = 0; row < voices->channels * KS_VOICE_PARTS; row++) {
+            const int channel = row / KS_VOICE_PARTS, part = row % KS_VOICE_PARTS;
+            for (int i = 0; i <= last; i++) {
+                values[i] = ks_voices_row(voices, channel, i, part)[place];
+                ks_voices_row(voices, channel, i, part)[place] = 0;
+            }
+            for (int c = 0; c <= last; c++) {
+                double sum = 0;
+                for (int i = 0; i <= last; i++)
+                    sum += weights[c][i] * values[i];
+                ks_voices_row(voices, channel, c, part)[kept] = sum;
+            }
+        }
+        voices->voices[kept++] = voices->voices[place];
+    }
+    memset(voices->voices + kept, 0, (voices->stride - kept) * sizeof *voices->voices);
+    voices->count = kept;
+}
+
+kerrspin_status ks_voices_project(const ks_span *span, const ks_direction *direction,
+                                  ks_voices *voices, kerrspin_error *error)
+{
+    size_t most = KS_WIDEST_VECTOR;
+    int last = 2;
+    for (int i = 0; i < span->count; i++) {
+        most += span->nodes[i]->count;
+        last = span->nodes[i]->last_degree > last ? span->nodes[i]->last_degree : last;
+    }
+    *voices = (ks_voices){.terms = span->count,
+                          .channels = span->nodes[0]->channels,
+                          .progress = {span->progress[0], span->progress[1]},
+                          .voices = malloc(most * sizeof *voices->voices)};
+    if (!voices->voices)
+        return KS_NO_MEMORY(error);
+    voices->count = unite(span, voices->voices);
+    voices->stride = (voices->count / KS_WIDEST_VECTOR + 1) * KS_WIDEST_VECTOR;
+    voices->series =
+        calloc((size_t)(voices->channels * voices->terms * KS_VOICE_PARTS) * voices->stride,
+               sizeof(double));
+    double complex *harmonics = voices->series ? tabulate_harmonics(direction, last) : NULL;
+    if (!harmonics)
+        return KS_NO_MEMORY(error);
+    for (int i = 0; i < span->count; i++) {
+        project(span->nodes[i], harmonics, last, i, voices);
+        if (direction->omitted > 0)
+            prune(voices, i, direction->omitted);
+    }
+    free(harmonics);
+    transform(voices, direction->omitted > 0);
+    return KERRSPIN_OK;
+}
+
+void ks_voices_free(ks_voices *voices)
+{
+    free(voices->voices);
+    free(voices->series);
+    *voices = (ks_voices){0};
+}
+
+void ks_voices_basis(const ks_voices *voices, double progress, double basis[KS_SPAN_NODES])
+{
+    const double x =
+        2 * (progress - voices->progress[0]) / (voices->progress[1] - voices->progress[0]) - 1;
+    basis[0] = 1;
+    basis[1] = fmin(fmax(x, -1), 1);
+    for (int c = 2; c < voices->terms; c++)
+        basis[c] = 2 * basis[1] * basis[c - 1] - basis[c - 2];
+}
+
+void ks_voices_evaluate(const ks_voices *voices, int channel, const double *basis, double *values)
+{
+    const size_t size = KS_VOICE_PARTS * voices->stride;
+    for (size_t first = 0; first < size; first += KS_WIDEST_VECTOR) {
+        double sum[KS_WIDEST_VECTOR] = {0};
+        for (int c = 0; c < voices->terms; c++) {
+            const double *row = ks_voices_row(voices, channel, c, 0) + first;
+#pragma GCC unroll 8
+            for (int i = 0; i < KS_WIDEST_VECTOR; i++)
+                sum[i] += basis[c] * row[i];
+        }
+        memcpy(values + first, sum, sizeof sum);
+    }
+}

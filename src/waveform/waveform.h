@@ -1,0 +1,52 @@
+/* What a waveform keeps. */
+#ifndef KS_WAVEFORM_H
+#define KS_WAVEFORM_H
+
+#include "waveform/amplitudes.h"
+
+#include <kerrspin/waveform.h>
+
+/* A mismatch is half the share of the power that is wrong. Of the tolerance, the modes left out
+ * take the first share at an average observer, and up to five times that at the worst;
+ * interpolation along the track takes the second, the voices that an observer hardly hears the
+ * third, and their synthesis next to nothing. */
+#define KS_SELECTION_SHARE 0.1
+#define KS_INTERPOLATION_SHARE 0.15
+#define KS_PRUNING_SHARE 0.2
+
+struct kerrspin_waveform {
+    kerrspin_waveform_info info;
+    kerrspin_problem problem;
+    double tolerance;
+    bool chosen; /* its modes are a user's, and none may be dropped */
+    int threads;
+    ks_history history; /* without its table */
+    ks_amplitudes amplitudes;
+    char stop_message[sizeof((kerrspin_track *)0)->stop_message];
+};
+
+/* The two halves of kerrspin_waveform_solve(): the body's track, on a table at its a, and then the
+ * amplitudes. The waveform starts as NULL; free it whatever the status. */
+kerrspin_status ks_waveform_begin(const kerrspin_table *table, const kerrspin_problem *problem,
+                                  const kerrspin_waveform_options *options,
+                                  kerrspin_waveform **waveform, kerrspin_error *error);
+kerrspin_status ks_waveform_finish(kerrspin_waveform *made,
+                                   const kerrspin_waveform_options *options, ks_selection selection,
+                                   double misfit, const kerrspin_observer *observer,
+                                   kerrspin_error *error);
+
+typedef struct {
+    double progress, phase[3], frequency[3]; /* in radians, and per second */
+} ks_moment;
+
+ks_moment ks_waveform_moment(const kerrspin_waveform *waveform, double seconds);
+
+/* The time at a value of the solver's variable. */
+double ks_waveform_seconds(const kerrspin_waveform *waveform, double progress);
+
+kerrspin_status ks_view_check(kerrspin_view view, kerrspin_error *error);
+
+/* The view as voices take it, for a body of mu solar masses. */
+ks_direction ks_view_direction(kerrspin_view view, double mu);
+
+#endif
