@@ -287,17 +287,7 @@ static kerrspin_status iterate(builder *build, kerrspin_error *error)
             announce(build);
             kind = next_round(build, NO_ROUND);
         }
-        const double t0 = ks_now();
         KS_TRY(run_round(build, kind, error));
-        if (getenv("KSDBG2")) {
-            ks_note(goal->observer, "round %d kind %d %.2fs", round, kind, ks_now() - t0);
-            for (int i = 0; i < build->count; i++)
-                ks_note(goal->observer, "   u %.2f %.2f in %d nodes %d T %.1e misfit %.1e w %.1e",
-                        build->stretches[i].u[0], build->stretches[i].u[1],
-                        build->stretches[i].inside, build->stretches[i].nodes,
-                        build->stretches[i].tolerance, build->stretches[i].misfit,
-                        build->stretches[i].weight);
-        }
     }
     return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
                    "the path and its fluxes did not settle in %d rounds", MOST_ROUNDS);

@@ -3,8 +3,6 @@
  * time. d is taken from the table's rival fit and from its fluxes' own error, at some of the
  * solver's steps. */
 #include "inspiral/errors.h"
-#include <stdio.h>
-#include <stdlib.h>
 
 /* The rival fit crosses the first some ten times along a run. */
 static const size_t most_points = 40;
@@ -139,13 +137,6 @@ void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
         const double phase = fabs(last[KS_PHASE + i]), own_end = rate_bound(sums[i][OWN_END]);
         const double equal_time = rate_bound(sums[i][EQUAL_TIME]);
         const bool timed = reference->stop == KERRSPIN_STOP_TIME;
-        if (getenv("KSDBG") && i == 2) {
-            for (int w = 0; w < 2; w++)
-                for (int s = 0; s < 4; s++)
-                    fprintf(stderr, "%g %g ", sums[i][w][s].net / phase,
-                            sums[i][w][s].gross / phase);
-            fprintf(stderr, "\n");
-        }
         phase_error[i] = ((timed ? equal_time : fmax(own_end, equal_time)) +
                           solver_gain * problem->rtol * phase) /
                          mass_ratio;
