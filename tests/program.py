@@ -13,6 +13,8 @@ PROGRAM = os.environ.get("KERRSPIN", str(ROOT / "kerrspin"))
 GENERIC = ROOT / "params" / "generic.cfg"
 FIXTURES = ROOT / "tests" / "fixtures"
 REFERENCE = np.loadtxt(ROOT / "tests" / "data" / "inspirals.txt")
+SOURCES = np.loadtxt(ROOT / "tests" / "data" / "sources.txt")
+YEAR = 31558149.763545595
 
 
 def command(*arguments, **settings):

@@ -6,7 +6,9 @@ ordered (r, z, phi), (E, Lz, K) or (p, e, x). Notes go to the logger "kerrspin".
 
 from ._library import BadInput, Error, Gauge, OutsideTable, Singular, version
 from .fluxes import Flux, Modes, flux, modes
+from .generator import GenerateEMRIWaveform
 from .inspirals import Inspiral, Resonance, Track, inspiral, run
+from .measurements import Fisher, fisher, noise_density
 from .orbits import (
     Elements,
     Orbit,
@@ -21,15 +23,18 @@ from .orbits import (
     worldline,
 )
 from .tables import Forcing, Table, build_table, import_table
+from .waveforms import Voices, Waveform, waveform
 
 __version__ = version()
 __all__ = [
     "BadInput",
     "Elements",
     "Error",
+    "Fisher",
     "Flux",
     "Forcing",
     "Gauge",
+    "GenerateEMRIWaveform",
     "Inspiral",
     "Modes",
     "Orbit",
@@ -38,8 +43,11 @@ __all__ = [
     "Singular",
     "Table",
     "Track",
+    "Voices",
+    "Waveform",
     "Worldline",
     "build_table",
+    "fisher",
     "flux",
     "from_Y",
     "from_constants",
@@ -49,8 +57,10 @@ __all__ = [
     "inspiral",
     "isofrequency",
     "modes",
+    "noise_density",
     "orbit",
     "run",
     "separatrix",
+    "waveform",
     "worldline",
 ]

@@ -1,7 +1,7 @@
 """The functions of include/kerrspin/*.h that the package calls, with their types."""
 
 import ctypes
-from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
+from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint, c_void_p
 from typing import Any
 
 from ._structs import MIRRORS
@@ -11,6 +11,7 @@ _TYPES = {
     **MIRRORS,
     "bool": c_bool,
     "int": c_int,
+    "unsigned": c_uint,
     "size": c_size_t,
     "double": c_double,
     "text": c_char_p,
@@ -45,6 +46,14 @@ CHECKED = {
     "resonances_find": "handle *problem *resonances",
     "catalog_open": "*catalog_options *observer *handle",
     "catalog_solve_with": "handle *problem *solve_options *inspiral *handle",
+    "waveform_solve": "handle *problem *waveform_options *observer *handle",
+    "strain_plan": "handle view double *observer *handle",
+    "strain_sample": "handle size size array array",
+    "strain_voice": "handle size *int size array array",
+    "noise_lisa": "double *handle",
+    "noise_read": "text *handle",
+    "parameters_parse": "text *unsigned",
+    "fisher_solve": "handle *problem view handle *fisher_options *observer **fisher",
     "config_read": "text *handle",
     "config_set": "handle text",
     "config_set_numbers": "handle text size array",
@@ -70,6 +79,15 @@ PLAIN = {
     "inspiral_terms": "text *inspiral",
     "inspiral_warn": "void *inspiral *problem *observer",
     "inspiral_free": "void *inspiral",
+    "waveform_describe": "*waveform_info handle",
+    "waveform_free": "void handle",
+    "view_from_ecliptic": "view double double double double double",
+    "strain_describe": "*strain_info handle",
+    "strain_free": "void handle",
+    "noise_density": "double handle double",
+    "noise_free": "void handle",
+    "parameter_name": "text int",
+    "fisher_free": "void *fisher",
     "config_has_spin_grid": "bool handle",
     "config_free": "void handle",
     "run_problem": "*problem *run",
@@ -81,7 +99,7 @@ PLAIN = {
 def _type(word: str) -> Any:
     if word == "void":
         return None
-    return POINTER(_TYPES[word[1:]]) if word.startswith("*") else _TYPES[word]
+    return POINTER(_type(word[1:])) if word.startswith("*") else _TYPES[word]
 
 
 def declare(library: ctypes.CDLL) -> None:

@@ -236,3 +236,20 @@ kerrspin_status ks_h5_get_array(ks_h5 *h5, const char *path, ks_shape shape, dou
         return KS_REFUSE(error, "the dataset %s fails its checksum or does not hold numbers", path);
     return KERRSPIN_OK;
 }
+
+kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t count, double *values, kerrspin_error *error)
+{
+    ks_shape found;
+    KS_TRY(ks_h5_get_shape(h5, path, &found, error));
+    if (found.rank != 1 || first + count > found.size[0])
+        return KS_REFUSE(error, "the dataset %s has the wrong shape", path);
+    const hsize_t start = first, size = count;
+    const hid_t dataset = H5Dopen2(h5->file, path, H5P_DEFAULT), whole = H5Dget_space(dataset);
+    const hid_t part = H5Screate_simple(1, &size, NULL);
+    bool read = H5Sselect_hyperslab(whole, H5S_SELECT_SET, &start, NULL, &size, NULL) >= 0 &&
+                H5Dread(dataset, H5T_NATIVE_DOUBLE, part, whole, H5P_DEFAULT, values) >= 0;
+    read &= H5Sclose(part) >= 0;
+    read &= H5Sclose(whole) >= 0;
+    read &= H5Dclose(dataset) >= 0;
+    return read ? KERRSPIN_OK : KS_REFUSE(error, "the dataset %s does not hold numbers", path);
+}

@@ -5,6 +5,9 @@ static const double fatal_share = 0.5; /* of <h|h>, outside the noise's range */
 /* Voices whose phases part by less than this over the run overlap by more than a few percent. */
 static const double resolved_angle = 30;
 
+/* Below this many radians over the run, the errors of the amplitudes' derivatives would pass for it. */
+static const double least_precession = 0.05;
+
 /* The limits of linear order: a residual of 0.3 rad, a tenth of a parameter's range, and one radian
  * in the phases' terms of second order. Phases go as the fourth or fifth power of p and the masses.
  */
@@ -60,14 +63,17 @@ unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, unsigned fixed
 {
     const kerrspin_problem *problem = &waveform->problem;
     const bool equatorial = fabs(problem->x) == 1;
+    ks_track_point ends[2];
+    track_ends(waveform, ends);
+    const bool still = fabs(ks_nodal_angle(waveform, &ends[1])) < least_precession;
     const struct {
         unsigned set;
         const char *reason;
     } cases[] = {
         {problem->e == 0 ? KS_BIT(E) | KS_BIT(PHASE_R) : 0, "an orbit with e = 0 has no periapsis"},
         {equatorial ? KS_BIT(X) | KS_BIT(PHASE_Z) : 0, "an equatorial orbit has no line of nodes"},
-        {problem->a == 0 && !equatorial ? KS_BIT(X) : 0,
-         "at a = 0 a tilt of the orbit is a turn of the observer"}};
+        {still && !equatorial ? KS_BIT(X) : 0,
+         "a plane that does not precess, as at a = 0, tilts just as the observer turns"}};
     unsigned degenerate = 0;
     for (size_t i = 0; i < KS_COUNT(cases); i++) {
         char names[KS_PARAMETER_LIST_CHARS];

@@ -49,7 +49,8 @@ kerrspin_status ks_sensitivity_start(ks_sensitivity *sensitivity, kerrspin_error
     for (int element = 0; element < 4; element++) {
         kerrspin_problem near = *problem;
         double *value = (double *[]){&near.a, &near.p, &near.e, &near.x}[element];
-        if ((element == 2 && *value == 0) || (element == 3 && fabs(*value) == 1))
+        /* At a = 0, e = 0 and x = +-1 a matching has fewer conditions, and no derivative. */
+        if (element == 3 ? fabs(*value) == 1 : *value == 0)
             continue;
         const double step = inward(element, *value, spin_step * (element == 1 ? *value : 1));
         *value += step;
@@ -91,24 +92,22 @@ typedef struct {
     double slope[6][3], source[6][KS_CAUSES];
 } linearisation;
 
-/* d/da has a part through the tables, which is smooth, and one through the separatrix, which is
- * not. */
-static bool add_spin_of_hole(const ks_sensitivity *run, const dual orbit[3], double mass_ratio,
-                             double gap, linearisation *at)
+/* d/da has a part between the tables, which is smooth, and one through their coordinates and the
+ * orbit's own factors, which changes on the scale of the gap. */
+static bool add_spin_of_hole(const ks_sensitivity *run, const dual orbit[3], double mass_ratio, double gap,
+                             linearisation *at)
 {
-    const double a = run->table->info.a, s = run->history->equations.spin,
-                 step = central_step * gap * sqrt(1 - a);
+    const double a = run->table->info.a, s = run->history->equations.spin, step = central_step * gap * sqrt(1 - a);
     const double apart = run->neighbours[1]->info.a - run->neighbours[0]->info.a;
     for (int side = 0; side < 2; side++) {
-        const double sign = side ? 1 : -1;
-        flow own, other;
-        if (!flow_at(run, run->table, a + sign * step, orbit, mass_ratio, &own) ||
-            !flow_at(run, run->neighbours[side], a, orbit, mass_ratio, &other))
+        flow below, above;
+        if (!flow_at(run, run->neighbours[side], a - step, orbit, mass_ratio, &below) ||
+            !flow_at(run, run->neighbours[side], a + step, orbit, mass_ratio, &above))
             return false;
-        for (int i = 0; i < 6; i++)
-            at->source[i][CAUSE_A] +=
-                sign * ((own.geodesic[i].value + s * own.spin[i]) / (2 * step) +
-                        (i < 3 ? other.geodesic[i].value + s * other.spin[i] : 0) / apart);
+        for (int i = 0; i < 6; i++) {
+            const double low = below.geodesic[i].value + s * below.spin[i], high = above.geodesic[i].value + s * above.spin[i];
+            at->source[i][CAUSE_A] += (high - low) / (4 * step) + (i < 3) * (side - 0.5) * (high + low) / apart;
+        }
     }
     return true;
 }

@@ -6,6 +6,23 @@
 #include <math.h>
 #include <stdlib.h>
 
+kerrspin_status ks_canvas_alloc(ks_canvas *canvas, size_t count, size_t width, ks_series **series, kerrspin_error *error)
+{
+    if (canvas->loaded_count == KS_MOST_SERIES)
+        return KS_REFUSE(error, "a figure can show at most %d series", KS_MOST_SERIES);
+    *series = &canvas->loaded[canvas->loaded_count++];
+    **series = (ks_series){count, width, .values = calloc(count * width + 1, sizeof(double))};
+    return (*series)->values ? KERRSPIN_OK : KS_NO_MEMORY(error);
+}
+
+kerrspin_status ks_canvas_load_shaped(ks_canvas *canvas, const char *path, ks_shape shape, const double **values, kerrspin_error *error)
+{
+    ks_series *loaded;
+    KS_TRY(ks_canvas_alloc(canvas, ks_shape_count(shape), 1, &loaded, error));
+    *values = loaded->values;
+    return ks_h5_get_array(&canvas->h5, path, shape, loaded->values, error);
+}
+
 kerrspin_status ks_canvas_load(ks_canvas *canvas, const char *group, const char *name,
                                const ks_series **series, kerrspin_error *error)
 {
@@ -16,14 +33,9 @@ kerrspin_status ks_canvas_load(ks_canvas *canvas, const char *group, const char 
     if (shape.rank > 2 || shape.size[0] > KERRSPIN_MAX_SAMPLES + 2 ||
         (shape.rank == 2 && shape.size[1] != 3))
         return KS_REFUSE(error, "the dataset %s has the wrong shape", path);
-    if (canvas->loaded_count == KS_MOST_SERIES)
-        return KS_REFUSE(error, "a figure can show at most %d series", KS_MOST_SERIES);
-    ks_series *loaded = &canvas->loaded[canvas->loaded_count++];
+    ks_series *loaded;
+    KS_TRY(ks_canvas_alloc(canvas, shape.size[0], shape.rank == 2 ? 3 : 1, &loaded, error));
     *series = loaded;
-    *loaded = (ks_series){shape.size[0], shape.rank == 2 ? 3 : 1,
-                          .values = calloc(ks_shape_count(shape) + 1, sizeof(double))};
-    if (!loaded->values)
-        return KS_NO_MEMORY(error);
     ks_h5_get_text(&canvas->h5, path, "units", loaded->units, sizeof loaded->units);
     return ks_h5_get_array(&canvas->h5, path, shape, loaded->values, error);
 }
@@ -38,12 +50,32 @@ kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const 
                                 kerrspin_error *error)
 {
     const char *title = ks_canvas_chooser(canvas, KEY_PLOT_TITLE)->setting[KEY_PLOT_TITLE].text;
-    KS_TRY(ks_gnuplot_begin(&canvas->script, canvas->figure, 5 + 3.2 * columns, 2.6 + 2.8 * rows,
-                            error));
+    const double most_inches = 11.5;
+    KS_TRY(ks_gnuplot_begin(&canvas->script, canvas->figure, fmin(5 + 3.2 * columns, most_inches),
+                            columns > 1 ? fmin(2.6 + 2.8 * rows, most_inches) : 2.6 + 2.8 * rows, error));
     ks_buffer_print(&canvas->script, "set multiplot layout %d,%d title ", rows, columns);
     ks_gnuplot_put_text(&canvas->script, title ? title : usual_title);
-    ks_buffer_put(&canvas->script, "\n");
+    ks_buffer_put(&canvas->script, " noenhanced\n");
     return KERRSPIN_OK;
+}
+
+const char *ks_canvas_source_title(ks_canvas *canvas, char title[KS_LABEL_CHARS])
+{
+    const kerrspin_config *config = canvas->stored;
+    double mu = ks_config_number(config, KEY_MU);
+    if (!ks_config_has(config, KEY_MU) && !ks_h5_get_numbers(&canvas->h5, "/", "mu", 1, &mu))
+        mu = NAN;
+    ks_format(title, KS_LABEL_CHARS, "M = %g, μ = %g solar masses, a = %g, χ = %g, matched %s", ks_config_number(config, KEY_M), mu,
+              ks_config_number(config, KEY_A), ks_config_number(config, KEY_CHI),
+              ks_gauge_words((kerrspin_gauge)ks_config_choice(config, KEY_MATCH)));
+    return title;
+}
+
+void ks_canvas_begin_panel(ks_canvas *canvas, const char *x, const char *y, const char *key)
+{
+    ks_canvas_label(canvas, "x", x);
+    ks_canvas_label(canvas, "y", y);
+    ks_buffer_print(&canvas->script, "set key %s Left reverse\n", key);
 }
 
 void ks_canvas_label(ks_canvas *canvas, const char *axis, const char *text)
@@ -88,6 +120,6 @@ void ks_canvas_end_panel(ks_canvas *canvas)
                   canvas->command.length
                       ? canvas->command.text
                       : "plot [1:2][1:2] NaN title 'nothing to draw: all zero or missing'");
-    ks_buffer_put(&canvas->script, "\nunset logscale\n");
+    ks_buffer_put(&canvas->script, "\nunset logscale\nunset label\n");
     ks_buffer_free(&canvas->command);
 }

@@ -4,6 +4,7 @@
 
 #include "config/config.h"
 #include "core/h5.h"
+#include "plot/symbols.h"
 
 enum {
     KS_MOST_SERIES = 64
@@ -25,7 +26,11 @@ typedef struct {
     ks_buffer command; /* the plot command of the present panel */
 } ks_canvas;
 
-/* A dataset of one or three columns. It lasts as long as the canvas. */
+/* Series last as long as the canvas. */
+kerrspin_status ks_canvas_alloc(ks_canvas *canvas, size_t count, size_t width, ks_series **series, kerrspin_error *error);
+kerrspin_status ks_canvas_load_shaped(ks_canvas *canvas, const char *path, ks_shape shape, const double **values, kerrspin_error *error);
+
+/* A dataset of one or three columns. */
 kerrspin_status ks_canvas_load(ks_canvas *canvas, const char *group, const char *name,
                                const ks_series **series, kerrspin_error *error);
 
@@ -34,6 +39,10 @@ const kerrspin_config *ks_canvas_chooser(const ks_canvas *canvas, ks_key key);
 
 kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const char *usual_title,
                                 kerrspin_error *error);
+const char *ks_canvas_source_title(ks_canvas *canvas, char title[KS_LABEL_CHARS]);
+
+/* Labels and the titles of curves are in gnuplot's enhanced text. `key` is the legend's place. */
+void ks_canvas_begin_panel(ks_canvas *canvas, const char *x, const char *y, const char *key);
 void ks_canvas_label(ks_canvas *canvas, const char *axis, const char *text);
 
 /* `count` values, `stride` apart, each times `factor`. */

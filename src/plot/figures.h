@@ -7,5 +7,7 @@
 kerrspin_status ks_plot_run(ks_canvas *canvas, kerrspin_error *error);
 kerrspin_status ks_plot_comparison(ks_canvas *canvas, kerrspin_error *error);
 kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error);
+kerrspin_status ks_plot_waveform(ks_canvas *canvas, kerrspin_error *error);
+kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error);
 
 #endif

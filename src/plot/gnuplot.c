@@ -35,7 +35,7 @@ kerrspin_status ks_gnuplot_begin(ks_buffer *script, const char *figure, double w
     else
         return KS_REFUSE(error, "%s: a figure's name must end in .png, .svg or .pdf", figure);
     ks_buffer_put(script,
-                  " noenhanced\nset encoding utf8\nset grid lc rgb '#d8d8d8'\nset format '%g'\n"
+                  " enhanced\nset encoding utf8\nset grid lc rgb '#d8d8d8'\nset format '%g'\n"
                   "set datafile missing 'skip'\n");
     /* Okabe and Ito's colours, which colour-blind readers can tell apart. */
     static const char *const colours[] = {"0072b2", "d55e00", "009e73", "cc79a7",
@@ -43,6 +43,7 @@ kerrspin_status ks_gnuplot_begin(ks_buffer *script, const char *figure, double w
     for (size_t i = 0; i < KS_COUNT(colours); i++)
         ks_buffer_print(script, "set linetype %zu lc rgb '#%s' lw 1.6 pt 7 ps 0.6\n", i + 1,
                         colours[i]);
+    ks_buffer_put(script, "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n");
     ks_buffer_print(script, "set linetype cycle %zu\n", KS_COUNT(colours));
     return KERRSPIN_OK;
 }

@@ -35,6 +35,10 @@ static kerrspin_status compose(ks_canvas *canvas, kerrspin_config *stored, kerrs
         return ks_plot_comparison(canvas, error);
     if (strcmp(kind, "scan") == 0)
         return ks_plot_scan(canvas, error);
+    if (strcmp(kind, "waveform") == 0)
+        return ks_plot_waveform(canvas, error);
+    if (strcmp(kind, "fisher") == 0)
+        return ks_plot_fisher(canvas, error);
     return KS_REFUSE(error, "holds a result of the unknown kind \"%s\"", kind);
 }
 

@@ -9,8 +9,7 @@
 
 enum {
     MOST_CURVES = 12,
-    MOST_PANELS = 6,
-    LABEL_CHARS = 256
+    MOST_PANELS = 6
 };
 
 enum {
@@ -33,13 +32,13 @@ typedef struct {
     char names[KEY_COUNT * 32];
 } layout;
 
-static const char *label_of(const char *name, const ks_series *series, bool magnitude,
-                            char text[LABEL_CHARS])
+static void label_axis(ks_canvas *canvas, const char *which, const char *name, const ks_series *series, bool logarithmic)
 {
-    const bool plain = strcmp(series->units, "1") == 0 || !*series->units;
-    ks_format(text, LABEL_CHARS, "%s%s%s%s%s%s", magnitude ? "|" : "", name, magnitude ? "|" : "",
-              plain ? "" : " [", plain ? "" : series->units, plain ? "" : "]");
-    return text;
+    bool negative = false;
+    for (size_t i = 0; i < series->count; i++)
+        negative |= series->values[i] < 0;
+    char label[KS_LABEL_CHARS];
+    ks_canvas_label(canvas, which, ks_symbol_label(name, series->units, logarithmic && negative, label));
 }
 
 static kerrspin_status load_column(ks_canvas *canvas, const layout *grid, const char *name,
@@ -88,14 +87,12 @@ static kerrspin_status read_layout(ks_canvas *canvas, layout *grid, kerrspin_err
 static void draw_map(ks_canvas *canvas, const layout *grid, const char *name,
                      const ks_series *values)
 {
-    char label[LABEL_CHARS];
     const axis *x = &grid->axes[0], *y = &grid->axes[1];
-    ks_canvas_label(canvas, "x", label_of(x->name, x->series, false, label));
-    ks_canvas_label(canvas, "y", label_of(y->name, y->series, false, label));
-    ks_canvas_label(canvas, "cb", label_of(name, values, grid->log_y, label));
+    label_axis(canvas, "x", x->name, x->series, false);
+    label_axis(canvas, "y", y->name, y->series, false);
+    label_axis(canvas, "cb", name, values, grid->log_y);
     ks_buffer_print(&canvas->script,
-                    "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', "
-                    "4 '#fde725')\nset autoscale fix\nunset grid\nset tics out\n%s$map << END\n",
+                    "set autoscale fix\nunset grid\nset tics out\n%s$map << END\n",
                     grid->log_y ? "set logscale cb\n" : "");
     size_t drawn = 0;
     for (size_t i = 0; i < grid->points; i++) {
@@ -137,13 +134,13 @@ static void draw_curves(ks_canvas *canvas, const layout *grid, const char *name,
     for (size_t start = 0; start < grid->points; start++) {
         if (start / x->stride % x->count != 0)
             continue;
-        char title[LABEL_CHARS];
-        size_t used = ks_format(title, sizeof title, "%s", name);
+        char title[KS_LABEL_CHARS], symbol[KS_LABEL_CHARS];
+        size_t used = ks_format(title, sizeof title, "%s", ks_symbol(name, symbol));
         for (const axis *other = grid->axes; other < grid->axes + grid->count && !grid->scattered;
              other++)
             if (other != x && used < sizeof title)
                 used += ks_format(title + used, sizeof title - used, "%s%s = %g", used ? ", " : "",
-                                  other->name, other->series->values[start]);
+                                  ks_symbol(other->name, symbol), other->series->values[start]);
         ks_canvas_curve(canvas, x->count, (ks_strand){x->series->values + start, x->stride, 1},
                         (ks_strand){values->values + start, x->stride, 1}, grid->log_y,
                         grid->scattered  ? "points"
@@ -160,7 +157,6 @@ static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as
     const bool several = strchr(columns, ',');
     if (as_map && several)
         return KS_REFUSE(error, "a map shows one column; separate panels with ';'");
-    char label[LABEL_CHARS];
     ks_buffer_print(&canvas->script, "%s%sset key %s Left reverse\n",
                     grid->log_x ? "set logscale x\n" : "",
                     grid->log_y && !as_map ? "set logscale y\n" : "", "outside right top");
@@ -173,9 +169,8 @@ static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as
             break;
         }
         const axis *x = longest_axis(grid);
-        ks_canvas_label(canvas, "x", label_of(x->name, x->series, false, label));
-        ks_canvas_label(canvas, "y",
-                        label_of(several ? "value" : name, values, grid->log_y, label));
+        label_axis(canvas, "x", x->name, x->series, false);
+        label_axis(canvas, "y", several ? (grid->log_y ? "magnitude" : "value") : name, values, grid->log_y && !several);
         draw_curves(canvas, grid, several ? name : "", values);
     }
     ks_canvas_end_panel(canvas);

@@ -41,22 +41,30 @@ static ks_strand strand(const track *from, int which, int component)
                        which == TIME ? 1 / KERRSPIN_YEAR_SECONDS : 1};
 }
 
-static void begin_panel(ks_canvas *canvas, const char *x, const char *y, const char *key)
-{
-    ks_canvas_label(canvas, "x", x);
-    ks_canvas_label(canvas, "y", y);
-    ks_buffer_print(&canvas->script, "set key %s Left reverse\n", key);
-}
-
 static kerrspin_status begin_figure(ks_canvas *canvas, kerrspin_error *error)
 {
-    const kerrspin_config *config = canvas->stored;
-    char title[256];
-    ks_format(title, sizeof title, "M = %g, μ = %g solar masses, a = %g, χ = %g, matched %s",
-              ks_config_number(config, KEY_M), ks_config_number(config, KEY_MU),
-              ks_config_number(config, KEY_A), ks_config_number(config, KEY_CHI),
-              config->setting[KEY_MATCH].text);
-    return ks_canvas_begin(canvas, 2, 2, title, error);
+    char title[KS_LABEL_CHARS];
+    return ks_canvas_begin(canvas, 2, 2, ks_canvas_source_title(canvas, title), error);
+}
+
+/* Marks each resonance, at the two attributes named. Labels that would crowd are left out. */
+static void draw_resonances(ks_canvas *canvas, const char *x, double x_factor, const char *y, double p_range)
+{
+    const char *const names[] = {x, y, "ratio_r", "ratio_z", "p"};
+    double count = 0, columns[KS_COUNT(names)][KERRSPIN_MAX_RESONANCES], labelled = INFINITY;
+    if (!ks_h5_get_numbers(&canvas->h5, "resonances", "count", 1, &count) || !(count >= 1 && count <= KERRSPIN_MAX_RESONANCES))
+        return;
+    for (size_t i = 0; i < KS_COUNT(names); i++)
+        if (!ks_h5_get_numbers(&canvas->h5, "resonances", names[i], (size_t)count, columns[i]))
+            return;
+    for (size_t i = 0; i < (size_t)count; i++)
+        if (fabs(columns[4][i] - labelled) > 0.055 * p_range) {
+            labelled = columns[4][i];
+            ks_buffer_print(&canvas->script, "set label '%g:%g' at %.9g,%.9g %s font ',10'\n", columns[2][i], columns[3][i],
+                            x_factor * columns[0][i], columns[1][i], x_factor == 1 ? "center offset 0,0.8" : "right offset -1,-0.1");
+        }
+    ks_canvas_curve(canvas, (size_t)count, (ks_strand){columns[0], 1, x_factor}, (ks_strand){columns[1], 1, 1}, false,
+                    "points lt 2 ps 0.9", "resonances Ω_r:Ω_z");
 }
 
 /* The separatrix at the final x, over a little more than the range of e that the run covers. */
@@ -79,35 +87,50 @@ static void draw_separatrix(ks_canvas *canvas, const track *run)
                     "lines lt 7 dt 2", "separatrix at the final x");
 }
 
+/* Even steps in time are too coarse near the plunge, so the solver's own are drawn if the file has them. */
+static kerrspin_status load_path(ks_canvas *canvas, track *path, kerrspin_error *error)
+{
+    if (!ks_h5_has(&canvas->h5, "steps"))
+        return KERRSPIN_OK;
+    for (int i = P; i <= E; i++)
+        KS_TRY(ks_canvas_load(canvas, "steps", i == P ? "p" : "e", &path->series[i], error));
+    path->count = path->series[P]->count;
+    return path->series[E]->count == path->count ? KERRSPIN_OK : KS_REFUSE(error, "the dataset steps/e has the wrong shape");
+}
+
 kerrspin_status ks_plot_run(ks_canvas *canvas, kerrspin_error *error)
 {
-    static const char *const shifts[3] = {"radial", "polar", "azimuthal"};
+    static const char *const shifts[3] = {"radial, ΔΦ_r", "polar, ΔΦ_z", "azimuthal, ΔΦ_φ"};
     track run;
     KS_TRY(load_track(canvas, "reference", &run, error));
     if (run.count == 0)
         return KS_REFUSE(error, "has no samples");
+    track path = run;
+    KS_TRY(load_path(canvas, &path, error));
     KS_TRY(begin_figure(canvas, error));
     const ks_strand time = strand(&run, TIME, 0);
+    const double p_range = fabs(run.series[P]->values[0] - run.series[P]->values[run.count - 1]);
 
-    begin_panel(canvas, "p [M]", "eccentricity e", "bottom right");
+    ks_canvas_begin_panel(canvas, "p [M]", "eccentricity e", "bottom right");
     ks_buffer_put(&canvas->script, "set yrange [-0.005:*]\n");
-    ks_canvas_curve(canvas, run.count, strand(&run, P, 0), strand(&run, E, 0), false, "lines",
-                    "inspiral");
+    ks_canvas_curve(canvas, path.count, strand(&path, P, 0), strand(&path, E, 0), false, "lines", "inspiral");
     draw_separatrix(canvas, &run);
+    draw_resonances(canvas, "p", 1, "e", p_range);
     ks_canvas_end_panel(canvas);
     ks_buffer_put(&canvas->script, "set autoscale y\n");
 
-    begin_panel(canvas, "time [yr]", "p [M]", "left center");
+    ks_canvas_begin_panel(canvas, "time t [yr]", "p [M]", "left center");
     ks_canvas_curve(canvas, run.count, time, strand(&run, P, 0), false, "lines", "inspiral");
     ks_canvas_curve(canvas, run.count, time, strand(&run, SEPARATRIX, 0), false, "lines lt 7 dt 2",
                     "separatrix");
+    draw_resonances(canvas, "t_seconds", time.factor, "p", p_range);
     ks_canvas_end_panel(canvas);
 
-    begin_panel(canvas, "time [yr]", "inclination x", "top left");
+    ks_canvas_begin_panel(canvas, "time t [yr]", "inclination x", "top left");
     ks_canvas_curve(canvas, run.count, time, strand(&run, X, 0), false, "lines", "");
     ks_canvas_end_panel(canvas);
 
-    begin_panel(canvas, "time [yr]", "phase shift from the spin [rad]", "left center");
+    ks_canvas_begin_panel(canvas, "time t [yr]", "phase shift ΔΦ [rad]", "left center");
     for (int i = 0; i < 3; i++)
         ks_canvas_curve(canvas, run.count, time, strand(&run, SHIFT, i), false, "lines", shifts[i]);
     ks_canvas_end_panel(canvas);
@@ -124,7 +147,7 @@ static void draw_gauges(ks_canvas *canvas, const track *gauges, int first, int w
         ks_format(style, sizeof style, "lines lt %d dt %d", gauge + 1, magnitude ? 1 : gauge + 1);
         ks_canvas_curve(canvas, gauges[gauge].count, strand(&gauges[gauge], TIME, 0),
                         strand(&gauges[gauge], which, component), magnitude, style,
-                        kerrspin_gauge_name((kerrspin_gauge)gauge));
+                        ks_gauge_words((kerrspin_gauge)gauge));
     }
     ks_canvas_end_panel(canvas);
 }
@@ -148,14 +171,14 @@ kerrspin_status ks_plot_comparison(ks_canvas *canvas, kerrspin_error *error)
     for (kerrspin_gauge gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++)
         KS_TRY(load_track(canvas, kerrspin_gauge_name(gauge), &gauges[gauge], error));
     KS_TRY(begin_figure(canvas, error));
-    begin_panel(canvas, "time [yr]", "|shift of p| [μ]", "top left");
+    ks_canvas_begin_panel(canvas, "time t [yr]", "shift of the orbit |Δp| [μ]", "top left");
     draw_gauges(canvas, gauges, 0, PARAMETER_SHIFT, 0, true);
-    begin_panel(canvas, "time [yr]", "azimuthal phase shift [rad]", "left center");
+    ks_canvas_begin_panel(canvas, "time t [yr]", "phase shift ΔΦ_φ [rad]", "left center");
     draw_gauges(canvas, gauges, 0, SHIFT, 2, false);
     subtract_shifted(gauges);
-    begin_panel(canvas, "time [yr]", "|polar shift − shifted gauge's| [rad]", "top left");
+    ks_canvas_begin_panel(canvas, "time t [yr]", "|ΔΦ_z − shifted gauge's| [rad]", "top left");
     draw_gauges(canvas, gauges, 1, SHIFT, 1, true);
-    begin_panel(canvas, "time [yr]", "|azimuthal shift − shifted gauge's| [rad]", "top left");
+    ks_canvas_begin_panel(canvas, "time t [yr]", "|ΔΦ_φ − shifted gauge's| [rad]", "top left");
     draw_gauges(canvas, gauges, 1, SHIFT, 2, true);
     return KERRSPIN_OK;
 }

@@ -35,6 +35,7 @@ static const series all_series[] = {
     SERIES(parameter_shift, "(M, 1, 1) per unit mass ratio", elements)};
 
 enum {
+    ORBIT_SERIES = 5,
     BODY_SERIES = 8, /* the spinning body has no shifts of its own */
     REFERENCE_SERIES = KS_COUNT(all_series)
 };
@@ -177,6 +178,21 @@ static void put_run_rows(ks_buffer *out, const kerrspin_track *reference,
     }
 }
 
+/* The reference at the solver's own steps, which crowd toward the plunge. */
+static void put_steps(ks_writer *writer, const kerrspin_run *run)
+{
+    kerrspin_problem problem = *kerrspin_run_problem(run);
+    problem.phase_shifts = problem.spinning = problem.error_estimate = false;
+    problem.step = 0;
+    problem.samples = 0;
+    kerrspin_inspiral path;
+    if (kerrspin_inspiral_solve(run->table, &problem, &path, NULL) == KERRSPIN_OK)
+        put_datasets(writer, "steps", &path.reference, ORBIT_SERIES);
+    else
+        writer->h5.failed = true;
+    kerrspin_inspiral_free(&path);
+}
+
 kerrspin_status kerrspin_run_write(const kerrspin_run *run, const kerrspin_config *config,
                                    const char *path, kerrspin_error *error)
 {
@@ -186,6 +202,8 @@ kerrspin_status kerrspin_run_write(const kerrspin_run *run, const kerrspin_confi
     put_track(&writer, "spinning", &run->inspiral.spinning, BODY_SERIES);
     if (writer.is_csv)
         put_run_rows(&writer.text, &run->inspiral.reference, &run->inspiral.spinning);
+    else
+        put_steps(&writer, run);
     return ks_writer_save(&writer, error);
 }
 

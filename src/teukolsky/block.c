@@ -29,6 +29,10 @@ static const double precision_margin = 1, precision_slack = 1.5;
 /* A row this many thresholds heavy looks four rows away, past a zero in k. */
 static const double strong_row = 300;
 
+/* Beyond this |x|, the modes that turn against the orbit have their weight at k = 0, and the rows that
+ * would lead there are fainter still. */
+static const double nearly_equatorial = 0.7;
+
 /* Bins that fall more slowly than the first are not falling; the one before the last is taken to
  * fall at least as fast as the second. */
 static const double slowest_fall = 0.97, assumed_fall = 0.7;
@@ -491,6 +495,8 @@ static int plant_seeds(ks_block_solver *solver)
     const int bottom = (int)fmax(slowest, round(solver->allowed_k[0]));
     solver->first_k = solver->last_k = top;
     start_row(solver, top, task->radial_precision, task->polar_precision);
+    if (fabs(g->elements.x) > nearly_equatorial)
+        start_row(solver, 0, task->radial_precision, task->polar_precision);
     for (int i = 0; i < 2 && task->polar; i++) {
         start_row(solver, top + 2 * i - 1, task->radial_precision, task->polar_precision);
         if (task->seek_horizon)

@@ -8,10 +8,12 @@
  * l the second. A run has about ten l, and the ends' tails are bounds. */
 static const double row_share = 0.15, tail_share = 0.4;
 
-/* Derivatives of amplitudes matter far less than those of phases. They are taken for the modes with
- * this share of the power, by steps of this relative size, at this many more e-folds of precision.
- */
-static const double differentiated_share = 0.995, derivative_step = 1e-3, derivative_precision = 6;
+/* A derivative's relative error is about the step, times which this many more e-folds of precision are
+ * needed. The modes that are not differentiated count as an error of the root of their power. */
+static const struct {
+    double step, precision, share_left;
+} differences[] = {[KS_ROUGH_DERIVATIVES] = {1e-3, 6, KS_ROUGH_DERIVATIVE_ERROR * KS_ROUGH_DERIVATIVE_ERROR},
+                   [KS_FINE_DERIVATIVES] = {2e-5, 14, 0}};
 
 /* Chosen modes are solved to this many e-folds beyond the amplitude that may be left out, which
  * covers the cancellation in all but the faintest. */
@@ -239,7 +241,7 @@ static void shorten_list(collector *run)
     qsort(run->list, run->listed, sizeof *run->list, heavier_first);
     for (size_t i = 0; i < run->listed; i++)
         total += run->list[i].weight;
-    while (kept < run->listed && sum < differentiated_share * total)
+    while (kept < run->listed && sum < (1 - differences[run->selection->derivatives].share_left) * total)
         sum += run->list[kept++].weight;
     run->listed = kept;
     qsort(run->list, run->listed, sizeof *run->list, by_block);
@@ -254,8 +256,8 @@ static kerrspin_status solve_list(collector *run, ks_block_solver *solver, kerrs
                         by_block(head, head + count) == 0;
              count++) {
             specs[count] = head[count].spec;
-            specs[count].radial_precision += derivative_precision;
-            specs[count].polar_precision += derivative_precision;
+            specs[count].radial_precision += differences[run->selection->derivatives].precision;
+            specs[count].polar_precision += differences[run->selection->derivatives].precision;
         }
         const ks_block_task task = {.l = head->l, .m = head->m, .keep = keep, .context = run};
         KS_TRY(ks_block_solve_list(solver, &task, (int)count, specs, error));
@@ -284,7 +286,7 @@ static kerrspin_status solve_on(kerrspin_elements orbit, collector *run,
 static kerrspin_status differentiate(collector *run, kerrspin_elements orbit, kerrspin_error *error)
 {
     const double gap = fmin(orbit.p - ks_separatrix(orbit.a, orbit.e, orbit.x), 1),
-                 h = derivative_step;
+                 h = differences[run->selection->derivatives].step;
     const double sense = ks_sense(orbit.x), tilt = 1 - fabs(orbit.x);
     /* Each step is toward the middle of its range, and short beside the distance to an end. */
     const double steps[4] = {(orbit.a > 0.5 ? -h : h) * gap * sqrt(1 - orbit.a),

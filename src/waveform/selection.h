@@ -6,6 +6,8 @@
 
 #include <kerrspin/teukolsky.h>
 
+#define KS_ROUGH_DERIVATIVE_ERROR 0.07
+
 /* A mode that a user chose, under the voice of its entry. */
 typedef struct {
     int l;
@@ -17,7 +19,8 @@ typedef struct {
     int max_l;
     double spin;  /* s */
     double sense; /* voices are labelled as on orbits with this sign of x */
-    bool derivatives;
+    enum {
+ KS_NO_DERIVATIVES, KS_ROUGH_DERIVATIVES, KS_FINE_DERIVATIVES } derivatives;
     const ks_chosen_mode *chosen; /* NULL to choose by power */
     size_t chosen_count;
     /* If not NULL, the power at each frequency in 1/M counts this many times. */

@@ -8,7 +8,7 @@ import pytest
 from program import GENERIC, ROOT, csv_rows, refusal, report, succeed
 
 ORBIT = ("--a", 0.9, "--p", 12, "--e", 0.2, "--x", 0.5)
-COMMANDS = ["run", "compare", "scan", "plot", "init", "orbit", "flux"] + [
+COMMANDS = ["run", "compare", "scan", "waveform", "fisher", "plot", "init", "orbit", "flux"] + [
     f"table {action}" for action in ["build", "info", "check", "import"]
 ]
 
@@ -97,7 +97,7 @@ def test_every_option_is_in_the_manual_and_the_completion(name):
 
 
 def test_every_key_is_documented():
-    keys = re.findall(r'\{"([a-z]+\.\w+)"', (ROOT / "src" / "study" / "keys.c").read_text())
+    keys = re.findall(r'\{"([a-z]+\.\w+)"', (ROOT / "src" / "config" / "keys.c").read_text())
     manual = (ROOT / "docs" / "config.md").read_text()
     assert len(keys) > 40 and [key for key in keys if f"`{key}`" not in manual] == []
 

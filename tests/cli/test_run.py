@@ -11,6 +11,7 @@ from program import (
     FIXTURES,
     GENERIC,
     REFERENCE,
+    ROOT,
     attempt,
     command,
     csv_rows,
@@ -24,9 +25,10 @@ MATCHES = ["frequencies", "turning_points", "shifted"]
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(f"{v:g}" for v in row[:5]))
-def test_reference_inspirals(row):
+def test_reference_inspirals_on_the_tables_of_one_spin(row):
+    table = ROOT / "data" / ("a0.9-generic.h5" if row[0] else "a0-equatorial.h5")
     for match, shifts in zip(MATCHES, row[11:].reshape(3, 3), strict=True):
-        run = report("run", GENERIC, spin_match=match, **start_of(row))
+        run = report("run", GENERIC, spin_match=match, forcing_table=table, **start_of(row))
         end = run["reference"]
         assert (run["stop_reason"], end["slow_time"]) == ("time", row[4])
         np.testing.assert_allclose([end["p"], end["e"], end["x"]], row[5:8], rtol=2e-6)
@@ -34,20 +36,6 @@ def test_reference_inspirals(row):
         np.testing.assert_allclose(
             run["phase_shift"], shifts, rtol=0, atol=1e-5 * abs(shifts).max()
         )
-
-
-@pytest.mark.parametrize("order", [3, 4, 5, 6])
-def test_error_estimates_bound_the_real_error(order):
-    """Splines of low order err by more than the reference does, so the real error is known."""
-    ratios = []
-    for row in REFERENCE:
-        run = report("run", GENERIC, forcing_order=order, **start_of(row))
-        phase_error = abs(run["reference"]["phase"] - 1e5 * row[8:11]).max()
-        shift_error = abs(run["phase_shift"] - row[11:14]).max()
-        assert phase_error <= max(run["phase_error"]) + 1e-7 * 1e5 * row[10]
-        assert shift_error <= max(run["phase_shift_error"]) + 1e-5 * abs(row[11:14]).max()
-        ratios.append(max(run["phase_error"]) / phase_error)
-    assert np.median(ratios) < 100
 
 
 @pytest.mark.parametrize("row", REFERENCE[::4], ids=lambda row: "-".join(f"{v:g}" for v in row[:4]))
@@ -134,7 +122,7 @@ def test_a_run_says_when_it_leaves_its_table():
         ({"forcing_table": FIXTURES / "result-v1.h5"}, "is not a kerrspin table"),
         ({"forcing_table": FIXTURES / "table-v1.h5"}, "generic.cfg:6: a = 0.9, p = 10 (a gap"),
         ({"forcing_table": FIXTURES / "table-v1.h5"}, "build one with `kerrspin table build"),
-        ({"forcing_build": "false", "binary_a": 0.5}, "no shipped or cached table"),
+        ({"forcing_build": "false", "binary_a": 0.999}, "no shipped or cached table"),
         ({"orbit_e": 1e-6, "binary_chi": -1}, 'e^2 < 0; match = "turning_points"'),
     ],
 )

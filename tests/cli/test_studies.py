@@ -51,12 +51,6 @@ def test_no_output_replaces_an_input():
     assert Path("rows.csv").read_text() == "e\n0.1\n"
 
 
-def test_a_scan_builds_few_tables():
-    axes = {"scan_a": [0.2, 0.3], "orbit_e": 0, "orbit_x": 1}
-    assert report("scan", GENERIC, scan_max_builds=1, **axes)["failed"] == 2
-    assert report("scan", GENERIC, **axes)["failed"] == 0
-
-
 def test_scans_that_cannot_start_are_refused():
     many = "{from=0; to=0.3; count=2000}"
     assert "limit of 2000000" in refusal("scan", GENERIC, scan_e=many, scan_x=many)

@@ -1,7 +1,8 @@
-"""`kerrspin table`, and the tables that runs build for themselves."""
+"""`kerrspin table`."""
 
 import os
 import resource
+import shlex
 import shutil
 import signal
 import subprocess
@@ -15,16 +16,15 @@ import pytest
 from program import (
     FIXTURES,
     GENERIC,
-    REFERENCE,
     attempt,
     command,
     refusal,
     report,
-    start_of,
     succeed,
 )
 
 BUILD = ("table", "build", FIXTURES / "v1.cfg")
+SPINS = ("table", "build", FIXTURES / "v2.cfg")
 
 
 def test_builds_do_not_depend_on_threads():
@@ -35,24 +35,54 @@ def test_builds_do_not_depend_on_threads():
     assert report("table", "check", "t.h5", "--samples", 5, "--order", 2)["f0"] > 10 * checked["f0"]
 
 
-def test_builds_do_not_depend_on_ranks():
+def launch(*words, launcher=("mpirun", "-n", "2"), **variables):
     if "MPI" not in succeed("--version").stdout or not shutil.which("mpirun"):
         pytest.skip("no MPI")
-    permits = [
-        "OMPI_ALLOW_RUN_AS_ROOT",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
-        "OMPI_MCA_rmaps_base_oversubscribe",
-    ]
-    environment = {**os.environ, **dict.fromkeys(permits, "1"), "OMPI_MCA_btl": "self,vader"}
-    done = attempt(
-        ["mpirun", "-n", "2", *command(*BUILD, "-o", "mpi.h5", "--threads", 2)], env=environment
-    )
+    permits = ["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe"]
+    environment = {f"OMPI_{permit}": "1" for permit in permits}
+    environment.update(OMPI_MCA_btl="self,vader", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe")
+    return attempt([*launcher, *words], env={**os.environ, **environment, **variables})
+
+
+def identity(path):
+    return report("table", "info", path)["identity"]
+
+
+@pytest.mark.parametrize("build", [BUILD, SPINS], ids=["one spin", "spins"])
+def test_builds_do_not_depend_on_ranks(build):
+    done = launch(*command(*build, "-o", "mpi.h5", "--threads", 2))
     assert done.returncode == 0 and done.stdout.count("covers") == 1, done.stderr
-    assert report("table", "info", "mpi.h5")["identity"] == report(*BUILD, "-o", "t.h5")["identity"]
-    bad = attempt(
-        ["mpirun", "-n", "2", *command(*BUILD, "-o", "bad.h5", table_e=0.2)], env=environment
-    )
+    assert identity("mpi.h5") == report(*build, "-o", "t.h5")["identity"]
+
+
+def test_a_bad_grid_ends_every_rank():
+    bad = launch(*command(*BUILD, "-o", "bad.h5", table_e=0.2))
     assert bad.returncode == 2 and "e_range" in bad.stderr
+
+
+def test_ranks_with_different_grids_lose_no_table():
+    one, other = command(*BUILD, "-o", "one.h5"), command(*BUILD, "-o", "other.h5", table_a=0.4)
+    done = launch(*one, ":", "-n", "1", *other, launcher=("mpirun", "-n", "1"))
+    assert done.returncode == 0, done.stderr
+    assert identity("one.h5") == report(*BUILD, "-o", "t.h5")["identity"] != identity("other.h5")
+    clash = launch(*one, ":", "-n", "1", *command(*BUILD, "-o", "one.h5", table_a=0.4), launcher=("mpirun", "-n", "1"))
+    assert clash.returncode == 2 and "different grids" in clash.stderr
+
+
+def test_two_builds_in_one_launch():
+    script = " && ".join(shlex.join(command(*BUILD, "-o", name)) for name in ["one.h5", "two.h5"])
+    done = launch("sh", "-c", script)
+    assert done.returncode == 0, done.stderr
+    assert identity("one.h5") == identity("two.h5")
+
+
+def test_srun_without_pmi_says_so_and_builds_once():
+    words = command(*BUILD, "-o", "t.h5")
+    slurm = {"SLURM_NTASKS": "2", "SLURM_STEP_NUM_TASKS": "2", "SLURM_STEP_ID": "0"}
+    idle = launch(*words, launcher=(), **slurm, SLURM_PROCID="1")
+    assert idle.returncode == 0 and not Path("t.h5").exists()
+    first = launch(*words, launcher=(), **slurm, SLURM_PROCID="0")
+    assert first.returncode == 0 and "--mpi=" in first.stderr and identity("t.h5")
 
 
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT, "full disk"])
@@ -97,7 +127,7 @@ def replace(file, name, values):
         (lambda f: replace(f, "forcing/f0", f["forcing/f0"][:] * 1.01), "fails its checksum"),
         (lambda f: replace(f, "grid/gap", np.arange(2000.0)), "must have from 2 to 1024"),
         (lambda f: replace(f, "grid/x_fraction", ["a", "b", "c"]), "does not hold numbers"),
-        (lambda f: f.attrs.modify("format_version", 2), "format version 2"),
+        (lambda f: f.attrs.modify("format_version", 3), "format version 3"),
         (lambda f: f.attrs.pop("a"), 'attribute "a" is missing'),
         (lambda f: f.pop("forcing"), "forcing/f0 is missing"),
     ],
@@ -155,59 +185,22 @@ def test_others_can_write_the_documented_layout():
     )
 
 
-@pytest.mark.parametrize(
-    "row", REFERENCE[[3, 7, 11, 15, 17]], ids=lambda row: f"{row[0]}-{row[2]}-{row[3]}"
-)
-def test_tables_built_on_demand_match_the_reference(row, monkeypatch):
-    monkeypatch.setenv("KERRSPIN_DATA", "nowhere")
-    run = report("run", GENERIC, **start_of(row))
-    end = run["reference"]
-    assert run["stop_reason"] == "time" and "cache" in run["table"]
-    np.testing.assert_allclose([end["p"], end["e"], end["x"]], row[5:8], rtol=2e-5)
-    np.testing.assert_allclose(end["phase"], 1e5 * row[8:11], rtol=2e-6)
-    np.testing.assert_allclose(
-        run["phase_shift"], row[11:14], rtol=0, atol=1e-4 * abs(row[11:14]).max()
-    )
-    assert abs(end["phase"][2] - 1e5 * row[10]) < run["phase_error"][2] + 1e-2 * row[10]
-    assert succeed("run", GENERIC, **start_of(row)).stderr == ""
+def test_a_table_over_spins_is_refined_without_solving_an_orbit_twice():
+    coarse = report(*SPINS, "-o", "coarse.h5")
+    done = succeed(*SPINS, "-o", "fine.h5", table_nodes=[3, 9, 3, 3], table_from="coarse.h5")
+    assert coarse["format_version"] == 2 and "135 " in done.stderr
+    with h5py.File("coarse.h5") as old, h5py.File("fine.h5") as new:
+        assert np.array_equal(new["scaled/f0"][:, ::2], old["scaled/f0"][:])
+    errors = [report("table", "check", f"{name}.h5", "--samples", 4)["f0"] for name in ("coarse", "fine")]
+    assert errors[1] <= errors[0] < 1e-2
 
 
-def test_two_runs_at_once_share_one_build():
-    words = command("run", GENERIC, "--json", binary_a=0.4, orbit_e=0)
-    children = [
-        subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-        for _ in "12"
-    ]
-    first, second = (child.communicate()[0] for child in children)
-    assert first == second and '"separatrix"' in first
-    (table,) = Path("cache/kerrspin").iterdir()
-
-    table.write_bytes(table.read_bytes()[:5000])
-    again = attempt(words)
-    assert again.stdout == first and "passing over" in again.stderr
-
-
-@pytest.mark.parametrize(
-    ("settings", "reason"),
-    [
-        ({"orbit_years_to_plunge": 0.5, "orbit_x": 1}, "separatrix"),
-        ({"orbit_backward": "true", "stop_years": 3, "orbit_x": -1}, "time"),
-        ({"orbit_e": 1e-5, "orbit_x": 1}, "separatrix"),
-        ({"orbit_e": 0, "orbit_x": 0.001, "spin_match": "shifted"}, "separatrix"),
-        (
-            {
-                "orbit_e": 0.92,
-                "orbit_x": 1,
-                "orbit_p": 14,
-                "stop_years": 1,
-                "forcing_tolerance": 1e-4,
-            },
-            "time",
-        ),
-        ({"orbit_p": 200, "stop_years": 1, "orbit_x": 1}, "time"),
-    ],
-)
-def test_tables_built_on_demand_cover_every_kind_of_run(settings, reason):
-    run = report("run", GENERIC, binary_a=0.6, **settings)
-    assert run["stop_reason"] == run["spinning"]["stop_reason"] == reason
-    assert run["phase_error"][1] < 2e-5 * abs(run["reference"]["phase"][1])
+@pytest.mark.parametrize("layout", ["spins", "path"])
+def test_tables_of_format_version_2_still_open(layout):
+    table = FIXTURES / f"table-v2-{layout}.h5"
+    info = report("table", "info", table)
+    assert (info["format_version"], info["layout"]) == (2, layout)
+    run, usual = (report("run", FIXTURES / "v2.cfg", forcing_table=t) for t in (table, "auto"))
+    assert run["stop_reason"] == "time" and run["table"] != usual["table"]
+    np.testing.assert_allclose(run["reference"]["phase"], usual["reference"]["phase"], rtol=1e-4)
+    np.testing.assert_allclose(run["phase_shift"], usual["phase_shift"], rtol=1e-2)

@@ -1,12 +1,17 @@
 """The Python package gives what the program gives."""
 
+import ctypes
+import json
 import logging
+import multiprocessing
+import subprocess
+import sys
 import threading
 
 import kerrspin
 import numpy as np
 import pytest
-from program import FIXTURES, GENERIC, report
+from program import FIXTURES, GENERIC, ROOT, attempt, report
 
 ORBIT = (0.9, 10, 0.3, 0.5)
 FLAGS = [f"--{name}={value}" for name, value in zip("apex", ORBIT, strict=True)]
@@ -72,7 +77,7 @@ def test_tables(caplog):
     with pytest.warns(UserWarning, match="table's edge"):
         assert kerrspin.inspiral(M=1e6, mu=10, a=0.2, p=9, table=table).stop_reason == "table_edge"
     with caplog.at_level(logging.WARNING, "kerrspin"):
-        kerrspin.run(GENERIC, {"binary.a": 0.2, "orbit.e": 0, "orbit.x": 1})
+        kerrspin.run(GENERIC, {"orbit.p": 200, "orbit.e": 0, "orbit.x": 1, "stop.years": 1})
     assert "building" in caplog.text
 
 
@@ -101,3 +106,52 @@ def test_python_runs_while_the_library_does():
         worker.join(0.001)
         turns += 1
     assert turns > 20
+
+
+def test_a_fork_after_threads_does_not_hang():
+    expected = kerrspin.flux(*ORBIT, tolerance=1e-3, threads=2).infinity
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        child = pool.apply_async(kerrspin.flux, ORBIT, {"tolerance": 1e-3, "threads": 2})
+        same(child.get(timeout=120).infinity, expected)
+        solved = pool.apply_async(kerrspin.inspiral, (), {**BINARY, "p": 10, "threads": 2})
+        assert solved.get(timeout=120).resonances[0].ratio == (3, 4)
+
+
+@pytest.mark.parametrize("order", ["kerrspin, h5py", "h5py, kerrspin"])
+def test_beside_h5py(order):
+    subprocess.run([sys.executable, ROOT / "tests/python/beside_h5py.py", order], check=True)
+
+
+def test_the_package_has_the_program():
+    done = attempt([sys.executable, "-m", "kerrspin", "run", GENERIC, "--json"])
+    same(json.loads(done.stdout)["phase_shift"], report("run", GENERIC)["phase_shift"])
+
+
+def test_a_mirror_of_the_wrong_size_is_refused(monkeypatch):
+    monkeypatch.setitem(kerrspin._structs.MIRRORS, "problem", kerrspin._structs.Elements)
+    with pytest.raises(ImportError, match="kerrspin_problem has"):
+        kerrspin._functions.declare(ctypes.CDLL(str(kerrspin._library.LIBRARY_FILE)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_orbits_from_other_quantities(seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(40):
+        a, e, x = rng.uniform([0.05, 0.01, -1], [0.999, 0.9, 1])
+        p = kerrspin.separatrix(a, e, x) + 10 ** rng.uniform(-1.3, 2)
+        orbit = kerrspin.orbit(a, p, e, x)
+        energy, Lz, _ = orbit.constants
+        ways = [
+            [kerrspin.from_constants(a, energy, Lz, orbit.Q)],
+            [kerrspin.from_turning_points(a, p / (1 + e), p / (1 - e), np.arcsin(x))],
+            [kerrspin.from_Y(a, p, e, Lz / np.sqrt(Lz**2 + orbit.Q))],
+            kerrspin.from_frequencies(a, *orbit.frequencies),
+        ]
+        for found in ways:
+            assert any(np.allclose(one, (a, p, e, x), rtol=1e-6, atol=1e-7) for one in found)
+
+
+def test_mu_and_x_are_solved_for():
+    found = kerrspin.inspiral(M=1e6, a=0.9, p=10, e=0.2, Y=0.4, years_to_plunge=2)
+    same(found.reference.t_seconds[-1], 2 * 31558149.763545595)
+    same(found.reference.x[0], kerrspin.from_Y(0.9, 10, 0.2, 0.4).x)

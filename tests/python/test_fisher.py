@@ -1,0 +1,183 @@
+"""Fisher matrices, against Fourier transforms of sampled waveforms."""
+
+from pathlib import Path
+
+import kerrspin
+import numpy as np
+import pytest
+from program import ROOT
+from spectra import lisa_noise, mismatch, random_source, strain, whitened
+
+STEP = 8
+SOURCE = {
+    **{"M": 1e6, "mu": 200, "a": 0.9, "chi": 0.8, "p": 10, "e": 0.3, "x": 0.5},
+    **{"phases": (1, 2, 3), "theta": 1.1, "distance_gpc": 2, "years": 0.13},
+}
+SPECIAL = {
+    "generic": ({}, []),
+    "retrograde": ({"x": -0.7, "p": 13.2}, []),
+    "polar": ({"x": 0.005, "p": 11}, []),
+    "backward": ({"p": 5.5, "e": 0.15, "backward": True, "match": "turning_points"}, []),
+    "slow precession": ({"a": 0.004, "p": 11.5}, []),
+    "a = 0": ({"a": 0, "p": 11.5, "match": "turning_points"}, ["x"]),
+    "spherical": ({"e": 0, "match": "shifted"}, ["e", "phase_r"]),
+    "equatorial": ({"x": 1}, ["x", "phase_z"]),
+    "circular": ({"e": 0, "x": 1, "match": "shifted"}, ["e", "x", "phase_r", "phase_z"]),
+}
+
+
+def spectrum(source):
+    return whitened(strain(kerrspin.waveform(**source, step_seconds=STEP, rtol=1e-13)), STEP)
+
+
+def moved(source, steps):
+    changed = {**source, "phases": np.array(source["phases"], float)}
+    for name, step in steps.items():
+        if name.startswith("ln_"):
+            key = {"ln_distance": "distance_gpc"}.get(name, name[3:])
+            changed[key] *= np.exp(step)
+        elif name.startswith("phase_"):
+            changed["phases"][["r", "z", "phi"].index(name[6:])] += step
+        else:
+            changed[name] += step
+    return changed
+
+
+def check_against_samples(source, found):
+    with_spin = spectrum(source)
+    assert np.linalg.norm(with_spin) == pytest.approx(found.snr, rel=0.01)
+    without = spectrum({**source, "chi": 0})
+    assert mismatch(with_spin, without) == pytest.approx(found.mismatch, rel=0.01)
+
+    # One sigma along the covariance's chi column moves the waveform by a norm of 1.
+    column = found.covariance[found.parameters.index("chi")] / found.sigma["chi"]
+    steps = dict(zip(found.parameters, column, strict=True))
+    size = 0.05 * min(1, 1 / found.sigma["chi"]) * np.sign(steps.get("a", 1))
+    first, second = (spectrum(moved(source, {n: f * size * s for n, s in steps.items()})) for f in (1, 2))
+    slope = (4 * first - second - 3 * with_spin) / (2 * size)
+    assert np.linalg.norm(slope) == pytest.approx(1, rel=0.05)
+
+
+@pytest.mark.parametrize("name", SPECIAL)
+def test_it_agrees_with_sampled_waveforms(name):
+    changes, left_out = SPECIAL[name]
+    source = {**SOURCE, **changes}
+    found = kerrspin.fisher(**source)
+    assert found.left_out == left_out and found.stop_reason == "time"
+    assert len(found.parameters) + len(left_out) == 12
+    check_against_samples(source, found)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_random_sources_agree_with_sampled_waveforms(seed):
+    source = {**random_source(np.random.default_rng(seed)), "mu": 100, "distance_gpc": 1}
+    source["years"] = min(0.4, 0.98 * kerrspin.fisher(**source).duration_seconds / 3.156e7)
+    found = kerrspin.fisher(**source)
+    check_against_samples(source, found)
+    tight = kerrspin.fisher(**source, tolerance=1e-7, rtol=1e-13)
+    assert found.sigma["chi"] == pytest.approx(tight.sigma["chi"], abs=found.sigma_chi_error)
+
+
+def test_every_derivative_is_that_of_the_sampled_waveform():
+    source = {**SOURCE, "years": 0.04, "max_l": 3}
+    found = kerrspin.fisher(**source)
+    sizes = np.sqrt(np.diag(found.fisher))
+    slopes = np.array([
+        (spectrum(moved(source, {name: step})) - spectrum(moved(source, {name: -step}))) / (2 * step)
+        for name, step in zip(found.parameters, 0.01 * found.snr / sizes, strict=True)
+    ])
+    difference = (slopes.conj() @ slopes.T).real - found.fisher
+    assert abs(difference / np.outer(sizes, sizes)).max() < 0.01
+
+
+def test_the_bias_is_the_best_fit_without_spin():
+    source = {**SOURCE, "tolerance": 1e-8}
+    found = kerrspin.fisher(**source)
+    fitted = spectrum(moved({**source, "chi": 0}, found.bias))
+    assert found.bias_is_linear and found.mismatch > 1e3 * found.residual_mismatch
+    assert mismatch(fitted, spectrum(source)) == pytest.approx(found.residual_mismatch, rel=0.1)
+
+
+def test_a_large_bias_is_said_to_be_beyond_linear_order(caplog):
+    found = kerrspin.fisher(**SOURCE, fixed=["ln_M", "ln_mu", "a", "p", "e", "x"])
+    assert not found.bias_is_linear and "too large for linear order" in caplog.text
+
+
+def test_the_answer_is_the_same_for_every_match_and_gauge():
+    names = ["shifted", "constants", "turning_points", "frequencies", "actions"]
+    found = [kerrspin.fisher(**SOURCE, match=name, gauge=name) for name in names]
+    for other in found[1:]:
+        assert other.sigma["chi"] == pytest.approx(found[0].sigma["chi"], rel=0.01)
+        assert other.residual_mismatch == pytest.approx(found[0].residual_mismatch, rel=0.01)
+    assert len({round(np.log(one.bias["p"] ** 2)) for one in found}) > 1
+
+
+def test_tighter_tolerances_stay_within_the_estimated_error():
+    found = kerrspin.fisher(**SOURCE)
+    assert 0 < found.sigma_chi_error < 0.01 * found.sigma["chi"]
+    for tighter in ({"tolerance": 1e-8, "rtol": 1e-14}, {"table": ROOT / "data/a0.9-generic.h5"}):
+        sigma = kerrspin.fisher(**SOURCE, **tighter).sigma["chi"]
+        assert sigma == pytest.approx(found.sigma["chi"], abs=found.sigma_chi_error)
+
+
+def test_fixed_parameters_and_a_given_snr():
+    free, found = kerrspin.fisher(**SOURCE), kerrspin.fisher(**SOURCE, fixed=["a", "theta"], snr=30)
+    kept = [free.parameters.index(name) for name in found.parameters]
+    assert len(kept) == 10 and found.distance_gpc == pytest.approx(2 * free.snr / 30)
+    scaled = free.fisher[np.ix_(kept, kept)] * (30 / free.snr) ** 2
+    sizes = np.sqrt(np.diag(scaled))
+    assert abs((found.fisher - scaled) / np.outer(sizes, sizes)).max() < 1e-9
+    assert found.sigma["chi"] * 30 < free.sigma["chi"] * free.snr
+    alone = kerrspin.fisher(**SOURCE, fixed=[name for name in free.parameters if name != "chi"])
+    assert alone.sigma == pytest.approx({"chi": free.fisher[6, 6] ** -0.5})
+    assert "chi" not in kerrspin.fisher(**SOURCE, fixed=["chi"]).sigma
+
+
+@pytest.mark.parametrize("changes", [{"e": 1e-9}, {"x": 1 - 1e-15}, {"years": 1e-5}, {"a": 1e-13, "p": 11.5}])
+def test_no_huge_number_is_given_as_an_error(changes, caplog):
+    found = kerrspin.fisher(**{**SOURCE, "match": "shifted", **changes}, snr=100)
+    assert found.left_out and "cannot be measured" in caplog.text
+    assert all(sigma < 1e4 for sigma in found.sigma.values())
+    assert all(name in found.unconstrained for name, sigma in found.sigma.items() if sigma > 12)
+
+
+def test_the_noise_curve_and_a_file_of_it(caplog):
+    f = np.geomspace(1e-4, 0.2, 1500)
+    np.testing.assert_allclose(kerrspin.noise_density(f), lisa_noise(f), rtol=1e-4)
+    np.testing.assert_allclose(kerrspin.noise_density(f, "lisa", 0), lisa_noise(f, False), rtol=1e-4)
+    rows = [f"{frequency:.8E};{4 * lisa_noise(frequency):.8E}".replace(".", ",") for frequency in f]
+    Path("noise.csv").write_bytes("\r\n".join(["Rauschen", "f;Sn", *rows[::-1]]).encode("utf-16"))
+    usual = kerrspin.fisher(**SOURCE)
+    assert kerrspin.fisher(**SOURCE, noise="noise.csv").snr == pytest.approx(usual.snr / 2, rel=1e-4)
+    assert "span" not in caplog.text
+    np.savetxt("short.txt", np.transpose([f, lisa_noise(f)])[f < 0.006])
+    assert kerrspin.fisher(**SOURCE, noise="short.txt").snr < usual.snr
+    assert "short.txt, from 0.0001 to 0.00598 Hz, does not span" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("changes", "noise", "words"),
+    [
+        ({"M": 1e9}, None, "outside the band"),
+        ({"M": 100, "mu": 1e-3}, None, "outside the band"),
+        ({}, "1 1e-40\n10 1e-40", "outside the band"),
+        ({}, "1e-4 1e-40\n2.2e-3 1e-40", "does not span"),
+        ({}, "1e-4 1e-40\n1 -1e-40", "line 2"),
+        ({}, "1e-4 1e-40", "at least two rows"),
+        ({}, "1e-4 1e-40\n1e-4 1e-41\n1 1e-40", "both have f"),
+        ({"fixed": ["spin"]}, None, '"spin" is no parameter'),
+        ({"foreground_years": 3}, None, "0.5, 1, 2 or 4"),
+    ],
+)
+def test_bad_requests_are_named(changes, noise, words):
+    Path("noise.txt").write_text(noise or "")
+    with pytest.raises(kerrspin.BadInput, match=words):
+        kerrspin.fisher(**{**SOURCE, **changes}, noise="noise.txt" if noise else "lisa")
+
+
+@pytest.mark.slow
+def test_fluxes_along_paths_give_the_same_errors(monkeypatch):
+    source = {**SOURCE, "x": 1}
+    found = kerrspin.fisher(**source, forcing_tolerance=1e-8)
+    assert found.sigma == pytest.approx(kerrspin.fisher(**source).sigma, rel=0.01)
