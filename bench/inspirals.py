@@ -1,4 +1,4 @@
-"""One inspiral beside FastEMRIWaveforms (FEW), warmed up and at matched solver accuracy.
+"""One inspiral beside FastEMRIWaveforms (FEW), both warmed up and at their default tolerances.
 
 SchwarzEccFlux needs FEW's data file, which FEW downloads or finds in FEW_FILE_EXTRA_PATHS.
 """
@@ -12,55 +12,37 @@ import numpy as np
 from few.trajectory.inspiral import EMRIInspiral
 from few.trajectory.ode import PN5, SchwarzEccFlux
 from few.utils.geodesic import get_fundamental_frequencies
-from timing import best_seconds
+from timing import race
 
 M1, M2 = 1e6, 10.0
 
 
 def ours(a: float, x: float, gap: float, **options: Any) -> kerrspin.Inspiral:
     """FEW's equations are ours with the total mass for M and the reduced mass for mu."""
-    chosen: dict[str, Any] = {"phase_shifts": False, "samples": 2, **options}
-    return kerrspin.inspiral(
-        M=M1 + M2,
-        mu=M1 * M2 / (M1 + M2),
-        a=a,
-        chi=1,
-        p=10,
-        e=0.3,
-        x=x,
-        separatrix_gap=gap,
-        spinning=False,
-        error_estimate=False,
-        **chosen,
-    )
+    masses = {"M": M1 + M2, "mu": M1 * M2 / (M1 + M2)}
+    return kerrspin.inspiral(**masses, a=a, chi=1, p=10, e=0.3, x=x, separatrix_gap=gap, **options)
 
 
-def race(model: Any, a: float, x: float) -> None:
+def compare_speed(model: Any, a: float, x: float) -> None:
     trajectory = EMRIInspiral(func=model)
     gap = trajectory.func.separatrix_buffer_dist
-
-    def theirs(err: float) -> Any:
-        return trajectory(M1, M2, a, 10.0, 0.3, x, T=10.0, err=err)
-
-    our_error = abs(
-        ours(a, x, gap).reference.phase[-1, 2] - ours(a, x, gap, rtol=1e-14).reference.phase[-1, 2]
+    theirs = functools.partial(trajectory, M1, M2, a, 10.0, 0.3, x, T=10.0)
+    shifts = {"samples": 2, "spinning": False, "error_estimate": False}
+    calls: dict[str, dict[str, Any]] = {
+        "the default call": {},
+        "orbit and shifts alone": shifts,
+        "the orbit alone, as FEW": {**shifts, "phase_shifts": False},
+    }
+    works = [functools.partial(ours, a, x, gap, **options) for options in calls.values()]
+    errors = (
+        theirs()[4][-1] - theirs(err=1e-14)[4][-1],
+        works[0]().reference.phase[-1, 2] - works[0](rtol=1e-14).reference.phase[-1, 2],
     )
-    converged = theirs(1e-14)[4][-1]
-    errors = {err: abs(theirs(err)[4][-1] - converged) for err in 10.0 ** np.arange(-6, -14, -1)}
-    matched = next((err for err, error in errors.items() if error <= our_error), min(errors))
-    plain = best_seconds(functools.partial(ours, a, x, gap), 200)
-    shifts = best_seconds(functools.partial(ours, a, x, gap, phase_shifts=True), 200)
+    few, *timings = race([theirs, *works], 40)
     print(f"\n{model.__name__}: a = {a}, p = 10, e = 0.3, x = {x}, to {gap} from the separatrix")
-    print(f"  kerrspin, rtol 1e-11: {1e3 * plain:6.2f} ms, solver error {our_error:.0e} rad")
-    print(f"  with phase shifts:    {1e3 * shifts:6.2f} ms, {shifts / plain:.2f} times as long")
-    for label, err in (("matched", matched), ("default", 1e-11)):
-        seconds = best_seconds(functools.partial(theirs, err), 10)
-        error = abs(theirs(err)[4][-1] - converged)
-        print(
-            f"  FEW, {label} {err:.0e}:   {1e3 * seconds:6.2f} ms, solver error {error:.0e} rad",
-            end="",
-        )
-        print(f", ratio {seconds / plain:.0f}")
+    print(f"  FEW {1e3 * few:.1f} ms; solver errors {abs(errors[0]):.0e} and {abs(errors[1]):.0e} rad")
+    for label, seconds in zip(calls, timings, strict=True):
+        print(f"  {label:24} {1e3 * seconds:5.2f} ms, ratio {few / seconds:.0f}")
 
 
 def compare_schwarzschild() -> None:
@@ -97,6 +79,6 @@ def compare_schwarzschild() -> None:
 
 if __name__ == "__main__":
     print(f"FastEMRIWaveforms {version('fastemriwaveforms')}; both codes are called from Python")
-    race(SchwarzEccFlux, 0.0, 1.0)
-    race(PN5, 0.9, 0.5)
+    compare_speed(SchwarzEccFlux, 0.0, 1.0)
+    compare_speed(PN5, 0.9, 0.5)
     compare_schwarzschild()

@@ -1,39 +1,44 @@
-"""The program as users meet it: start-up, tables built on demand, threads, scans and memory."""
+"""The program as users meet it: start-up, fluxes along paths, threads, scans and memory."""
 
+import functools
 import json
 import tempfile
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from timing import ROOT, run_program, settings
+import numpy as np
+from timing import ROOT, race, run_program, settings
 
 GENERIC = str(ROOT / "params" / "generic.cfg")
 
 
 def whole_run(folder: Path) -> None:
-    seconds = min(run_program("run", GENERIC, "-o", str(folder / "run.h5"))[0] for _ in range(20))
-    print(f"a whole run on the generic table, with start-up and output: {1e3 * seconds:.0f} ms")
+    words = ["run", GENERIC, "-o", str(folder / "run.h5")]
+    (seconds,) = race([functools.partial(run_program, *words)], 21)
+    print(f"a whole run, with start-up and output: {1e3 * seconds:.0f} ms")
 
 
-def from_nothing(folder: Path) -> None:
-    print("from no table at all (a = 0.9, p = 10), and the error against the shipped table:")
-    for name, e, x in [
-        ("circular", 0, 1),
-        ("spherical", 0, 0.5),
-        ("equatorial", 0.35, 1),
-        ("generic", 0.35, 0.5),
-    ]:
-        command = ["run", GENERIC, "--json", "-o", str(folder / "run.h5")]
-        command += settings({"orbit.e": e, "orbit.x": x})
-        empty = {"XDG_CACHE_HOME": str(folder / name), "KERRSPIN_DATA": str(folder / "none")}
-        seconds, memory, output = run_program(*command, env=empty)
-        built, shipped = json.loads(output), json.loads(run_program(*command)[2])
-        phase = built["reference"]["phase"][2] / shipped["reference"]["phase"][2] - 1
-        shift = built["phase_shift"][2] / shipped["phase_shift"][2] - 1
-        print(
-            f"  {name:10} {seconds:5.1f} s {memory:4.0f} MB   "
-            f"phase {abs(phase):.0e}, shift {abs(shift):.0e}"
-        )
+def along_paths(folder: Path) -> None:
+    def solve(values: Mapping[str, object]) -> float:
+        words = ["run", GENERIC, "-o", str(folder / "run.h5"), *settings(values)]
+        return run_program(*words, env={"XDG_CACHE_HOME": str(folder / "cache")})[0]
+
+    deep = {"a": 0.9354, "m2": 1.5874, "p0": 4.1, "e0": 0.62, "x0": 0.6334583}
+    for values in [{"p0": 1e6, "e0": 0.1}, deep, {"e0": 0.95, "p0": 30, "stop.years": 1}]:
+        print(f"outside the table, {values}: {solve(values):.1f} s")
+    keys = ["a", "p0", "e0", "x0", "stop.slow_time"]
+    timings = [
+        solve({**dict(zip(keys, row, strict=False)), "forcing.phase_tolerance": 0.01})
+        for row in np.loadtxt(ROOT / "tests" / "data" / "sources.txt")[3::4]
+    ]
+    print(f"to 0.01 rad, {len(timings)} whole inspirals:", *(f"{t:.1f}" for t in sorted(timings)), "s")
+
+
+def waveform_memory(folder: Path) -> None:
+    words = settings({"orbit.years_to_plunge": 4, "waveform.step_seconds": 5})
+    seconds, memory, _ = run_program("waveform", GENERIC, "-o", str(folder / "long.h5"), *words)
+    print(f"a waveform of four years at 5 s: {seconds:.1f} s, {memory:.0f} MB")
 
 
 def threads(folder: Path) -> None:
@@ -54,27 +59,22 @@ def threads(folder: Path) -> None:
 
 
 def scans(folder: Path) -> None:
-    for rows, plunge in [(100, False), (100, True), (1000, False)]:
-        grid: dict[str, object] = {
-            "scan.e": f"{{from=0.05; to=0.25; count={rows}}}",
-            "scan.x": "{from=-0.2; to=1; count=100}",
-        }
-        if plunge:
-            grid["orbit.years_to_plunge"] = 2
-        output = folder / "scan.h5"
-        seconds, memory, summary = run_program(
-            "scan", GENERIC, "--json", "-o", str(output), *settings(grid)
-        )
-        counts = json.loads(summary)
-        start = "time to plunge" if plunge else "p"
-        print(
-            f"scan of {counts['points']} from a given {start}: {seconds:.1f} s, {memory:.0f} MB, ",
-            end="",
-        )
-        print(f"file {output.stat().st_size / 2**20:.0f} MB, {counts['failed']} failed")
+    """The catalogue's rows, each with a slightly different spin."""
+    rows = np.loadtxt(ROOT / "tests" / "data" / "catalogue.csv", delimiter=",", skiprows=1)
+    rows = np.resize(rows, (10000, rows.shape[1]))
+    rows[:, 2] *= 1 - 1e-7 * np.arange(len(rows))
+    header = "M,mu,a,e,x,years_to_plunge"
+    np.savetxt(folder / "rows.csv", rows, delimiter=",", header=header, comments="")
+    words = settings({"scan.file": folder / "rows.csv", "forcing.build": "false"})
+    seconds, memory, summary = run_program("scan", GENERIC, "--json", "-o", str(folder / "scan.h5"), *words)
+    counts = json.loads(summary)
+    print(
+        f"{counts['points']} sources by time to plunge: {seconds:.1f} s, {memory:.0f} MB; "
+        f"{counts['failed'] + counts['left_table']} lie outside the table"
+    )
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (whole_run, from_nothing, threads, scans):
+        for part in (whole_run, waveform_memory, scans, along_paths, threads):
             part(Path(scratch))

@@ -1,23 +1,25 @@
 """What the benchmarks share."""
 
 import os
+import statistics
 import subprocess
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = os.environ.get("KERRSPIN", str(ROOT / "kerrspin"))
 
 
-def best_seconds(work: Callable[[], object], repeats: int) -> float:
-    """The least of several timings, which other load on the machine disturbs least."""
-    timings = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        timings.append(time.perf_counter() - start)
-    return min(timings)
+def race(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+    """The median seconds of each. They take turns, so that other load slows all alike."""
+    timings: list[list[float]] = [[] for _ in works]
+    for _ in range(rounds):
+        for work, seconds in zip(works, timings, strict=True):
+            start = time.perf_counter()
+            work()
+            seconds.append(time.perf_counter() - start)
+    return [statistics.median(seconds) for seconds in timings]
 
 
 def run_program(*arguments: str, env: Mapping[str, str] | None = None) -> tuple[float, float, str]:

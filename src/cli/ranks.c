@@ -10,7 +10,7 @@
 /* MPI takes a while to start, so it does only under a launcher. */
 static bool launched_by_mpi(void)
 {
-    return getenv("Oteam_SIZE") || getenv("PMI_SIZE") || getenv("PMIX_RANK");
+    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMI_SIZE") || getenv("PMIX_RANK");
 }
 
 static kerrspin_status build_without_mpi(const build_order *order, const char *reason, bool *leads,

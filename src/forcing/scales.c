@@ -1,5 +1,6 @@
 #include "forcing/scales.h"
 
+/* Eq. (32). */
 void ks_forcing_scales(const dual orbit[3], dual pole, dual scale[3], dual *spin_scale)
 {
     const dual one = dual_constant(1), inverse_p = dual_div(one, orbit[0]);

@@ -42,7 +42,7 @@ static ks_gauge_map map_along(const ks_equations *equations, const double *orbit
     return map;
 }
 
-/* f1^G = f1 + (f0 . grad) xi - (xi . grad) f0 and Omega^{1,G} = Omega' - xi . grad Omega. */
+/* f1^G = f1 + (f0 . grad) xi - (xi . grad) f0 and Omega^{1,G} = Omega' - xi . grad Omega. Eqs. (14) and (15). */
 static bool spin_terms(const ks_equations *equations, const double *orbit, const flow *at,
                        double terms[6])
 {
@@ -68,6 +68,7 @@ static bool feels_spin(const ks_equations *equations)
     return equations->linearised || equations->spin != 0;
 }
 
+/* Eq. (30), and its linearisation, eq. (31). */
 bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates,
                         double *pace)
 {

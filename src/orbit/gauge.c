@@ -47,6 +47,7 @@ static void choose_fixed(kerrspin_gauge gauge, const bool moves[3], bool fixes[3
     }
 }
 
+/* xi of eq. (14). */
 static ks_gauge_map solve_restricted(const ks_spin_parts *parts, kerrspin_gauge gauge,
                                      const bool moves[3])
 {

@@ -14,7 +14,7 @@ typedef struct {
 } constants;
 
 /* Matching R(r) to its factors gives two quadratic forms in (E, ell), and so one quadratic for
- * ell / E. Far inside the separatrix the results are NaN. */
+ * ell / E. Far inside the separatrix the results are NaN. Eqs. (1) and (3). */
 static inline void constants_solve(constants *c, double a, num p, num e2, num x)
 {
     const double a2 = a * a;
@@ -73,6 +73,7 @@ typedef struct {
     num r, z, t_r, t_z, tau_r, tau_z, node_r, node_z;
 } mino;
 
+/* Eqs. (4) and (5). */
 static inline void radial_frequencies(const constants *c, mino *rates)
 {
     const double a = c->a;
@@ -95,6 +96,7 @@ static inline void radial_frequencies(const constants *c, mino *rates)
     rates->node_r = times(a, sub(times(2, mul(c->E, over_delta[1])), mul(aL, over_delta[0])));
 }
 
+/* The polar halves of eqs. (4) and (5). */
 static inline void polar_frequencies(const constants *c, mino *rates)
 {
     const double a2 = c->a * c->a;
@@ -129,7 +131,7 @@ static inline void smooth_frequencies(const mino *rates, num frequencies[3])
     frequencies[2] = mul(add(rates->node_r, rates->node_z), inverse);
 }
 
-/* Omega'/Omega = 3 Upsilon_tau / (2 Upsilon_t sqrt K), at fixed shifted constants. */
+/* Omega'/Omega = 3 Upsilon_tau / (2 Upsilon_t sqrt K), at fixed shifted constants. Eq. (9). */
 static inline num frequency_spin_factor(const constants *c, const mino *rates)
 {
     return quo(times(1.5, add(rates->tau_r, rates->tau_z)),

@@ -33,7 +33,7 @@ double ks_pole(kerrspin_elements elements)
            stability_at_periapsis(&c, -elements.e).value;
 }
 
-/* A negative e swaps the turning points, which continues both measures smoothly. */
+/* A negative e swaps the turning points, which continues both measures smoothly. Eq. (7). */
 static bool measure_stability(const constants *c, dual e, ks_fraction stability[2])
 {
     const dual one = constant(1), inverse_p = quo(one, c->p);

@@ -29,6 +29,7 @@ static jet mean_ratio(const motion *path, quadratic numerator, quadratic denomin
     return mean;
 }
 
+/* Eq. (8). */
 static void constants_parts(const constants *c, ks_spin_parts *parts)
 {
     const jet values[3] = {c->E, c->L, c->K}, scale = quo(constant(-1), root(c->K));
@@ -43,7 +44,7 @@ static void constants_parts(const constants *c, ks_spin_parts *parts)
         parts->prime[KERRSPIN_CONSTANTS][i] = jet_value(primes[i]);
 }
 
-/* (p/r)' at the turning point p/r = w:  p P_r(r) <1/(r^2 + a^2 z^2)> / (r sqrt K). */
+/* (p/r)' at the turning point p/r = w:  p P_r(r) <1/(r^2 + a^2 z^2)> / (r sqrt K). Eq. (10). */
 static jet inverse_radius_prime(const constants *c, const mino *rates, jet w)
 {
     const double a2 = c->a * c->a;
@@ -54,6 +55,7 @@ static jet inverse_radius_prime(const constants *c, const mino *rates, jet w)
     return quo(mul(w, mean), root(c->K));
 }
 
+/* Eqs. (10) and (11). */
 static void turning_point_parts(const constants *c, const mino *rates, ks_spin_parts *parts)
 {
     const jet zero = constant(0), one = constant(1), e = value_of(c->e2) > 0 ? root(c->e2) : zero;
@@ -71,6 +73,7 @@ static void turning_point_parts(const constants *c, const mino *rates, ks_spin_p
         parts->jacobian[KERRSPIN_TURNING_POINTS].at[i][i] = dual_constant(1);
 }
 
+/* Eq. (9). */
 static void frequency_parts(const constants *c, const mino *rates, ks_spin_parts *parts)
 {
     jet frequencies[3];
@@ -81,6 +84,7 @@ static void frequency_parts(const constants *c, const mino *rates, ks_spin_parts
         parts->prime[KERRSPIN_FREQUENCIES][i] = dual_mul(jet_value(frequencies[i]), factor);
 }
 
+/* Eqs. (12) and (13). */
 static void action_parts(const constants *c, const mino *rates, ks_spin_parts *parts)
 {
     const double a = c->a;

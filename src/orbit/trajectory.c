@@ -39,6 +39,7 @@ static ks_point radial_position(const ks_trajectory *trajectory, double phase)
                       .velocity = speed * f.sn * f.cn * f.dn / (divisor * divisor)};
 }
 
+/* The radial terms of eqs. (4) and (6). */
 static void radial_rates(const void *context, double phase, double *rates)
 {
     const ks_trajectory *trajectory = context;
@@ -67,7 +68,7 @@ static polar_angle polar_angle_at(const ks_trajectory *trajectory, double phase)
     return angle;
 }
 
-/* The azimuth here lacks the part that is nearly a step; ks_polar_point() adds its closed form. */
+/* The azimuth here lacks the part that is nearly a step; ks_polar_point() adds its closed form. The polar terms of eqs. (2), (4) and (6). */
 static void polar_rates(const void *context, double phase, double *rates)
 {
     const ks_trajectory *trajectory = context;

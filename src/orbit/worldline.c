@@ -32,7 +32,7 @@ static void to_coordinates(const carter_frame *frame, const double vector[4], do
     result[3] = frame->sin_theta > 0 ? a * timelike + azimuthal / frame->sin_theta : NAN;
 }
 
-/* f^{mu nu} u_nu / sqrt K, with f the conformal Killing-Yano tensor. */
+/* f^{mu nu} u_nu / sqrt K, with f the conformal Killing-Yano tensor. Eq. (16). */
 static void displacement(const carter_frame *frame, double K, double result[4])
 {
     const double *u = frame->u, r = frame->r / sqrt(K), az = frame->a * frame->z / sqrt(K);
@@ -56,6 +56,7 @@ static void spin_vector(const carter_frame *frame, double K, kerrspin_spin spin,
     to_coordinates(frame, vector, result);
 }
 
+/* Eq. (16), with the precession of eq. (6). */
 static kerrspin_event event_at(const ks_trajectory *trajectory, kerrspin_spin spin, double mino)
 {
     const ks_geodesic *g = &trajectory->geodesic;

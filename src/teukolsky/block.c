@@ -191,6 +191,7 @@ static kerrspin_status solve_frontier(ks_block_solver *solver, int l, int m, ker
                          solver->results + interpolated, error);
 }
 
+/* The sums of n Z, k Z and m Z, from which eqs. (27) and (28) follow. */
 static void add_fluxes(int m, int n, int k, dual omega, const dual Z[KS_BOUNDARIES],
                        ks_action_fluxes *fluxes)
 {

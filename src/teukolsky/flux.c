@@ -6,6 +6,7 @@
 #include <float.h>
 #include <string.h>
 
+/* Eq. (29). */
 void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], dual forcing[3])
 {
     /* The Jacobian of the true constants, C + s C'. */

@@ -76,6 +76,7 @@ static kerrspin_status add_derivative(kerrspin_elements at, const double directi
     return KERRSPIN_OK;
 }
 
+/* Eq. (14), by a stencil over neighbouring geodesics. */
 kerrspin_status ks_gauge_shift(kerrspin_elements elements, kerrspin_gauge gauge,
                                const ks_orbit_function *function, double *shift, double *gain,
                                kerrspin_error *error)

@@ -30,6 +30,7 @@ static double lowest_norm(int m, int weight)
     return sign * sqrt((2 * j + 1) * binomial / (4 * M_PI));
 }
 
+/* <z> and <z^2> of eq. (18). */
 static ks_coupling coupling(int j, int m)
 {
     ks_coupling row = {.ladder = {1}};

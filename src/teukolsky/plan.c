@@ -71,6 +71,7 @@ static kerrspin_status trace_contours(ks_plan *plan, kerrspin_error *error)
     return KERRSPIN_OK;
 }
 
+/* Eqs. (27) and (28), as weights of n Z, k Z and m Z. */
 static void set_flux_weights(ks_plan *plan)
 {
     const ks_geodesic *g = &plan->trajectory.geodesic;

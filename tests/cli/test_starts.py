@@ -87,6 +87,9 @@ def test_a_large_mass_ratio_is_warned_of():
 def test_a_backward_run_from_a_nearly_circular_plunge():
     example = ROOT / "params" / "backward.cfg"
     assert report("run", example)["reference"]["t_seconds"] == pytest.approx(-4 * YEAR)
-    assert "turning_points" in refusal("run", example, spin_match="frequencies")
+    fast = {"binary_a": 0.99, "orbit_x": 1}
+    assert report("run", example, **fast)["spinning"]["stop_reason"] == "time"
+    assert "turning_points" in refusal("run", example, **fast, spin_match="frequencies")
+    assert succeed("run", example, orbit_x=0, spin_match="frequencies").stderr == ""
     done = succeed("run", example, stop_years=1e9, forcing_build="false")
     assert "table's edge" in done.stderr and "plunged" not in done.stdout + done.stderr

@@ -76,13 +76,13 @@ def test_two_builds_in_one_launch():
     assert identity("one.h5") == identity("two.h5")
 
 
-def test_srun_without_pmi_says_so_and_builds_once():
+def test_srun_without_pmi_says_so_and_gives_the_table():
     words = command(*BUILD, "-o", "t.h5")
     slurm = {"SLURM_NTASKS": "2", "SLURM_STEP_NUM_TASKS": "2", "SLURM_STEP_ID": "0"}
-    idle = launch(*words, launcher=(), **slurm, SLURM_PROCID="1")
-    assert idle.returncode == 0 and not Path("t.h5").exists()
-    first = launch(*words, launcher=(), **slurm, SLURM_PROCID="0")
-    assert first.returncode == 0 and "--mpi=" in first.stderr and identity("t.h5")
+    script = f"for task in 0 1; do SLURM_PROCID=$task {shlex.join(words)} & done; wait"
+    done = launch("sh", "-c", script, launcher=(), **slurm)
+    assert "without PMI (try srun --mpi=" in done.stderr and "damaged" not in done.stderr
+    assert identity("t.h5") == report(*BUILD, "-o", "alone.h5")["identity"]
 
 
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT, "full disk"])
@@ -187,12 +187,12 @@ def test_others_can_write_the_documented_layout():
 
 def test_a_table_over_spins_is_refined_without_solving_an_orbit_twice():
     coarse = report(*SPINS, "-o", "coarse.h5")
-    done = succeed(*SPINS, "-o", "fine.h5", table_nodes=[3, 9, 3, 3], table_from="coarse.h5")
+    done = succeed(*SPINS, "-o", "fine.h5", table_nodes=[3, 5, 3, 5], table_from="coarse.h5")
     assert coarse["format_version"] == 2 and "135 " in done.stderr
     with h5py.File("coarse.h5") as old, h5py.File("fine.h5") as new:
-        assert np.array_equal(new["scaled/f0"][:, ::2], old["scaled/f0"][:])
+        assert np.array_equal(new["scaled/f0"][:, :, :, ::2], old["scaled/f0"][:])
     errors = [report("table", "check", f"{name}.h5", "--samples", 4)["f0"] for name in ("coarse", "fine")]
-    assert errors[1] <= errors[0] < 1e-2
+    assert 2 * errors[1] < errors[0] < 1e-2
 
 
 @pytest.mark.parametrize("layout", ["spins", "path"])

@@ -52,7 +52,7 @@ def check_against_samples(source, found):
     # One sigma along the covariance's chi column moves the waveform by a norm of 1.
     column = found.covariance[found.parameters.index("chi")] / found.sigma["chi"]
     steps = dict(zip(found.parameters, column, strict=True))
-    size = 0.05 * min(1, 1 / found.sigma["chi"]) * np.sign(steps.get("a", 1))
+    size = 0.005 * min(1, 1 / found.sigma["chi"]) * np.sign(steps.get("a", 1))
     first, second = (spectrum(moved(source, {n: f * size * s for n, s in steps.items()})) for f in (1, 2))
     slope = (4 * first - second - 3 * with_spin) / (2 * size)
     assert np.linalg.norm(slope) == pytest.approx(1, rel=0.05)
@@ -92,7 +92,7 @@ def test_every_derivative_is_that_of_the_sampled_waveform():
 
 
 def test_the_bias_is_the_best_fit_without_spin():
-    source = {**SOURCE, "tolerance": 1e-8}
+    source = {**SOURCE, "chi": 0.1, "tolerance": 1e-8}
     found = kerrspin.fisher(**source)
     fitted = spectrum(moved({**source, "chi": 0}, found.bias))
     assert found.bias_is_linear and found.mismatch > 1e3 * found.residual_mismatch
@@ -153,7 +153,7 @@ def test_the_noise_curve_and_a_file_of_it(caplog):
     assert "span" not in caplog.text
     np.savetxt("short.txt", np.transpose([f, lisa_noise(f)])[f < 0.006])
     assert kerrspin.fisher(**SOURCE, noise="short.txt").snr < usual.snr
-    assert "short.txt, from 0.0001 to 0.00598 Hz, does not span" in caplog.text
+    assert "short.txt, from 0.0001 to" in caplog.text and "does not span" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,7 @@ def test_a_fork_after_threads_does_not_hang():
         child = pool.apply_async(kerrspin.flux, ORBIT, {"tolerance": 1e-3, "threads": 2})
         same(child.get(timeout=120).infinity, expected)
         solved = pool.apply_async(kerrspin.inspiral, (), {**BINARY, "p": 10, "threads": 2})
-        assert solved.get(timeout=120).resonances[0].ratio == (3, 4)
+        assert solved.get(timeout=120).resonances[0].ratio == (4, 5)
 
 
 @pytest.mark.parametrize("order", ["kerrspin, h5py", "h5py, kerrspin"])

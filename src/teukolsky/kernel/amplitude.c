@@ -1,6 +1,7 @@
 /* Runs the stages of a batch, and turns their results into amplitudes and fluxes. */
 #include "teukolsky/kernel/batch.h"
 
+/* The frequency is that of eq. (17). */
 static batch gather(const ks_plan *plan, int l, int m, int count, const ks_mode_spec *specs)
 {
     batch modes = {.plan = plan, .geodesic = &plan->trajectory.geodesic, .l = l, .m = m};
@@ -19,7 +20,7 @@ static batch gather(const ks_plan *plan, int l, int m, int count, const ks_mode_
     return modes;
 }
 
-/* alpha / omega^3, which turns the horizon amplitude into a flux. */
+/* alpha / omega^3, which turns the horizon amplitude into a flux. Eq. (25). */
 static rdual horizon_factor(const batch *modes)
 {
     const ks_geodesic *g = modes->geodesic;
@@ -39,7 +40,7 @@ static rdual horizon_factor(const batch *modes)
     return r_scale(r_div(top, starobinsky), 256 * diameter2 * diameter2 * diameter);
 }
 
-/* 2 pi Delta (1 + s E / (2 sqrt K)) / Upsilon_t(s), with Delta at periapsis. */
+/* 2 pi Delta (1 + s E / (2 sqrt K)) / Upsilon_t(s), with Delta at periapsis. The front of eq. (24). */
 static rdual orbit_factor(const batch *modes)
 {
     const ks_geodesic *g = modes->geodesic;
@@ -48,7 +49,7 @@ static rdual orbit_factor(const batch *modes)
     return (rdual){splat(value), splat(value * spin)};
 }
 
-/* That over the Wronskian, with the Wronskian's size split off to avoid overflow. */
+/* That over the Wronskian, with the Wronskian's size split off to avoid overflow. Eq. (21). */
 static cdual common_factor(const batch *modes, const radial_solution *solutions, vec *size)
 {
     const node_pair *outer = &solutions[KS_INFINITY].periapsis;
@@ -64,7 +65,7 @@ INLINE dual lane_of(rdual f, int lane)
     return (dual){f.v[lane], f.d[lane]};
 }
 
-/* Fills in all but the amplitudes and fluxes, and gives Z / |C|^2 at each boundary. */
+/* Fills in all but the amplitudes and fluxes, and gives Z / |C|^2 at each boundary. Eq. (26). */
 static void begin_results(const batch *modes, vec polar_loss, int count, ks_mode_result *results,
                           rdual to_flux[KS_BOUNDARIES])
 {

@@ -1,4 +1,4 @@
-/* The source I of docs/method.md, separated. Since r/(r + i a z) is a short power series in
+/* The source I of eq. (23), separated. Since r/(r + i a z) is a short power series in
  * xi = 1 - p/r, the polar average leaves polynomials in xi, and those give each radial node the
  * weights of y and y'. Both radial solutions share the weights. */
 #include "teukolsky/kernel/weights.h"
@@ -8,6 +8,7 @@ typedef struct {
     rdual S, B, A;
 } harmonic_values;
 
+/* Eq. (19). */
 INLINE harmonic_values harmonic_at(const spheroidal *harmonic, const double *table, int stride,
                                    rdual c_sin_theta)
 {
@@ -47,6 +48,7 @@ INLINE void add_moments(polar_source *source, int count, const ks_polar_node *no
         }
 }
 
+/* The polar factors of eqs. (22) to (24). */
 void ks_polar_average(const batch *modes, const spheroidal *harmonic, const ks_basis *basis,
                       const ks_polar_grid *grid, polar_source *source)
 {
@@ -110,6 +112,7 @@ void ks_polar_average(const batch *modes, const spheroidal *harmonic, const ks_b
     source->loss = loss * loss;
 }
 
+/* The radial factors of eqs. (22) to (24). */
 void ks_radial_weights(const batch *modes, const polar_source *source, const ks_radial_grid *grid,
                        node_pair *weights)
 {

@@ -43,6 +43,7 @@ bool ks_spheroidal_window(const batch *modes, spheroidal *harmonic)
     return harmonic->last < KS_MAX_DEGREE;
 }
 
+/* The matrix of eq. (18). */
 static void fill(banded *matrix, const ks_basis *basis, const spheroidal *harmonic, vec c)
 {
     const vec linear = -4 * c, square = -c * c, zero = splat(0);
