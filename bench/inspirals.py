@@ -40,7 +40,9 @@ def compare_speed(model: Any, a: float, x: float) -> None:
     )
     few, *timings = race([theirs, *works], 40)
     print(f"\n{model.__name__}: a = {a}, p = 10, e = 0.3, x = {x}, to {gap} from the separatrix")
-    print(f"  FEW {1e3 * few:.1f} ms; solver errors {abs(errors[0]):.0e} and {abs(errors[1]):.0e} rad")
+    print(
+        f"  FEW {1e3 * few:.1f} ms; solver errors {abs(errors[0]):.0e} and {abs(errors[1]):.0e} rad"
+    )
     for label, seconds in zip(calls, timings, strict=True):
         print(f"  {label:24} {1e3 * seconds:5.2f} ms, ratio {few / seconds:.0f}")
 

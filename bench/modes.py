@@ -43,7 +43,9 @@ def their_amplitudes(index: Index, samples: int) -> NDArray[np.complex128]:
     return np.array([mode.amplitude("Up"), mode.amplitude("In")])
 
 
-def fewest_samples(index: Index, expected: NDArray[np.complex128], scale: NDArray[np.float64]) -> int:
+def fewest_samples(
+    index: Index, expected: NDArray[np.complex128], scale: NDArray[np.float64]
+) -> int:
     """The least that keeps the tolerance, or else that comes within twice pybhpt's best."""
     errors = {}
     for samples in GEODESICS:

@@ -32,7 +32,9 @@ def along_paths(folder: Path) -> None:
         solve({**dict(zip(keys, row, strict=False)), "forcing.phase_tolerance": 0.01})
         for row in np.loadtxt(ROOT / "tests" / "data" / "sources.txt")[3::4]
     ]
-    print(f"to 0.01 rad, {len(timings)} whole inspirals:", *(f"{t:.1f}" for t in sorted(timings)), "s")
+    print(
+        f"to 0.01 rad, {len(timings)} whole inspirals:", *(f"{t:.1f}" for t in sorted(timings)), "s"
+    )
 
 
 def waveform_memory(folder: Path) -> None:
@@ -66,7 +68,9 @@ def scans(folder: Path) -> None:
     header = "M,mu,a,e,x,years_to_plunge"
     np.savetxt(folder / "rows.csv", rows, delimiter=",", header=header, comments="")
     words = settings({"scan.file": folder / "rows.csv", "forcing.build": "false"})
-    seconds, memory, summary = run_program("scan", GENERIC, "--json", "-o", str(folder / "scan.h5"), *words)
+    seconds, memory, summary = run_program(
+        "scan", GENERIC, "--json", "-o", str(folder / "scan.h5"), *words
+    )
     counts = json.loads(summary)
     print(
         f"{counts['points']} sources by time to plunge: {seconds:.1f} s, {memory:.0f} MB; "

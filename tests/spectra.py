@@ -13,7 +13,9 @@ def strain(waveform):
 
 
 def mismatch(one, other):
-    return 1 - np.vdot(one, other).real / np.sqrt(np.vdot(one, one).real * np.vdot(other, other).real)
+    return 1 - np.vdot(one, other).real / np.sqrt(
+        np.vdot(one, one).real * np.vdot(other, other).real
+    )
 
 
 def lisa_noise(f, foreground=True):

@@ -295,7 +295,8 @@ static void a_table_built_on_demand_matches_published_fluxes(void **state)
     kerrspin_inspiral inspiral;
     const kerrspin_table *table;
     assert_int_equal(setenv("XDG_CACHE_HOME", scratch_path("cache"), 1), 0);
-    assert_ok(kerrspin_catalog_open(&(kerrspin_catalog_options){.tolerance = 1e-8}, NULL, &catalog, &failure));
+    assert_ok(kerrspin_catalog_open(&(kerrspin_catalog_options){.tolerance = 1e-8}, NULL, &catalog,
+                                    &failure));
     assert_fails(kerrspin_catalog_solve(catalog, &problem, false, &inspiral, &table, &failure),
                  KERRSPIN_OUTSIDE_TABLE, "table build");
     assert_ok(kerrspin_catalog_solve(catalog, &problem, true, &inspiral, &table, &failure));

@@ -2,7 +2,18 @@
 
 import ctypes
 import re
-from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_int, c_long, c_size_t, c_uint, c_void_p
+from ctypes import (
+    POINTER,
+    c_bool,
+    c_char,
+    c_char_p,
+    c_double,
+    c_int,
+    c_long,
+    c_size_t,
+    c_uint,
+    c_void_p,
+)
 from typing import Any
 
 Pair = c_double * 2
@@ -149,17 +160,55 @@ SolveOptions = struct(
 )
 CatalogOptions = struct("CatalogOptions", ("tolerance", c_double), ("order threads", c_int))
 
-WaveformOptions = struct("WaveformOptions", ("size", c_size_t), ("tolerance", c_double), ("max_l threads", c_int), ("modes", c_void_p), ("mode_count", c_size_t), ("mirror_modes", c_bool))
-WaveformInfo = struct("WaveformInfo", ("t_seconds", Pair), ("stop", c_int), ("stop_message", c_char_p), ("modes nodes", c_size_t))
+WaveformOptions = struct(
+    "WaveformOptions",
+    ("size", c_size_t),
+    ("tolerance", c_double),
+    ("max_l threads", c_int),
+    ("modes", c_void_p),
+    ("mode_count", c_size_t),
+    ("mirror_modes", c_bool),
+)
+WaveformInfo = struct(
+    "WaveformInfo",
+    ("t_seconds", Pair),
+    ("stop", c_int),
+    ("stop_message", c_char_p),
+    ("modes nodes", c_size_t),
+)
 View = struct("View", ("theta phi psi distance_gpc", c_double))
-StrainInfo = struct("StrainInfo", ("samples", c_size_t), ("first_step step_seconds longest_step_seconds", c_double), ("voices", c_size_t))
+StrainInfo = struct(
+    "StrainInfo",
+    ("samples", c_size_t),
+    ("first_step step_seconds longest_step_seconds", c_double),
+    ("voices", c_size_t),
+)
 VoiceSample = struct("VoiceSample", ("amplitude", Pair), ("phase frequency", c_double))
 
 PARAMETERS = 12
-FisherOptions = struct("FisherOptions", ("size", c_size_t), ("tolerance", c_double), ("max_l threads", c_int), ("fixed", c_uint), ("snr", c_double), ("may_build", c_bool))
-Fisher = struct("Fisher", ("snr distance_gpc", c_double), ("free left_out unconstrained", c_uint), ("value sigma", c_double * PARAMETERS),
-    ("fisher covariance", c_double * PARAMETERS * PARAMETERS), ("sigma_chi_error mismatch", c_double), ("bias", c_double * PARAMETERS),
-    ("residual_mismatch", c_double), ("bias_is_linear", c_bool), ("unheard_share duration_seconds", c_double), ("stop", c_int), ("modes", c_size_t))
+FisherOptions = struct(
+    "FisherOptions",
+    ("size", c_size_t),
+    ("tolerance", c_double),
+    ("max_l threads", c_int),
+    ("fixed", c_uint),
+    ("snr", c_double),
+    ("may_build", c_bool),
+)
+Fisher = struct(
+    "Fisher",
+    ("snr distance_gpc", c_double),
+    ("free left_out unconstrained", c_uint),
+    ("value sigma", c_double * PARAMETERS),
+    ("fisher covariance", c_double * PARAMETERS * PARAMETERS),
+    ("sigma_chi_error mismatch", c_double),
+    ("bias", c_double * PARAMETERS),
+    ("residual_mismatch", c_double),
+    ("bias_is_linear", c_bool),
+    ("unheard_share duration_seconds", c_double),
+    ("stop", c_int),
+    ("modes", c_size_t),
+)
 
 Run = struct(
     "Run",

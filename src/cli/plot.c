@@ -7,7 +7,9 @@ kerrspin_status command_plot(invocation *call)
     const option options[] = {
         {"-o", "FIGURE", "the picture to write: .png, .svg or .pdf", OPTION_TEXT, &figure, true},
         {"--title", "TEXT", "the figure's title", OPTION_KEY, "plot.title", false},
-        {"--y", "COLUMNS", "a scan's columns, with ',' between curves and ';' between panels; a corner plot's parameters",
+        {"--y", "COLUMNS",
+         "a scan's columns, with ',' between curves and ';' between panels; a corner plot's "
+         "parameters",
          OPTION_KEY, "plot.y", false},
         {"--style", "STYLE", "for a scan: curves, map or auto", OPTION_KEY, "plot.style", false},
         {"--log-x", NULL, "for a scan: a logarithmic x axis", OPTION_KEY, "plot.log_x", false},

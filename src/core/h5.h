@@ -81,7 +81,8 @@ kerrspin_status ks_h5_get_array(ks_h5 *h5, const char *path, ks_shape shape, dou
                                 kerrspin_error *error);
 
 /* `count` values from number `first` of a dataset with one axis. */
-kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t count, double *values, kerrspin_error *error);
+kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t count,
+                               double *values, kerrspin_error *error);
 
 /* For h5_write.c and h5_read.c: take and give back the lock and HDF5's error printer. */
 void ks_h5_enter(ks_h5 *h5);

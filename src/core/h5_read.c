@@ -237,7 +237,8 @@ kerrspin_status ks_h5_get_array(ks_h5 *h5, const char *path, ks_shape shape, dou
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t count, double *values, kerrspin_error *error)
+kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t count,
+                               double *values, kerrspin_error *error)
 {
     ks_shape found;
     KS_TRY(ks_h5_get_shape(h5, path, &found, error));

@@ -5,7 +5,8 @@ static const double fatal_share = 0.5; /* of <h|h>, outside the noise's range */
 /* Voices whose phases part by less than this over the run overlap by more than a few percent. */
 static const double resolved_angle = 30;
 
-/* Below this many radians over the run, the errors of the amplitudes' derivatives would pass for it. */
+/* Below this many radians over the run, the errors of the amplitudes' derivatives would pass for
+ * it. */
 static const double least_precession = 0.05;
 
 /* The limits of linear order: a residual of 0.3 rad, a tenth of a parameter's range, and one radian

@@ -14,8 +14,9 @@ static const double omitted_per_tolerance = 20, most_omitted = 0.02;
  */
 static const double weak_per_omitted = 0.03;
 
-/* Errors in the amplitudes' derivatives add their norm in quadrature to the 1 of a step of one sigma.
- * Above this they would move sigma by 0.1%, so the amplitudes are solved again, to this misfit. */
+/* Errors in the amplitudes' derivatives add their norm in quadrature to the 1 of a step of one
+ * sigma. Above this they would move sigma by 0.1%, so the amplitudes are solved again, to this
+ * misfit. */
 static const double most_false_norm = 0.05, fine_misfit = 1e-9;
 
 typedef struct {
@@ -64,9 +65,11 @@ static double omitted_share(const measurement *run)
     return fmin(omitted_per_tolerance * run->options.tolerance, most_omitted);
 }
 
-static kerrspin_status prepare(measurement *run, const kerrspin_problem *problem, kerrspin_fisher *made, kerrspin_error *error)
+static kerrspin_status prepare(measurement *run, const kerrspin_problem *problem,
+                               kerrspin_fisher *made, kerrspin_error *error)
 {
-    run->sum = (kerrspin_waveform_options){sizeof run->sum, run->options.tolerance, run->options.max_l, .threads = run->options.threads};
+    run->sum = (kerrspin_waveform_options){sizeof run->sum, run->options.tolerance,
+                                           run->options.max_l, .threads = run->options.threads};
     KS_TRY(ks_waveform_begin(run->table, problem, &run->sum, &run->waveform, error));
     KS_TRY(ks_caveats_check_band(run->waveform, run->integrand.noise, error));
     KS_TRY(choose_parameters(run, made, error));
@@ -77,8 +80,13 @@ static kerrspin_status prepare(measurement *run, const kerrspin_problem *problem
         run->table, &run->without_spin,
         (const double[KS_STATE_SIZE]){run->without_spin.p, problem->e, problem->x}, &run->reference,
         error));
-    run->integrand = (ks_integrand){run->waveform, run->integrand.noise, run->integrand.view, run->table,
-                                    {run->neighbours[0], run->neighbours[1]}, &run->reference, weak_per_omitted * omitted_share(run)};
+    run->integrand = (ks_integrand){run->waveform,
+                                    run->integrand.noise,
+                                    run->integrand.view,
+                                    run->table,
+                                    {run->neighbours[0], run->neighbours[1]},
+                                    &run->reference,
+                                    weak_per_omitted * omitted_share(run)};
     return KERRSPIN_OK;
 }
 
@@ -105,19 +113,25 @@ static void describe_source(const measurement *run, kerrspin_fisher *made)
     made->modes = info->modes;
 }
 
-static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums, kerrspin_fisher *made, unsigned *hidden, kerrspin_error *error)
+static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums,
+                                 kerrspin_fisher *made, unsigned *hidden, kerrspin_error *error)
 {
     const double omitted = omitted_share(run);
-    const ks_selection selection = {omitted, .derivatives = fine ? KS_FINE_DERIVATIVES : KS_ROUGH_DERIVATIVES, .emphasis = emphasis, .context = run};
+    const ks_selection selection = {
+        omitted, .derivatives = fine ? KS_FINE_DERIVATIVES : KS_ROUGH_DERIVATIVES,
+        .emphasis = emphasis, .context = run};
     ks_amplitudes_free(&run->waveform->amplitudes);
-    KS_TRY(ks_waveform_finish(run->waveform, &run->sum, selection, fine ? fine_misfit : omitted, fine ? NULL : run->observer, error));
+    KS_TRY(ks_waveform_finish(run->waveform, &run->sum, selection, fine ? fine_misfit : omitted,
+                              fine ? NULL : run->observer, error));
     ks_integrand at_one_gpc = run->integrand;
     at_one_gpc.view.distance_gpc = 1;
     KS_TRY(ks_integrals_solve(&at_one_gpc, sums, error));
     const double snr = ks_factor_norm(&sums->factors[KS_BEST], KERRSPIN_PARAMETER_LN_DISTANCE);
     made->unheard_share = sums->unheard / (sums->unheard + snr * snr);
-    KS_TRY(ks_caveats_check_range(run->integrand.noise, made->unheard_share, fine ? NULL : run->observer, error));
-    made->distance_gpc = run->options.snr > 0 ? snr / run->options.snr : run->integrand.view.distance_gpc;
+    KS_TRY(ks_caveats_check_range(run->integrand.noise, made->unheard_share,
+                                  fine ? NULL : run->observer, error));
+    made->distance_gpc =
+        run->options.snr > 0 ? snr / run->options.snr : run->integrand.view.distance_gpc;
     made->snr = run->options.snr > 0 ? run->options.snr : snr / made->distance_gpc;
     made->mismatch = sums->mismatch;
     describe_source(run, made);
@@ -128,14 +142,16 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
     return ks_factor_solve(&sums->factors[KS_BEST], made, hidden, error);
 }
 
-/* The norm of what one sigma in the orbit does to the amplitudes, roughly. Phases mostly pin the orbit
- * down so well that this is far below 1. */
+/* The norm of what one sigma in the orbit does to the amplitudes, roughly. Phases mostly pin the
+ * orbit down so well that this is far below 1. */
 static double amplitude_gain(const kerrspin_fisher *made, unsigned hidden)
 {
     double gain = 0;
     for (kerrspin_parameter i = KERRSPIN_PARAMETER_LN_M; i < KERRSPIN_PARAMETER_CHI; i++)
         if ((made->free | hidden) >> i & 1)
-            gain = hypot(gain, hidden >> i & 1 ? INFINITY : 2 * made->snr * made->sigma[i] / ks_parameter_range(i, made->value[i]));
+            gain = hypot(gain, hidden >> i & 1 ? INFINITY
+                                               : 2 * made->snr * made->sigma[i] /
+                                                     ks_parameter_range(i, made->value[i]));
     return gain;
 }
 
@@ -154,7 +170,8 @@ static kerrspin_status measure(measurement *run, kerrspin_fisher *made, kerrspin
     const double sigma = made->sigma[KERRSPIN_PARAMETER_CHI];
     made->sigma_chi_error = sigma * (0.5 * false_norm * false_norm + omitted_share(run));
     for (int variant = KS_BEST + 1; variant < KS_VARIANTS; variant++)
-        made->sigma_chi_error += fabs(ks_factor_sigma_chi(&sums.factors[variant], made, hidden) - sigma);
+        made->sigma_chi_error +=
+            fabs(ks_factor_sigma_chi(&sums.factors[variant], made, hidden) - sigma);
     ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, run->observer);
     return KERRSPIN_OK;
 }

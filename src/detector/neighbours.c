@@ -53,14 +53,17 @@ kerrspin_status ks_neighbours_find(const kerrspin_table *table, const kerrspin_p
         status = solve_nearby(catalog, *problem, near, options, &neighbours[side], error);
     }
     kerrspin_catalog_free(catalog);
-    /* The two must have the same coordinates. At the shipped table's edge, the run's own path is one. */
+    /* The two must have the same coordinates. At the shipped table's edge, the run's own path is
+     * one. */
     for (int side = 0; side < 2 && status == KERRSPIN_OK; side++)
-        if (table->layout == KS_PATH && neighbours[side]->layout != KS_PATH && neighbours[!side]->layout == KS_PATH) {
+        if (table->layout == KS_PATH && neighbours[side]->layout != KS_PATH &&
+            neighbours[!side]->layout == KS_PATH) {
             kerrspin_table_free(neighbours[side]);
             neighbours[side] = ks_table_retain(table);
         }
-    if (status == KERRSPIN_OK && (neighbours[0]->layout != neighbours[1]->layout || neighbours[0]->layout == KS_GAP_GRID ||
-                                  neighbours[0]->info.a == neighbours[1]->info.a))
+    if (status == KERRSPIN_OK &&
+        (neighbours[0]->layout != neighbours[1]->layout || neighbours[0]->layout == KS_GAP_GRID ||
+         neighbours[0]->info.a == neighbours[1]->info.a))
         status = KERRSPIN_OUTSIDE_TABLE;
     for (int side = 0; side < 2 && status == KERRSPIN_OUTSIDE_TABLE; side++) {
         kerrspin_table_free(neighbours[side]);

@@ -94,10 +94,11 @@ typedef struct {
 
 /* d/da has a part between the tables, which is smooth, and one through their coordinates and the
  * orbit's own factors, which changes on the scale of the gap. */
-static bool add_spin_of_hole(const ks_sensitivity *run, const dual orbit[3], double mass_ratio, double gap,
-                             linearisation *at)
+static bool add_spin_of_hole(const ks_sensitivity *run, const dual orbit[3], double mass_ratio,
+                             double gap, linearisation *at)
 {
-    const double a = run->table->info.a, s = run->history->equations.spin, step = central_step * gap * sqrt(1 - a);
+    const double a = run->table->info.a, s = run->history->equations.spin,
+                 step = central_step * gap * sqrt(1 - a);
     const double apart = run->neighbours[1]->info.a - run->neighbours[0]->info.a;
     for (int side = 0; side < 2; side++) {
         flow below, above;
@@ -105,8 +106,10 @@ static bool add_spin_of_hole(const ks_sensitivity *run, const dual orbit[3], dou
             !flow_at(run, run->neighbours[side], a + step, orbit, mass_ratio, &above))
             return false;
         for (int i = 0; i < 6; i++) {
-            const double low = below.geodesic[i].value + s * below.spin[i], high = above.geodesic[i].value + s * above.spin[i];
-            at->source[i][CAUSE_A] += (high - low) / (4 * step) + (i < 3) * (side - 0.5) * (high + low) / apart;
+            const double low = below.geodesic[i].value + s * below.spin[i],
+                         high = above.geodesic[i].value + s * above.spin[i];
+            at->source[i][CAUSE_A] +=
+                (high - low) / (4 * step) + (i < 3) * (side - 0.5) * (high + low) / apart;
         }
     }
     return true;

@@ -1,5 +1,5 @@
 /* How the spinning body's orbit and phases at a fixed time depend on the parameters: the
- * variational equations (41), solved along its track by Gauss collocation. */
+ * variational equations of eq. (41), solved along its track by Gauss collocation. */
 #ifndef KS_SENSITIVITY_H
 #define KS_SENSITIVITY_H
 

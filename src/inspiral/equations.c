@@ -42,7 +42,8 @@ static ks_gauge_map map_along(const ks_equations *equations, const double *orbit
     return map;
 }
 
-/* f1^G = f1 + (f0 . grad) xi - (xi . grad) f0 and Omega^{1,G} = Omega' - xi . grad Omega. Eqs. (14) and (15). */
+/* f1^G = f1 + (f0 . grad) xi - (xi . grad) f0 and Omega^{1,G} = Omega' - xi . grad Omega. Eqs. (14)
+ * and (15). */
 static bool spin_terms(const ks_equations *equations, const double *orbit, const flow *at,
                        double terms[6])
 {

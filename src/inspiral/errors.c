@@ -11,8 +11,8 @@ static const size_t most_points = 40;
  * of their sizes. docs/validation.md has how this compares with the real errors. */
 static const double signed_share = 2, unsigned_share = 0.5;
 
-/* From far out, a run spends next to no time at its last frequency, so the error at equal time cannot
- * grow as that frequency says. Runs from within the shipped table stay below this ratio. */
+/* From far out, a run spends next to no time at its last frequency, so the error at equal time
+ * cannot grow as that frequency says. Runs from within the shipped table stay below this ratio. */
 static const double most_chirp = 100;
 
 /* The solver's own error in a phase, over rtol and the phase. */
@@ -142,9 +142,10 @@ void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
         const double phase = fabs(last[KS_PHASE + i]), own_end = rate_bound(sums[i][OWN_END]);
         const double equal_time = rate_bound(sums[i][EQUAL_TIME]);
         const bool timed = reference->stop == KERRSPIN_STOP_TIME;
-        phase_error[i] = ((timed ? equal_time : fmax(own_end, fmin(equal_time, most_chirp * own_end))) +
-                          solver_gain * problem->rtol * phase) /
-                         mass_ratio;
+        phase_error[i] =
+            ((timed ? equal_time : fmax(own_end, fmin(equal_time, most_chirp * own_end))) +
+             solver_gain * problem->rtol * phase) /
+            mass_ratio;
         const double per_chi =
             bound(sums[i][OWN_END][SPIN]) + bound(sums[i][EQUAL_TIME][SPIN]) +
             spin_gain * (sums[i][OWN_END][FLUX].gross + sums[i][EQUAL_TIME][FLUX].gross) +
@@ -168,7 +169,8 @@ static double nonlinear_share(const kerrspin_inspiral *inspiral, const kerrspin_
                           *with = &body->samples[shared - 1];
     double largest = 0, excess = 0;
     /* If only one of them crosses x = 0, their azimuthal phases have a kink between them. */
-    const bool kink = isnan(reference->polar_crossing_slow_time) != isnan(body->polar_crossing_slow_time);
+    const bool kink =
+        isnan(reference->polar_crossing_slow_time) != isnan(body->polar_crossing_slow_time);
     for (int i = 0; i < 3 - kink; i++) {
         const double noise =
             10 * solver_gain * fmax(problem->rtol, 1e-13) * fabs(without->phase[i]);

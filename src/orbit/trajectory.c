@@ -68,7 +68,8 @@ static polar_angle polar_angle_at(const ks_trajectory *trajectory, double phase)
     return angle;
 }
 
-/* The azimuth here lacks the part that is nearly a step; ks_polar_point() adds its closed form. The polar terms of eqs. (2), (4) and (6). */
+/* The azimuth here lacks the part that is nearly a step; ks_polar_point() adds its closed form. The
+ * polar terms of eqs. (2), (4) and (6). */
 static void polar_rates(const void *context, double phase, double *rates)
 {
     const ks_trajectory *trajectory = context;

@@ -6,7 +6,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-kerrspin_status ks_canvas_alloc(ks_canvas *canvas, size_t count, size_t width, ks_series **series, kerrspin_error *error)
+kerrspin_status ks_canvas_alloc(ks_canvas *canvas, size_t count, size_t width, ks_series **series,
+                                kerrspin_error *error)
 {
     if (canvas->loaded_count == KS_MOST_SERIES)
         return KS_REFUSE(error, "a figure can show at most %d series", KS_MOST_SERIES);
@@ -15,7 +16,8 @@ kerrspin_status ks_canvas_alloc(ks_canvas *canvas, size_t count, size_t width, k
     return (*series)->values ? KERRSPIN_OK : KS_NO_MEMORY(error);
 }
 
-kerrspin_status ks_canvas_load_shaped(ks_canvas *canvas, const char *path, ks_shape shape, const double **values, kerrspin_error *error)
+kerrspin_status ks_canvas_load_shaped(ks_canvas *canvas, const char *path, ks_shape shape,
+                                      const double **values, kerrspin_error *error)
 {
     ks_series *loaded;
     KS_TRY(ks_canvas_alloc(canvas, ks_shape_count(shape), 1, &loaded, error));
@@ -52,7 +54,8 @@ kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const 
     const char *title = ks_canvas_chooser(canvas, KEY_PLOT_TITLE)->setting[KEY_PLOT_TITLE].text;
     const double most_inches = 11.5;
     KS_TRY(ks_gnuplot_begin(&canvas->script, canvas->figure, fmin(5 + 3.2 * columns, most_inches),
-                            columns > 1 ? fmin(2.6 + 2.8 * rows, most_inches) : 2.6 + 2.8 * rows, error));
+                            columns > 1 ? fmin(2.6 + 2.8 * rows, most_inches) : 2.6 + 2.8 * rows,
+                            error));
     ks_buffer_print(&canvas->script, "set multiplot layout %d,%d title ", rows, columns);
     ks_gnuplot_put_text(&canvas->script, title ? title : usual_title);
     ks_buffer_put(&canvas->script, " noenhanced\n");
@@ -65,8 +68,9 @@ const char *ks_canvas_source_title(ks_canvas *canvas, char title[KS_LABEL_CHARS]
     double mu = ks_config_number(config, KEY_MU);
     if (!ks_config_has(config, KEY_MU) && !ks_h5_get_numbers(&canvas->h5, "/", "mu", 1, &mu))
         mu = NAN;
-    ks_format(title, KS_LABEL_CHARS, "M = %g, μ = %g solar masses, a = %g, χ = %g, matched %s", ks_config_number(config, KEY_M), mu,
-              ks_config_number(config, KEY_A), ks_config_number(config, KEY_CHI),
+    ks_format(title, KS_LABEL_CHARS, "M = %g, μ = %g solar masses, a = %g, χ = %g, matched %s",
+              ks_config_number(config, KEY_M), mu, ks_config_number(config, KEY_A),
+              ks_config_number(config, KEY_CHI),
               ks_gauge_words((kerrspin_gauge)ks_config_choice(config, KEY_MATCH)));
     return title;
 }
@@ -75,7 +79,7 @@ void ks_canvas_begin_panel(ks_canvas *canvas, const char *x, const char *y, cons
 {
     ks_canvas_label(canvas, "x", x);
     ks_canvas_label(canvas, "y", y);
-    ks_buffer_print(&canvas->script, "set key %s Left reverse\n", key);
+    ks_buffer_print(&canvas->script, "set key %s Left reverse spacing 1.25\n", key);
 }
 
 void ks_canvas_label(ks_canvas *canvas, const char *axis, const char *text)

@@ -27,8 +27,10 @@ typedef struct {
 } ks_canvas;
 
 /* Series last as long as the canvas. */
-kerrspin_status ks_canvas_alloc(ks_canvas *canvas, size_t count, size_t width, ks_series **series, kerrspin_error *error);
-kerrspin_status ks_canvas_load_shaped(ks_canvas *canvas, const char *path, ks_shape shape, const double **values, kerrspin_error *error);
+kerrspin_status ks_canvas_alloc(ks_canvas *canvas, size_t count, size_t width, ks_series **series,
+                                kerrspin_error *error);
+kerrspin_status ks_canvas_load_shaped(ks_canvas *canvas, const char *path, ks_shape shape,
+                                      const double **values, kerrspin_error *error);
 
 /* A dataset of one or three columns. */
 kerrspin_status ks_canvas_load(ks_canvas *canvas, const char *group, const char *name,

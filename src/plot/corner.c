@@ -33,13 +33,15 @@ static kerrspin_status load(ks_canvas *canvas, corner *plot, kerrspin_error *err
     else
         wanted = wanted & free_set ? wanted & free_set : free_set;
     if (!wanted || wanted & ~free_set)
-        return KS_REFUSE(error, "a corner plot takes some of the free parameters, which are: %s", *names ? names : "none");
+        return KS_REFUSE(error, "a corner plot takes some of the free parameters, which are: %s",
+                         *names ? names : "none");
     plot->size = (size_t)__builtin_popcount(free_set);
     plot->count = ks_parameters_list(wanted, plot->shown);
     for (size_t i = 0; i < plot->count; i++)
         plot->place[i] = (size_t)__builtin_popcount(free_set & ((1U << plot->shown[i]) - 1));
     KS_TRY(ks_canvas_load_shaped(canvas, "bias", (ks_shape){1, {plot->size}}, &plot->bias, error));
-    return ks_canvas_load_shaped(canvas, "covariance", (ks_shape){2, {plot->size, plot->size}}, &plot->covariance, error);
+    return ks_canvas_load_shaped(canvas, "covariance", (ks_shape){2, {plot->size, plot->size}},
+                                 &plot->covariance, error);
 }
 
 static double covariance_of(const corner *plot, size_t i, size_t j)
@@ -48,15 +50,19 @@ static double covariance_of(const corner *plot, size_t i, size_t j)
 }
 
 /* Sets up an axis of offsets from the true value, and returns the sigma in its units. */
-static double set_axis(ks_canvas *canvas, const corner *plot, const char *axis, size_t i, bool labelled)
+static double set_axis(ks_canvas *canvas, const corner *plot, const char *axis, size_t i,
+                       bool labelled)
 {
-    const double sigma = sqrt(covariance_of(plot, i, i)), power = sigma > 0.1 && sigma < 100 ? 0 : floor(log10(sigma));
+    const double sigma = sqrt(covariance_of(plot, i, i)),
+                 power = sigma > 0.1 && sigma < 100 ? 0 : floor(log10(sigma));
     const double scaled = sigma / pow(10, power), digit = pow(10, floor(log10(2 * scaled)));
     char symbol[KS_LABEL_CHARS], label[KS_LABEL_CHARS];
-    ks_format(label, sizeof label, power == 0 ? "Δ%.100s" : "Δ%.100s [10^{%g}]", ks_symbol(kerrspin_parameter_name(plot->shown[i]), symbol), power);
+    ks_format(label, sizeof label, power == 0 ? "Δ%.100s" : "Δ%.100s [10^{%g}]",
+              ks_symbol(kerrspin_parameter_name(plot->shown[i]), symbol), power);
     ks_canvas_label(canvas, axis, labelled ? label : "");
-    ks_buffer_print(&canvas->script, "set %srange [%g:%g]\nset %stics %g\nset format %s '%s'\n", axis, -reach * scaled, reach * scaled,
-                    axis, digit * floor(2 * scaled / digit), axis, labelled ? "%g" : "");
+    ks_buffer_print(&canvas->script, "set %srange [%g:%g]\nset %stics %g\nset format %s '%s'\n",
+                    axis, -reach * scaled, reach * scaled, axis, digit * floor(2 * scaled / digit),
+                    axis, labelled ? "%g" : "");
     return scaled;
 }
 
@@ -67,14 +73,19 @@ static void draw_peak(ks_canvas *canvas, const corner *plot, size_t i, double si
         x[k] = reach * (2.0 * k / (POINTS - 1) - 1);
         y[k] = exp(-0.5 * x[k] * x[k]);
     }
-    ks_buffer_print(&canvas->script, "unset ylabel\nunset ytics\nset yrange [0:1.35]\nset label 'σ = %.2g' at graph 0.5,0.88 center font ',10'\n",
+    ks_buffer_print(&canvas->script,
+                    "unset ylabel\nunset ytics\nset yrange [0:1.35]\nset label 'σ = %.2g' at graph "
+                    "0.5,0.88 center font ',10'\n",
                     sqrt(covariance_of(plot, i, i)));
-    ks_canvas_curve(canvas, POINTS, (ks_strand){x, 1, sigma}, (ks_strand){y, 1, 1}, false, "lines lt 1", "");
+    ks_canvas_curve(canvas, POINTS, (ks_strand){x, 1, sigma}, (ks_strand){y, 1, 1}, false,
+                    "lines lt 1", "");
 }
 
-static void draw_ellipses(ks_canvas *canvas, const corner *plot, const size_t pair[2], const double sigma[2])
+static void draw_ellipses(ks_canvas *canvas, const corner *plot, const size_t pair[2],
+                          const double sigma[2])
 {
-    const double scale = sqrt(covariance_of(plot, pair[0], pair[0]) * covariance_of(plot, pair[1], pair[1]));
+    const double scale =
+        sqrt(covariance_of(plot, pair[0], pair[0]) * covariance_of(plot, pair[1], pair[1]));
     const double lag = acos(fmin(fmax(covariance_of(plot, pair[0], pair[1]) / scale, -1), 1));
     double x[POINTS], y[POINTS], fitted[2];
     for (int k = 0; k < POINTS; k++) {
@@ -82,12 +93,18 @@ static void draw_ellipses(ks_canvas *canvas, const corner *plot, const size_t pa
         y[k] = sigma[1] * cos(2 * M_PI * k / (POINTS - 1) + lag);
     }
     for (int i = 1; i >= 0; i--) {
-        ks_canvas_curve(canvas, POINTS, (ks_strand){x, 1, contours[i]}, (ks_strand){y, 1, contours[i]}, false,
-                        i ? "filledcurves closed lc rgb '#bfdcec' lw 0.6" : "filledcurves closed lc rgb '#0072b2' lw 0.6", i ? "95%" : "68%");
-        const double bias = plot->shown[pair[i]] == KERRSPIN_PARAMETER_CHI ? -ks_config_number(canvas->stored, KEY_CHI) : plot->bias[plot->place[pair[i]]];
+        ks_canvas_curve(canvas, POINTS, (ks_strand){x, 1, contours[i]},
+                        (ks_strand){y, 1, contours[i]}, false,
+                        i ? "filledcurves closed lc rgb '#bfdcec' lw 0.6"
+                          : "filledcurves closed lc rgb '#0072b2' lw 0.6",
+                        i ? "95%" : "68%");
+        const double bias = plot->shown[pair[i]] == KERRSPIN_PARAMETER_CHI
+                                ? -ks_config_number(canvas->stored, KEY_CHI)
+                                : plot->bias[plot->place[pair[i]]];
         fitted[i] = bias * sigma[i] / sqrt(covariance_of(plot, pair[i], pair[i]));
     }
-    ks_canvas_curve(canvas, 1, (ks_strand){fitted, 1, 1}, (ks_strand){fitted + 1, 1, 1}, false, "points lt 2 ps 1", "the fit without spin");
+    ks_canvas_curve(canvas, 1, (ks_strand){fitted, 1, 1}, (ks_strand){fitted + 1, 1, 1}, false,
+                    "points lt 2 ps 1", "the fit without spin");
 }
 
 kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error)
@@ -103,10 +120,15 @@ kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error)
     const double side = 0.87 / (double)plot.count, margin = 0.09, gap = 0.004;
     for (size_t row = 0; row < plot.count; row++)
         for (size_t column = 0; column <= row; column++) {
-            const double left = margin + side * (double)column, bottom = margin + side * (double)(plot.count - 1 - row);
-            ks_buffer_print(&canvas->script, "set margins at screen %g, at screen %g, at screen %g, at screen %g\n%s\n", left, left + side - gap, bottom,
-                            bottom + side - gap, row == 1 && column == 0 ? "set key at screen 0.95,0.9 Left reverse" : "unset key");
-            const double sigma[2] = {set_axis(canvas, &plot, "x", column, row + 1 == plot.count), set_axis(canvas, &plot, "y", row, column == 0)};
+            const double left = margin + side * (double)column,
+                         bottom = margin + side * (double)(plot.count - 1 - row);
+            ks_buffer_print(
+                &canvas->script,
+                "set margins at screen %g, at screen %g, at screen %g, at screen %g\n%s\n", left,
+                left + side - gap, bottom, bottom + side - gap,
+                row == 1 && column == 0 ? "set key at screen 0.95,0.9 Left reverse" : "unset key");
+            const double sigma[2] = {set_axis(canvas, &plot, "x", column, row + 1 == plot.count),
+                                     set_axis(canvas, &plot, "y", row, column == 0)};
             if (row == column)
                 draw_peak(canvas, &plot, row, sigma[0]);
             else

@@ -32,13 +32,15 @@ typedef struct {
     char names[KEY_COUNT * 32];
 } layout;
 
-static void label_axis(ks_canvas *canvas, const char *which, const char *name, const ks_series *series, bool logarithmic)
+static void label_axis(ks_canvas *canvas, const char *which, const char *name,
+                       const ks_series *series, bool logarithmic)
 {
     bool negative = false;
     for (size_t i = 0; i < series->count; i++)
         negative |= series->values[i] < 0;
     char label[KS_LABEL_CHARS];
-    ks_canvas_label(canvas, which, ks_symbol_label(name, series->units, logarithmic && negative, label));
+    ks_canvas_label(canvas, which,
+                    ks_symbol_label(name, series->units, logarithmic && negative, label));
 }
 
 static kerrspin_status load_column(ks_canvas *canvas, const layout *grid, const char *name,
@@ -91,10 +93,10 @@ static void draw_map(ks_canvas *canvas, const layout *grid, const char *name,
     label_axis(canvas, "x", x->name, x->series, false);
     label_axis(canvas, "y", y->name, y->series, false);
     label_axis(canvas, "cb", name, values, grid->log_y);
-    ks_buffer_print(&canvas->script,
-                    "set autoscale fix\nunset grid\nset tics out\n%s$map << END\n",
+    ks_buffer_print(&canvas->script, "set autoscale fix\nunset grid\nset tics out\n%s$map << END\n",
                     grid->log_y ? "set logscale cb\n" : "");
     size_t drawn = 0;
+    double least = INFINITY, most = 0;
     for (size_t i = 0; i < grid->points; i++) {
         const double value = grid->log_y ? fabs(values->values[i]) : values->values[i];
         if (!isfinite(value) || (grid->log_y && value == 0))
@@ -110,8 +112,14 @@ static void draw_map(ks_canvas *canvas, const layout *grid, const char *name,
         }
         ks_buffer_print(&canvas->script, " %.9g\n", value);
         drawn++;
+        least = fmin(least, value);
+        most = fmax(most, value);
     }
-    ks_buffer_put(&canvas->script, "END\n");
+    ks_buffer_put(&canvas->script, "END\nset cblabel offset 1.5\nset cbtics autofreq\n");
+    /* gnuplot labels only whole decades, of which a narrow range may have none. */
+    for (int i = 0; grid->log_y && most < 1e3 * least && i < 4; i++)
+        ks_buffer_print(&canvas->script, "set cbtics add (2e%d, 5e%d)\n",
+                        (int)floor(log10(least)) + i, (int)floor(log10(least)) + i);
     if (drawn > 0)
         ks_buffer_put(&canvas->command, grid->scattered
                                             ? "plot $map with points pt 7 palette notitle"
@@ -157,7 +165,7 @@ static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as
     const bool several = strchr(columns, ',');
     if (as_map && several)
         return KS_REFUSE(error, "a map shows one column; separate panels with ';'");
-    ks_buffer_print(&canvas->script, "%s%sset key %s Left reverse\n",
+    ks_buffer_print(&canvas->script, "%s%sset key %s Left reverse spacing 1.25\n",
                     grid->log_x ? "set logscale x\n" : "",
                     grid->log_y && !as_map ? "set logscale y\n" : "", "outside right top");
     for (char *word; (word = strtok_r(columns, ",", &columns));) {
@@ -170,7 +178,8 @@ static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as
         }
         const axis *x = longest_axis(grid);
         label_axis(canvas, "x", x->name, x->series, false);
-        label_axis(canvas, "y", several ? (grid->log_y ? "magnitude" : "value") : name, values, grid->log_y && !several);
+        label_axis(canvas, "y", several ? (grid->log_y ? "magnitude" : "value") : name, values,
+                   grid->log_y && !several);
         draw_curves(canvas, grid, several ? name : "", values);
     }
     ks_canvas_end_panel(canvas);

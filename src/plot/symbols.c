@@ -9,79 +9,77 @@ typedef struct {
     const char *name, *symbol, *words;
 } entry;
 
-static const entry plain[] = {
-{"binary.M", "M", "mass of the hole"},
-{"binary.mu", "μ", "mass of the secondary"},
-{"mu", "μ", "mass of the secondary"},
-{"binary.a", "a", "spin of the hole"},
-{"binary.chi", "χ", "spin of the secondary"},
-{"orbit.p", "p_0", "semi-latus rectum"},
-{"p0", "p_0", "semi-latus rectum"},
-{"orbit.gap", "p − p_{sep}", "gap"},
-{"orbit.e", "e_0", "eccentricity"},
-{"e0", "e_0", "eccentricity"},
-{"orbit.x", "x_0", "inclination"},
-{"x0", "x_0", "inclination"},
-{"orbit.Y", "Y_0", "inclination"},
-{"orbit.years_to_plunge", "t_{plunge}", "time to plunge"},
-{"orbit.slow_time_to_plunge", "T_{plunge}", "slow time to plunge"},
-{"orbit.r_min", "r_{min}", "periapsis"},
-{"orbit.r_max", "r_{max}", "apoapsis"},
-{"orbit.theta_min", "θ_{min}", ""},
-{"orbit.energy", "E", "energy"},
-{"orbit.Lz", "L_z", ""},
-{"orbit.Q", "Q", ""},
-{"orbit.Omega_r", "Ω_r", ""},
-{"orbit.Omega_z", "Ω_z", ""},
-{"orbit.Omega_phi", "Ω_φ", ""},
-{"stop.years", "t", "duration"},
-{"stop.slow_time", "T", "slow time"},
-{"stop.p", "p_{end}", ""},
-{"stop.separatrix_gap", "p_{end} − p_{sep}", "final gap"},
-{"mode.l", "l", "multipole"},
-{"mode.m", "m", "azimuthal harmonic"},
-{"mode.n", "n", "radial harmonic"},
-{"mode.k", "k", "polar harmonic"},
-{"waveform.distance_gpc", "D", "distance"},
-{"distance_gpc", "D", "distance"},
-{"waveform.theta", "θ", "observer"},
-{"waveform.phi", "φ", "observer"},
-{"detector.snr", "ρ", "signal-to-noise ratio"},
-{"snr", "ρ", "signal-to-noise ratio"},
-{"t_seconds", "t", "duration"},
-{"slow_time", "T", "slow time"},
-{"final_p", "p_{end}", ""},
-{"final_e", "e_{end}", "final eccentricity"},
-{"final_x", "x_{end}", "final inclination"},
-{"harmonic_shift", "ΔΦ_{mkn}", "shift of the harmonic"},
-{"separatrix", "p_{sep}", "separatrix"},
-{"Lz", "L_z", ""},
-{"isofrequency_gap", "p_{iso} − p_{sep}", "isofrequency gap"},
-{"omega", "ω", "frequency"},
-{"omega_spin", "∂ω/∂s", ""},
-{"amplitude_re", "Re C^+", "amplitude"},
-{"amplitude_im", "Im C^+", "amplitude"},
-{"amplitude_spin_re", "Re ∂C^+/∂s", ""},
-{"amplitude_spin_im", "Im ∂C^+/∂s", ""},
-{"energy_flux", "F^E", "energy flux"},
-{"energy_flux_spin", "∂F^E/∂s", "spin part of the flux"},
-{"sigma_chi", "σ_χ", "error of the spin"},
-{"sigma_chi_error", "δσ_χ", "numerical error"},
-{"residual_mismatch", "residual mismatch", ""},
-{"ln_M", "ln M", ""},
-{"ln_mu", "ln μ", ""},
-{"chi", "χ", ""},
-{"theta", "θ", ""},
-{"ln_distance", "ln D", ""}};
+static const entry plain[] = {{"binary.M", "M", "mass of the hole"},
+                              {"binary.mu", "μ", "mass of the secondary"},
+                              {"mu", "μ", "mass of the secondary"},
+                              {"binary.a", "a", "spin of the hole"},
+                              {"binary.chi", "χ", "spin of the secondary"},
+                              {"orbit.p", "p_0", "semi-latus rectum"},
+                              {"p0", "p_0", "semi-latus rectum"},
+                              {"orbit.gap", "p − p_{sep}", "gap"},
+                              {"orbit.e", "e_0", "eccentricity"},
+                              {"e0", "e_0", "eccentricity"},
+                              {"orbit.x", "x_0", "inclination"},
+                              {"x0", "x_0", "inclination"},
+                              {"orbit.Y", "Y_0", "inclination"},
+                              {"orbit.years_to_plunge", "t_{plunge}", "time to plunge"},
+                              {"orbit.slow_time_to_plunge", "T_{plunge}", "slow time to plunge"},
+                              {"orbit.r_min", "r_{min}", "periapsis"},
+                              {"orbit.r_max", "r_{max}", "apoapsis"},
+                              {"orbit.theta_min", "θ_{min}", ""},
+                              {"orbit.energy", "E", "energy"},
+                              {"orbit.Lz", "L_z", ""},
+                              {"orbit.Q", "Q", ""},
+                              {"orbit.Omega_r", "Ω_r", ""},
+                              {"orbit.Omega_z", "Ω_z", ""},
+                              {"orbit.Omega_phi", "Ω_φ", ""},
+                              {"stop.years", "t", "duration"},
+                              {"stop.slow_time", "T", "slow time"},
+                              {"stop.p", "p_{end}", ""},
+                              {"stop.separatrix_gap", "p_{end} − p_{sep}", "final gap"},
+                              {"mode.l", "l", "multipole"},
+                              {"mode.m", "m", "azimuthal harmonic"},
+                              {"mode.n", "n", "radial harmonic"},
+                              {"mode.k", "k", "polar harmonic"},
+                              {"waveform.distance_gpc", "D", "distance"},
+                              {"distance_gpc", "D", "distance"},
+                              {"waveform.theta", "θ", "observer"},
+                              {"waveform.phi", "φ", "observer"},
+                              {"detector.snr", "ρ", "signal-to-noise ratio"},
+                              {"snr", "ρ", "signal-to-noise ratio"},
+                              {"t_seconds", "t", "duration"},
+                              {"slow_time", "T", "slow time"},
+                              {"final_p", "p_{end}", ""},
+                              {"final_e", "e_{end}", "final eccentricity"},
+                              {"final_x", "x_{end}", "final inclination"},
+                              {"harmonic_shift", "ΔΦ_{mkn}", "shift of the harmonic"},
+                              {"separatrix", "p_{sep}", "separatrix"},
+                              {"Lz", "L_z", ""},
+                              {"isofrequency_gap", "p_{iso} − p_{sep}", "isofrequency gap"},
+                              {"omega", "ω", "frequency"},
+                              {"omega_spin", "∂ω/∂s", ""},
+                              {"amplitude_re", "Re C^+", "amplitude"},
+                              {"amplitude_im", "Im C^+", "amplitude"},
+                              {"amplitude_spin_re", "Re ∂C^+/∂s", ""},
+                              {"amplitude_spin_im", "Im ∂C^+/∂s", ""},
+                              {"energy_flux", "F^E", "energy flux"},
+                              {"energy_flux_spin", "∂F^E/∂s", "spin part of the flux"},
+                              {"sigma_chi", "σ_χ", "error of the spin"},
+                              {"sigma_chi_error", "δσ_χ", "numerical error"},
+                              {"residual_mismatch", "residual mismatch", ""},
+                              {"ln_M", "ln M", ""},
+                              {"ln_mu", "ln μ", ""},
+                              {"chi", "χ", ""},
+                              {"theta", "θ", ""},
+                              {"ln_distance", "ln D", ""}};
 
 /* These are followed by _r, _z or _phi. */
-static const entry by_angle[] = {
-{"phase", "Φ", "phase"},
-{"phase_shift", "ΔΦ", "phase shift"},
-{"phase_shift_at_frequency", "ΔΦ", "shift at equal frequency"},
-{"phase_error", "δΦ", "error of the phase"},
-{"phase_shift_error", "δΔΦ", "error of the shift"},
-{"Omega", "Ω", "frequency"}};
+static const entry by_angle[] = {{"phase", "Φ", "phase"},
+                                 {"phase_shift", "ΔΦ", "phase shift"},
+                                 {"phase_shift_at_frequency", "ΔΦ", "shift at equal frequency"},
+                                 {"phase_error", "δΦ", "error of the phase"},
+                                 {"phase_shift_error", "δΔΦ", "error of the shift"},
+                                 {"Omega", "Ω", "frequency"}};
 
 const char *ks_gauge_words(kerrspin_gauge gauge)
 {
@@ -110,10 +108,14 @@ static const char *find_simple(const char *name, char symbol[KS_LABEL_CHARS])
             return at->words;
         }
     const char *tail = strrchr(name, '_');
-    const char *angle = !tail ? NULL : strcmp(tail, "_phi") == 0 ? "φ" : strcmp(tail, "_r") == 0 || strcmp(tail, "_z") == 0 ? tail + 1 : NULL;
+    const char *angle = !tail                                                ? NULL
+                        : strcmp(tail, "_phi") == 0                          ? "φ"
+                        : strcmp(tail, "_r") == 0 || strcmp(tail, "_z") == 0 ? tail + 1
+                                                                             : NULL;
     for (const entry *at = by_angle; angle && at < by_angle + KS_COUNT(by_angle); at++)
         if (is_stem(at->name, name, (size_t)(tail - name))) {
-            ks_format(symbol, KS_LABEL_CHARS, "%s_{%s}%s", at->symbol, angle, strstr(name, "at_frequency") ? "(Ω)" : "");
+            ks_format(symbol, KS_LABEL_CHARS, "%s_{%s}%s", at->symbol, angle,
+                      strstr(name, "at_frequency") ? "(Ω)" : "");
             return at->words;
         }
     for (kerrspin_gauge gauge = 0; angle && gauge < KERRSPIN_GAUGE_COUNT; gauge++) {
@@ -130,7 +132,8 @@ static const char *find_simple(const char *name, char symbol[KS_LABEL_CHARS])
 static const char *find(const char *name, char symbol[KS_LABEL_CHARS])
 {
     const char *words = find_simple(name, symbol);
-    const bool sigma = strncmp(name, "sigma_", 6) == 0, bias = strncmp(name, "bias_", 5) == 0 && strcmp(name, "bias_is_linear") != 0;
+    const bool sigma = strncmp(name, "sigma_", 6) == 0,
+               bias = strncmp(name, "bias_", 5) == 0 && strcmp(name, "bias_is_linear") != 0;
     if (words || !(sigma || bias))
         return words ? words : "";
     char inner[KS_LABEL_CHARS];
@@ -145,11 +148,13 @@ const char *ks_symbol(const char *name, char text[KS_LABEL_CHARS])
     return text;
 }
 
-const char *ks_symbol_label(const char *name, const char *units, bool magnitude, char text[KS_LABEL_CHARS])
+const char *ks_symbol_label(const char *name, const char *units, bool magnitude,
+                            char text[KS_LABEL_CHARS])
 {
     char symbol[KS_LABEL_CHARS], tidy[KS_LABEL_CHARS];
     const char *words = find(name, symbol), *bar = magnitude ? "|" : "";
-    const size_t used = ks_format(text, KS_LABEL_CHARS, "%s%s%s%.100s%s", words, *words ? " " : "", bar, symbol, bar);
+    const size_t used = ks_format(text, KS_LABEL_CHARS, "%s%s%s%.100s%s", words, *words ? " " : "",
+                                  bar, symbol, bar);
     unformatted(units, "_@&~{}\\", tidy);
     if (strncmp(tidy, "(mu/", 4) == 0)
         ks_format(tidy, sizeof tidy, "(μ/M)^2%s", strstr(units, "2/M") ? "/M" : "");

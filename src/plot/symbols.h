@@ -12,7 +12,8 @@ enum {
 const char *ks_symbol(const char *name, char text[KS_LABEL_CHARS]);
 
 /* What the name means, its symbol and its units. With `magnitude` the symbol is between bars. */
-const char *ks_symbol_label(const char *name, const char *units, bool magnitude, char text[KS_LABEL_CHARS]);
+const char *ks_symbol_label(const char *name, const char *units, bool magnitude,
+                            char text[KS_LABEL_CHARS]);
 
 const char *ks_gauge_words(kerrspin_gauge gauge);
 

@@ -48,11 +48,13 @@ static kerrspin_status begin_figure(ks_canvas *canvas, kerrspin_error *error)
 }
 
 /* Marks each resonance, at the two attributes named. Labels that would crowd are left out. */
-static void draw_resonances(ks_canvas *canvas, const char *x, double x_factor, const char *y, double p_range)
+static void draw_resonances(ks_canvas *canvas, const char *x, double x_factor, const char *y,
+                            double p_range)
 {
     const char *const names[] = {x, y, "ratio_r", "ratio_z", "p"};
     double count = 0, columns[KS_COUNT(names)][KERRSPIN_MAX_RESONANCES], labelled = INFINITY;
-    if (!ks_h5_get_numbers(&canvas->h5, "resonances", "count", 1, &count) || !(count >= 1 && count <= KERRSPIN_MAX_RESONANCES))
+    if (!ks_h5_get_numbers(&canvas->h5, "resonances", "count", 1, &count) ||
+        !(count >= 1 && count <= KERRSPIN_MAX_RESONANCES))
         return;
     for (size_t i = 0; i < KS_COUNT(names); i++)
         if (!ks_h5_get_numbers(&canvas->h5, "resonances", names[i], (size_t)count, columns[i]))
@@ -60,11 +62,13 @@ static void draw_resonances(ks_canvas *canvas, const char *x, double x_factor, c
     for (size_t i = 0; i < (size_t)count; i++)
         if (fabs(columns[4][i] - labelled) > 0.055 * p_range) {
             labelled = columns[4][i];
-            ks_buffer_print(&canvas->script, "set label '%g:%g' at %.9g,%.9g %s font ',10'\n", columns[2][i], columns[3][i],
-                            x_factor * columns[0][i], columns[1][i], x_factor == 1 ? "center offset 0,0.8" : "right offset -1,-0.1");
+            ks_buffer_print(&canvas->script, "set label '%g:%g' at %.9g,%.9g %s font ',10'\n",
+                            columns[2][i], columns[3][i], x_factor * columns[0][i], columns[1][i],
+                            x_factor == 1 ? "center offset 0,0.8" : "right offset -1,-0.1");
         }
-    ks_canvas_curve(canvas, (size_t)count, (ks_strand){columns[0], 1, x_factor}, (ks_strand){columns[1], 1, 1}, false,
-                    "points lt 2 ps 0.9", "resonances Ω_r:Ω_z");
+    ks_canvas_curve(canvas, (size_t)count, (ks_strand){columns[0], 1, x_factor},
+                    (ks_strand){columns[1], 1, 1}, false, "points lt 2 ps 0.9",
+                    "resonances Ω_r:Ω_z");
 }
 
 /* The separatrix at the final x, over a little more than the range of e that the run covers. */
@@ -87,7 +91,8 @@ static void draw_separatrix(ks_canvas *canvas, const track *run)
                     "lines lt 7 dt 2", "separatrix at the final x");
 }
 
-/* Even steps in time are too coarse near the plunge, so the solver's own are drawn if the file has them. */
+/* Even steps in time are too coarse near the plunge, so the solver's own are drawn if the file has
+ * them. */
 static kerrspin_status load_path(ks_canvas *canvas, track *path, kerrspin_error *error)
 {
     if (!ks_h5_has(&canvas->h5, "steps"))
@@ -95,7 +100,9 @@ static kerrspin_status load_path(ks_canvas *canvas, track *path, kerrspin_error 
     for (int i = P; i <= E; i++)
         KS_TRY(ks_canvas_load(canvas, "steps", i == P ? "p" : "e", &path->series[i], error));
     path->count = path->series[P]->count;
-    return path->series[E]->count == path->count ? KERRSPIN_OK : KS_REFUSE(error, "the dataset steps/e has the wrong shape");
+    return path->series[E]->count == path->count
+               ? KERRSPIN_OK
+               : KS_REFUSE(error, "the dataset steps/e has the wrong shape");
 }
 
 kerrspin_status ks_plot_run(ks_canvas *canvas, kerrspin_error *error)
@@ -113,7 +120,8 @@ kerrspin_status ks_plot_run(ks_canvas *canvas, kerrspin_error *error)
 
     ks_canvas_begin_panel(canvas, "p [M]", "eccentricity e", "bottom right");
     ks_buffer_put(&canvas->script, "set yrange [-0.005:*]\n");
-    ks_canvas_curve(canvas, path.count, strand(&path, P, 0), strand(&path, E, 0), false, "lines", "inspiral");
+    ks_canvas_curve(canvas, path.count, strand(&path, P, 0), strand(&path, E, 0), false, "lines",
+                    "inspiral");
     draw_separatrix(canvas, &run);
     draw_resonances(canvas, "p", 1, "e", p_range);
     ks_canvas_end_panel(canvas);

@@ -29,8 +29,8 @@ static const double precision_margin = 1, precision_slack = 1.5;
 /* A row this many thresholds heavy looks four rows away, past a zero in k. */
 static const double strong_row = 300;
 
-/* Beyond this |x|, the modes that turn against the orbit have their weight at k = 0, and the rows that
- * would lead there are fainter still. */
+/* Beyond this |x|, the modes that turn against the orbit have their weight at k = 0, and the rows
+ * that would lead there are fainter still. */
 static const double nearly_equatorial = 0.7;
 
 /* Bins that fall more slowly than the first are not falling; the one before the last is taken to

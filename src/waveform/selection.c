@@ -8,12 +8,14 @@
  * l the second. A run has about ten l, and the ends' tails are bounds. */
 static const double row_share = 0.15, tail_share = 0.4;
 
-/* A derivative's relative error is about the step, times which this many more e-folds of precision are
- * needed. The modes that are not differentiated count as an error of the root of their power. */
+/* A derivative's relative error is about the step, times which this many more e-folds of precision
+ * are needed. The modes that are not differentiated count as an error of the root of their power.
+ */
 static const struct {
     double step, precision, share_left;
-} differences[] = {[KS_ROUGH_DERIVATIVES] = {1e-3, 6, KS_ROUGH_DERIVATIVE_ERROR * KS_ROUGH_DERIVATIVE_ERROR},
-                   [KS_FINE_DERIVATIVES] = {2e-5, 14, 0}};
+} differences[] = {
+    [KS_ROUGH_DERIVATIVES] = {1e-3, 6, KS_ROUGH_DERIVATIVE_ERROR *KS_ROUGH_DERIVATIVE_ERROR},
+    [KS_FINE_DERIVATIVES] = {2e-5, 14, 0}};
 
 /* Chosen modes are solved to this many e-folds beyond the amplitude that may be left out, which
  * covers the cancellation in all but the faintest. */
@@ -241,7 +243,8 @@ static void shorten_list(collector *run)
     qsort(run->list, run->listed, sizeof *run->list, heavier_first);
     for (size_t i = 0; i < run->listed; i++)
         total += run->list[i].weight;
-    while (kept < run->listed && sum < (1 - differences[run->selection->derivatives].share_left) * total)
+    while (kept < run->listed &&
+           sum < (1 - differences[run->selection->derivatives].share_left) * total)
         sum += run->list[kept++].weight;
     run->listed = kept;
     qsort(run->list, run->listed, sizeof *run->list, by_block);

@@ -20,7 +20,10 @@ typedef struct {
     double spin;  /* s */
     double sense; /* voices are labelled as on orbits with this sign of x */
     enum {
- KS_NO_DERIVATIVES, KS_ROUGH_DERIVATIVES, KS_FINE_DERIVATIVES } derivatives;
+        KS_NO_DERIVATIVES,
+        KS_ROUGH_DERIVATIVES,
+        KS_FINE_DERIVATIVES
+    } derivatives;
     const ks_chosen_mode *chosen; /* NULL to choose by power */
     size_t chosen_count;
     /* If not NULL, the power at each frequency in 1/M counts this many times. */

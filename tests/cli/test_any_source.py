@@ -6,7 +6,19 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from program import (GENERIC, REFERENCE, ROOT, SOURCES, YEAR, attempt, command, csv_rows, report, start_of, succeed)
+from program import (
+    GENERIC,
+    REFERENCE,
+    ROOT,
+    SOURCES,
+    YEAR,
+    attempt,
+    command,
+    csv_rows,
+    report,
+    start_of,
+    succeed,
+)
 
 CATALOGUE = ROOT / "tests" / "data" / "catalogue.csv"
 MATCHES = ["frequencies", "turning_points", "shifted"]
@@ -63,14 +75,17 @@ def test_the_whole_catalogue_runs():
 @pytest.mark.parametrize("a", [0, 0.9])
 def test_results_are_smooth_in_the_spin(a):
     shifts = [
-        report("run", GENERIC, binary_a=a + step, spin_match="shifted", stop_years=1)["phase_shift"][2]
+        report("run", GENERIC, binary_a=a + step, spin_match="shifted", stop_years=1)[
+            "phase_shift"
+        ][2]
         for step in ([-1e-3, 0, 1e-3] if a else [0, 1e-3, 2e-3])
     ]
     assert shifts[1] - shifts[0] == pytest.approx(shifts[2] - shifts[1], rel=0.02)
 
 
 @pytest.mark.parametrize(
-    ("a", "e", "x", "years"), [(0.7, 0.4, 1, 4), (0.9, 0.7, 0.5, 2), (0.998, 0.1, -1, 1e-3), (0, 0.8, 0, 30)]
+    ("a", "e", "x", "years"),
+    [(0.7, 0.4, 1, 4), (0.9, 0.7, 0.5, 2), (0.998, 0.1, -1, 1e-3), (0, 0.8, 0, 30)],
 )
 def test_a_time_to_plunge_is_met(a, e, x, years):
     start = {"binary_a": a, "orbit_e": e, "orbit_x": x, "orbit_years_to_plunge": years}
@@ -96,7 +111,9 @@ def test_a_large_error_is_warned_of():
     assert succeed("run", GENERIC).stderr == ""
 
 
-@pytest.mark.parametrize("row", [pytest.param(i, marks=[] if i == 1 else SLOW) for i in (1, *range(3, len(SOURCES), 4))])
+@pytest.mark.parametrize(
+    "row", [pytest.param(i, marks=[] if i == 1 else SLOW) for i in (1, *range(3, len(SOURCES), 4))]
+)
 def test_a_phase_tolerance_is_met(row):
     run = report("run", GENERIC, forcing_phase_tolerance=0.01, **start_of(SOURCES[row]))
     expected = 1e5 * SOURCES[row, 8:11]
@@ -109,7 +126,9 @@ def test_a_phase_tolerance_out_of_reach_says_what_was_reached():
     assert "could not be reached; the phases are good to" in succeed("run", GENERIC, **flat).stderr
 
 
-@pytest.mark.parametrize("row", [pytest.param(i, marks=[] if i == 3 else SLOW) for i in (3, 7, 11, 15, 17)])
+@pytest.mark.parametrize(
+    "row", [pytest.param(i, marks=[] if i == 3 else SLOW) for i in (3, 7, 11, 15, 17)]
+)
 def test_fluxes_along_the_path_match_the_reference_without_any_table(row, monkeypatch):
     monkeypatch.setenv("KERRSPIN_DATA", "nowhere")
     row = REFERENCE[row]
@@ -118,7 +137,9 @@ def test_fluxes_along_the_path_match_the_reference_without_any_table(row, monkey
     assert run["stop_reason"] == "time" and "cache" in run["table"]
     np.testing.assert_allclose([end["p"], end["e"], end["x"]], row[5:8], rtol=2e-5)
     np.testing.assert_allclose(end["phase"], 1e5 * row[8:11], rtol=2e-6)
-    np.testing.assert_allclose(run["phase_shift"], row[11:14], rtol=0, atol=1e-4 * abs(row[11:14]).max())
+    np.testing.assert_allclose(
+        run["phase_shift"], row[11:14], rtol=0, atol=1e-4 * abs(row[11:14]).max()
+    )
     assert (abs(end["phase"] - 1e5 * row[8:11]) < run["phase_error"] + 1e-2 * row[8:11]).all()
 
 
@@ -131,12 +152,25 @@ def test_fluxes_along_the_path_match_the_reference_without_any_table(row, monkey
         ({"orbit_e": 1e-5, "orbit_x": 1, "stop_separatrix_gap": 0.002}, "separatrix"),
         ({"orbit_e": 0, "orbit_x": 1, "binary_a": 0.999, "stop_p": 3}, "p"),
         ({"orbit_e": 0.1, "orbit_x": -1, "orbit_p": 12, "forcing_tolerance": 1e-8}, "separatrix"),
-        ({"orbit_e": 0.55, "orbit_x": 1, "binary_a": 0.3, "orbit_years_to_plunge": 0.05}, "separatrix"),
+        (
+            {"orbit_e": 0.55, "orbit_x": 1, "binary_a": 0.3, "orbit_years_to_plunge": 0.05},
+            "separatrix",
+        ),
         pytest.param({"orbit_e": 0.95, "orbit_p": 30, "stop_years": 1}, "time", marks=SLOW),
         pytest.param({"orbit_e": 0.95, "orbit_x": 1, "orbit_p": 14}, "separatrix", marks=SLOW),
-        pytest.param({"orbit_e": 0.6, "orbit_gap": 0.2, "orbit_backward": "true", "stop_years": 0.02}, "time", marks=SLOW),
         pytest.param(
-            {"binary_a": 0.9354, "binary_mu": 1.5874, "orbit_p": 4.1, "orbit_e": 0.62, "orbit_x": 0.6334583},
+            {"orbit_e": 0.6, "orbit_gap": 0.2, "orbit_backward": "true", "stop_years": 0.02},
+            "time",
+            marks=SLOW,
+        ),
+        pytest.param(
+            {
+                "binary_a": 0.9354,
+                "binary_mu": 1.5874,
+                "orbit_p": 4.1,
+                "orbit_e": 0.62,
+                "orbit_x": 0.6334583,
+            },
             "separatrix",
             marks=SLOW,
         ),
@@ -144,7 +178,9 @@ def test_fluxes_along_the_path_match_the_reference_without_any_table(row, monkey
 )
 def test_every_kind_of_run_outside_the_table(settings, reason):
     run = report("run", GENERIC, spin_match="shifted", **settings)
-    assert run["stop_reason"] == run["spinning"]["stop_reason"] == reason and "cache" in run["table"]
+    assert (
+        run["stop_reason"] == run["spinning"]["stop_reason"] == reason and "cache" in run["table"]
+    )
     assert run["phase_error"][1] < 2e-5 * abs(run["reference"]["phase"][1])
 
 

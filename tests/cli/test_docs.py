@@ -24,7 +24,10 @@ def top_folder(private_folder):
 
 def test_the_readme_shows_the_real_output():
     shown = re.search(r"```text\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1].splitlines()
-    printed = {re.sub(rf"{NUMBER}|\s", "", line): line for line in succeed("run", GENERIC).stdout.splitlines()}
+    printed = {
+        re.sub(rf"{NUMBER}|\s", "", line): line
+        for line in succeed("run", GENERIC).stdout.splitlines()
+    }
     assert len(shown) > 5
     for line in shown:
         real = printed[re.sub(rf"{NUMBER}|\s", "", line)]
@@ -41,21 +44,32 @@ def test_the_tutorial_runs():
 
 def test_the_python_page_runs():
     os.remove("kerrspin")
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL
+    )
     assert len(blocks) == 3
     subprocess.run([sys.executable, "-c", "\n".join(blocks[:2])], check=True, capture_output=True)
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples").glob("*.ipynb")), ids=lambda path: path.stem
+)
 def test_the_notebooks_give_the_answers_that_they_show(path, monkeypatch):
     def answer(notebook):
         outputs = [out for cell in notebook.cells for out in cell.get("outputs", [])]
-        return [float(word) for out in outputs if out.get("name") == "stdout" for word in re.findall(NUMBER, out.text)]
+        return [
+            float(word)
+            for out in outputs
+            if out.get("name") == "stdout"
+            for word in re.findall(NUMBER, out.text)
+        ]
 
     os.remove("kerrspin")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
     shown = answer(nbformat.read(path, 4))
-    assert shown and answer(nbclient.execute(nbformat.read(path, 4))) == pytest.approx(shown, rel=0.05)
+    assert shown and answer(nbclient.execute(nbformat.read(path, 4))) == pytest.approx(
+        shown, rel=0.05
+    )
 
 
 def test_links_lead_somewhere():
@@ -64,12 +78,17 @@ def test_links_lead_somewhere():
             linked = page.parent / target if target else page
             assert linked.exists(), f"{page.name}: {target}"
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE) if anchor else []
-            slugs = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            slugs = [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ]
             assert not anchor or anchor in slugs, f"{page.name}: {target}#{anchor}"
 
 
 def test_the_source_cites_every_equation_and_no_other():
-    numbered = {int(n) for n in re.findall(r"^    \((\d+)\) ", (ROOT / "docs/method.md").read_text(), re.MULTILINE)}
+    numbered = {
+        int(n)
+        for n in re.findall(r"^    \((\d+)\) ", (ROOT / "docs/method.md").read_text(), re.MULTILINE)
+    }
     cited = set()
     for path in (ROOT / "src").rglob("*.[ch]"):
         text = re.sub(r"\s*\n \* ", " ", path.read_text())

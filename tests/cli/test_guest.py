@@ -65,14 +65,18 @@ def test_links_and_modes_are_kept(name, ending):
 
 @pytest.mark.parametrize("name", ["run", "waveform"])
 def test_standard_output_is_written_through(name):
-    piped = subprocess.run(command(name, GENERIC, "-o", "/dev/stdout", stop_years=1e-4), capture_output=True)
+    piped = subprocess.run(
+        command(name, GENERIC, "-o", "/dev/stdout", stop_years=1e-4), capture_output=True
+    )
     Path("piped.h5").write_bytes(piped.stdout)
     with h5py.File("piped.h5") as file:
         assert file.attrs["kind"] == name
 
 
 def test_sigterm_while_writing_leaves_nothing():
-    words = command("waveform", GENERIC, "-o", "w.h5", "--threads=2", stop_years=1, waveform_step_seconds=1)
+    words = command(
+        "waveform", GENERIC, "-o", "w.h5", "--threads=2", stop_years=1, waveform_step_seconds=1
+    )
     with subprocess.Popen(words) as child:
         while child.poll() is None and not list(Path().glob("*.tmp")):
             time.sleep(0.002)
@@ -94,14 +98,18 @@ def run_c(source, *flags):
 
 
 def test_a_host_may_leave_its_hdf5_file_to_be_closed_at_exit():
-    flags = subprocess.getoutput("pkg-config --cflags --libs hdf5-serial || pkg-config --cflags --libs hdf5")
+    flags = subprocess.getoutput(
+        "pkg-config --cflags --libs hdf5-serial || pkg-config --cflags --libs hdf5"
+    )
     table = f'-DTABLE="{FIXTURES / "table-v1.h5"}"'
     run_c(FIXTURES / "host.c", f"-I{ROOT / 'include'}", table, *flags.split())
     with h5py.File("host.h5") as file:
         assert file["answer"][()] == 42
 
 
-@pytest.mark.parametrize("headers", [FIXTURES / "release-0.1.0", ROOT / "include"], ids=["then", "now"])
+@pytest.mark.parametrize(
+    "headers", [FIXTURES / "release-0.1.0", ROOT / "include"], ids=["then", "now"]
+)
 def test_a_program_for_the_first_release_builds_and_runs(headers):
     printed = run_c(FIXTURES / "release-0.1.0" / "program.c", f"-I{headers}").split()
     expected = report("run", GENERIC)["phase_shift"][2]
@@ -109,7 +117,13 @@ def test_a_program_for_the_first_release_builds_and_runs(headers):
     assert float(printed[2]) < 0
 
 
-@pytest.mark.parametrize(("expression", "compiles"), [("dual_mul(f, g)", True), ("f * g", False), ("f + 1", False)])
+@pytest.mark.parametrize(
+    ("expression", "compiles"), [("dual_mul(f, g)", True), ("f * g", False), ("f + 1", False)]
+)
 def test_plain_arithmetic_on_duals_does_not_compile(expression, compiles):
-    Path("use.c").write_text(f'#include "core/dual.h"\ndual use(dual f, dual g) {{ return {expression}; }}')
-    assert (attempt(["cc", "-fsyntax-only", f"-I{ROOT / 'src'}", "use.c"]).returncode == 0) == compiles
+    Path("use.c").write_text(
+        f'#include "core/dual.h"\ndual use(dual f, dual g) {{ return {expression}; }}'
+    )
+    assert (
+        attempt(["cc", "-fsyntax-only", f"-I{ROOT / 'src'}", "use.c"]).returncode == 0
+    ) == compiles

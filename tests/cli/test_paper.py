@@ -20,7 +20,9 @@ def geodesic(*elements):
 
 def jacobian(name, a, orbit, step):
     """In (p, e, x), by central differences."""
-    sides = [[geodesic(a, *(orbit + sign * move))[name] for move in step * np.eye(3)] for sign in (1, -1)]
+    sides = [
+        [geodesic(a, *(orbit + sign * move))[name] for move in step * np.eye(3)] for sign in (1, -1)
+    ]
     return np.subtract(*sides).T / (2 * step)
 
 
@@ -35,9 +37,18 @@ def test_frequency_shifts():
         at = geodesic(0.95, *orbit)
         (energy, Lz, K), mino = at["constants"], at["mino_frequencies"]
         shifted = np.array(at["frequencies"]) * 1.5 * mino[4] / (mino[3] * np.sqrt(K))
-        constants = [(1 - energy**2) / 2, 0.95 - Lz * energy / 2, 2.85 * (Lz - 0.95 * energy) - K * energy]
-        slopes = jacobian("frequencies", 0.95, orbit, 1e-4) @ np.linalg.inv(jacobian("constants", 0.95, orbit, 1e-4))
-        for gauge, expected in [("shifted", shifted), ("constants", shifted + slopes @ constants / np.sqrt(K))]:
+        constants = [
+            (1 - energy**2) / 2,
+            0.95 - Lz * energy / 2,
+            2.85 * (Lz - 0.95 * energy) - K * energy,
+        ]
+        slopes = jacobian("frequencies", 0.95, orbit, 1e-4) @ np.linalg.inv(
+            jacobian("constants", 0.95, orbit, 1e-4)
+        )
+        for gauge, expected in [
+            ("shifted", shifted),
+            ("constants", shifted + slopes @ constants / np.sqrt(K)),
+        ]:
             drawn = [found[f"{gauge}_Omega1_{angle}"][row] for angle in ANGLES]
             assert drawn == pytest.approx(expected, rel=1e-4)
 
@@ -47,10 +58,17 @@ def test_isofrequency_lines(name):
     """The frequencies' determinant changes sign within 2% of each line's gap."""
     found = figure(name)
     for row in range(4, 405, 81):
-        a, x = (found[key][row] if key in found else usual for key, usual in [("binary.a", 0.95), ("orbit.x", 0.5)])
-        gap, separatrix, e = (found[key][row] for key in ["isofrequency_gap", "separatrix", "orbit.e"])
+        a, x = (
+            found[key][row] if key in found else usual
+            for key, usual in [("binary.a", 0.95), ("orbit.x", 0.5)]
+        )
+        gap, separatrix, e = (
+            found[key][row] for key in ["isofrequency_gap", "separatrix", "orbit.e"]
+        )
         inner, outer = (
-            np.linalg.det(jacobian("frequencies", a, np.array([separatrix + share * gap, e, x]), 3e-4 * gap))
+            np.linalg.det(
+                jacobian("frequencies", a, np.array([separatrix + share * gap, e, x]), 3e-4 * gap)
+            )
             for share in (0.98, 1.02)
         )
         assert inner * outer < 0
@@ -65,12 +83,20 @@ def test_modes():
         flags = (f"--{n}={v}" for n, v in zip("pex", orbit + step * xi, strict=True))
         solved = report("flux", "--a=0.9", *flags, f"--mode=2,2,0,{k}")
         return [
-            np.array([*solved[amplitude]["infinity"], solved["infinity"][part][0] + solved["horizon"][part][0]])
+            np.array(
+                [
+                    *solved[amplitude]["infinity"],
+                    solved["infinity"][part][0] + solved["horizon"][part][0],
+                ]
+            )
             for amplitude, part in [("amplitude", "geodesic"), ("amplitude_spin", "spin")]
         ]
 
     for row in (6, 9, 10, 12):
         k = int(found["mode.k"][row])
         expected = mode(k, 0)[1] - (mode(k, 1e-4)[0] - mode(k, -1e-4)[0]) / 2e-4
-        drawn = [found[name][row] for name in ["amplitude_spin_re", "amplitude_spin_im", "energy_flux_spin"]]
+        drawn = [
+            found[name][row]
+            for name in ["amplitude_spin_re", "amplitude_spin_im", "energy_flux_spin"]
+        ]
         assert drawn == pytest.approx(expected, rel=1e-5, abs=0)

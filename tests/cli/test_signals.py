@@ -17,7 +17,11 @@ FAST = {"binary_mu": 200, "orbit_e": 0.15}
 def test_the_files_hold_the_strain_and_its_voices():
     summary = report("waveform", GENERIC, **SHORT, waveform_voices=10000, output_samples=2)
     succeed("waveform", GENERIC, "-o", "w.csv", **SHORT)
-    assert (summary["samples"], summary["step_seconds"], summary["stop_reason"]) == (3156, 10, "time")
+    assert (summary["samples"], summary["step_seconds"], summary["stop_reason"]) == (
+        3156,
+        10,
+        "time",
+    )
     with h5py.File("output/generic-waveform.h5") as file:
         assert (file.attrs["kind"], file.attrs["format_version"]) == ("waveform", 1)
         assert list(file["t_seconds"]) == list(range(0, 31560, 10))
@@ -41,8 +45,12 @@ def test_chosen_modes_and_ecliptic_angles():
 
 
 def test_four_years_at_five_seconds_take_little_memory():
-    words = command("waveform", GENERIC, "-o", "w.h5", orbit_years_to_plunge=4, waveform_step_seconds=5)
-    with subprocess.Popen(["sh", "-c", 'ulimit -d 300000 && exec "$@"', "sh", *words], stdout=subprocess.DEVNULL) as child:
+    words = command(
+        "waveform", GENERIC, "-o", "w.h5", orbit_years_to_plunge=4, waveform_step_seconds=5
+    )
+    with subprocess.Popen(
+        ["sh", "-c", 'ulimit -d 300000 && exec "$@"', "sh", *words], stdout=subprocess.DEVNULL
+    ) as child:
         assert child.wait() == 0
     with h5py.File("w.h5") as file:
         assert file["h_cross"].size == pytest.approx(4 * YEAR / 5, rel=1e-4)
@@ -78,14 +86,22 @@ def test_the_report_and_files_of_a_measurement():
     np.testing.assert_allclose(product, np.eye(10), atol=1e-3)
     succeed("fisher", GENERIC, "-o", "f.csv", **settings)
     with h5py.File("output/generic-fisher.h5") as file:
-        assert list(file["parameters"].asstr()) == [row["parameter"] for row in csv_rows("f.csv")] == names
+        assert (
+            list(file["parameters"].asstr())
+            == [row["parameter"] for row in csv_rows("f.csv")]
+            == names
+        )
         assert np.array_equal(file["covariance"], covariance)
         Path("again.cfg").write_text(file.attrs["config"])
     assert report("fisher", "again.cfg") == found
-    assert report("waveform", "again.cfg")["distance_gpc"] == pytest.approx(found["distance_gpc"], rel=1e-3)
+    assert report("waveform", "again.cfg")["distance_gpc"] == pytest.approx(
+        found["distance_gpc"], rel=1e-3
+    )
     succeed("plot", "output/generic-fisher.h5", "-o", "corner.svg", "--y", "e,chi,phase_r")
     assert "the fit without spin" in Path("corner.svg").read_text()
-    assert "free parameters" in refusal("plot", "output/generic-fisher.h5", "-o", "c.svg", "--y", "a")
+    assert "free parameters" in refusal(
+        "plot", "output/generic-fisher.h5", "-o", "c.svg", "--y", "a"
+    )
 
 
 def test_a_spin_that_cannot_be_measured_gets_no_error_bar():
@@ -100,7 +116,10 @@ def test_scan_rows_are_the_single_measurements():
     first, flat = csv_rows("s.csv")
     for name in ["snr", "mismatch", "residual_mismatch"]:
         assert float(first[name]) == single[name]
-    assert (float(first["sigma_chi"]), float(first["bias_e"])) == (single["sigma"]["chi"], single["bias"]["e"])
+    assert (float(first["sigma_chi"]), float(first["bias_e"])) == (
+        single["sigma"]["chi"],
+        single["bias"]["e"],
+    )
     assert flat["sigma_x"] == "" and float(flat["sigma_chi"]) > 0
 
 
@@ -113,4 +132,6 @@ def test_a_noise_file_lies_beside_its_config_and_is_never_replaced():
     with h5py.File("w.h5") as file:
         energy = 10 * (file["h_plus"][:] ** 2 + file["h_cross"][:] ** 2).sum()
     assert snr == pytest.approx(np.sqrt(2 * energy / 1e-40), rel=0.01)
-    assert "would replace the input" in refusal("fisher", "sub/my.cfg", "-o", "sub/flat.csv", **FAST)
+    assert "would replace the input" in refusal(
+        "fisher", "sub/my.cfg", "-o", "sub/flat.csv", **FAST
+    )

@@ -16,7 +16,7 @@ def config(orbit, binary="M = 1e6; mu = 10; a = 0.9; chi = 1;"):
 def test_the_names_of_few():
     Path("rows.csv").write_text("m1,m2,a,p0,e0,xI0\n2e6,20,0.6,9,0.2,0.8\n")
     assert "total mass" in succeed("scan", GENERIC, "-o", "s.csv", scan_file="rows.csv").stderr
-    names = [f"--set={item}" for item in "m1=2e6 m2=20 a=0.6 p0=9 e0=0.2 xI0=0.8".split()]
+    names = [f"--set={item}" for item in ["m1=2e6", "m2=20", "a=0.6", "p0=9", "e0=0.2", "xI0=0.8"]]
     assert "total mass" in succeed("run", GENERIC, *names).stderr
     own = report("run", config("p = 9; e = 0.2; x = 0.8;", "M = 2e6; mu = 20; a = 0.6; chi = 1;"))
     assert report("run", GENERIC, *names)["phase_shift"] == own["phase_shift"]
@@ -38,10 +38,15 @@ def test_every_way_to_give_an_orbit_gives_the_same_one(seed):
         {"p": p, "e": e, "Y": Lz / np.sqrt(Lz**2 + Q)},
     ]
     for way in ways:
-        flags = [f"--{key.replace('_', '-').replace('Omega', 'omega')}={value}" for key, value in way.items()]
+        flags = [
+            f"--{key.replace('_', '-').replace('Omega', 'omega')}={value}"
+            for key, value in way.items()
+        ]
         found = report("orbit", "--a", a, *flags)
         assert [found[name] for name in "pex"] == pytest.approx([p, e, x], rel=1e-8)
-        keys = "".join(f"{'energy' if key == 'E' else key} = {value};" for key, value in way.items())
+        keys = "".join(
+            f"{'energy' if key == 'E' else key} = {value};" for key, value in way.items()
+        )
         run = report("run", config(keys, f"M = 1e6; mu = 10; a = {a};"), stop_years=1)
         assert [run["p0"], run["e0"], run["x0"]] == pytest.approx([p, e, x], rel=1e-8)
 
@@ -62,7 +67,9 @@ def test_mu_from_a_start_and_a_time_to_plunge():
     start = config("p = 10; e = 0.3; x = 0.5; years_to_plunge = 1.5;", "M = 1e6; a = 0.9; chi = 1;")
     run = report("run", start)
     assert run["reference"]["t_seconds"] == pytest.approx(1.5 * YEAR, rel=1e-8) and run["p0"] == 10
-    assert run["mu"] * 1.5 * YEAR == pytest.approx(10 * report("run", GENERIC)["reference"]["t_seconds"])
+    assert run["mu"] * 1.5 * YEAR == pytest.approx(
+        10 * report("run", GENERIC)["reference"]["t_seconds"]
+    )
 
 
 def test_resonances_are_listed_where_the_frequencies_have_their_ratio():
@@ -74,7 +81,9 @@ def test_resonances_are_listed_where_the_frequencies_have_their_ratio():
         radial, polar, _ = report("orbit", "--a", 0.9, *flags)["frequencies"]
         assert radial / polar == pytest.approx(np.divide(*resonance["ratio"]), rel=1e-8)
     with h5py.File("output/generic.h5") as file:
-        assert list(file["resonances"].attrs["t_seconds"]) == [r["t_seconds"] for r in run["resonances"]]
+        assert list(file["resonances"].attrs["t_seconds"]) == [
+            r["t_seconds"] for r in run["resonances"]
+        ]
     succeed("plot", "output/generic.h5", "-o", "run.svg")
     assert "2:3" in Path("run.svg").read_text()
 

@@ -40,7 +40,9 @@ def launch(*words, launcher=("mpirun", "-n", "2"), **variables):
         pytest.skip("no MPI")
     permits = ["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe"]
     environment = {f"OMPI_{permit}": "1" for permit in permits}
-    environment.update(OMPI_MCA_btl="self,vader", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe")
+    environment.update(
+        OMPI_MCA_btl="self,vader", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe"
+    )
     return attempt([*launcher, *words], env={**os.environ, **environment, **variables})
 
 
@@ -65,7 +67,14 @@ def test_ranks_with_different_grids_lose_no_table():
     done = launch(*one, ":", "-n", "1", *other, launcher=("mpirun", "-n", "1"))
     assert done.returncode == 0, done.stderr
     assert identity("one.h5") == report(*BUILD, "-o", "t.h5")["identity"] != identity("other.h5")
-    clash = launch(*one, ":", "-n", "1", *command(*BUILD, "-o", "one.h5", table_a=0.4), launcher=("mpirun", "-n", "1"))
+    clash = launch(
+        *one,
+        ":",
+        "-n",
+        "1",
+        *command(*BUILD, "-o", "one.h5", table_a=0.4),
+        launcher=("mpirun", "-n", "1"),
+    )
     assert clash.returncode == 2 and "different grids" in clash.stderr
 
 
@@ -191,7 +200,9 @@ def test_a_table_over_spins_is_refined_without_solving_an_orbit_twice():
     assert coarse["format_version"] == 2 and "135 " in done.stderr
     with h5py.File("coarse.h5") as old, h5py.File("fine.h5") as new:
         assert np.array_equal(new["scaled/f0"][:, :, :, ::2], old["scaled/f0"][:])
-    errors = [report("table", "check", f"{name}.h5", "--samples", 4)["f0"] for name in ("coarse", "fine")]
+    errors = [
+        report("table", "check", f"{name}.h5", "--samples", 4)["f0"] for name in ("coarse", "fine")
+    ]
     assert 2 * errors[1] < errors[0] < 1e-2
 
 

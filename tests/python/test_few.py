@@ -84,7 +84,9 @@ def test_a_named_table_and_pickling():
 @pytest.mark.parametrize(("a", "e", "x"), [(0.9, 0.3, 0.5), (0.43, 0.2, -0.7), (0.7, 0.5, 1.0)])
 def test_get_p_at_t(trajectory, a, e, x):
     p = get_p_at_t(trajectory, 2.0, [1e6, 10.0, a, e, x, 0.0])
-    assert p == pytest.approx(kerrspin.inspiral(M=1e6, mu=10, a=a, e=e, x=x, years_to_plunge=2).p0, rel=1e-4)
+    assert p == pytest.approx(
+        kerrspin.inspiral(M=1e6, mu=10, a=a, e=e, x=x, years_to_plunge=2).p0, rel=1e-4
+    )
 
 
 def test_few_gets_a_table_s_self_force_terms():
@@ -94,7 +96,16 @@ def test_few_gets_a_table_s_self_force_terms():
         file["self_force/omega"] = np.broadcast_to([0.01, 0.02, 0.03], file["forcing/f0"].shape)
     named = EMRIInspiral(func=SpinningSecondary, table="sf.h5")
     _, p, _, _, phi, *_ = named(M1, M2, 0.5, 12.0, 0.25, 0.65, T=0.001, err=1e-12)
-    source = {"M": M1, "mu": M2, "a": 0.5, "p": 12, "e": 0.25, "x": 0.65, "years": 0.001, "table": "sf.h5"}
+    source = {
+        "M": M1,
+        "mu": M2,
+        "a": 0.5,
+        "p": 12,
+        "e": 0.25,
+        "x": 0.65,
+        "years": 0.001,
+        "table": "sf.h5",
+    }
     ours, plain = (kerrspin.inspiral(**source, self_force=on).reference for on in (True, False))
     assert [p[-1], phi[-1]] == pytest.approx([ours.p[-1], ours.phase[-1, 2]], rel=1e-8)
     assert p[-1] != pytest.approx(plain.p[-1], rel=1e-3)

@@ -53,7 +53,9 @@ def check_against_samples(source, found):
     column = found.covariance[found.parameters.index("chi")] / found.sigma["chi"]
     steps = dict(zip(found.parameters, column, strict=True))
     size = 0.005 * min(1, 1 / found.sigma["chi"]) * np.sign(steps.get("a", 1))
-    first, second = (spectrum(moved(source, {n: f * size * s for n, s in steps.items()})) for f in (1, 2))
+    first, second = (
+        spectrum(moved(source, {n: f * size * s for n, s in steps.items()})) for f in (1, 2)
+    )
     slope = (4 * first - second - 3 * with_spin) / (2 * size)
     assert np.linalg.norm(slope) == pytest.approx(1, rel=0.05)
 
@@ -83,10 +85,13 @@ def test_every_derivative_is_that_of_the_sampled_waveform():
     source = {**SOURCE, "years": 0.04, "max_l": 3}
     found = kerrspin.fisher(**source)
     sizes = np.sqrt(np.diag(found.fisher))
-    slopes = np.array([
-        (spectrum(moved(source, {name: step})) - spectrum(moved(source, {name: -step}))) / (2 * step)
-        for name, step in zip(found.parameters, 0.01 * found.snr / sizes, strict=True)
-    ])
+    slopes = np.array(
+        [
+            (spectrum(moved(source, {name: step})) - spectrum(moved(source, {name: -step})))
+            / (2 * step)
+            for name, step in zip(found.parameters, 0.01 * found.snr / sizes, strict=True)
+        ]
+    )
     difference = (slopes.conj() @ slopes.T).real - found.fisher
     assert abs(difference / np.outer(sizes, sizes)).max() < 0.01
 
@@ -134,7 +139,9 @@ def test_fixed_parameters_and_a_given_snr():
     assert "chi" not in kerrspin.fisher(**SOURCE, fixed=["chi"]).sigma
 
 
-@pytest.mark.parametrize("changes", [{"e": 1e-9}, {"x": 1 - 1e-15}, {"years": 1e-5}, {"a": 1e-13, "p": 11.5}])
+@pytest.mark.parametrize(
+    "changes", [{"e": 1e-9}, {"x": 1 - 1e-15}, {"years": 1e-5}, {"a": 1e-13, "p": 11.5}]
+)
 def test_no_huge_number_is_given_as_an_error(changes, caplog):
     found = kerrspin.fisher(**{**SOURCE, "match": "shifted", **changes}, snr=100)
     assert found.left_out and "cannot be measured" in caplog.text
@@ -145,11 +152,15 @@ def test_no_huge_number_is_given_as_an_error(changes, caplog):
 def test_the_noise_curve_and_a_file_of_it(caplog):
     f = np.geomspace(1e-4, 0.2, 1500)
     np.testing.assert_allclose(kerrspin.noise_density(f), lisa_noise(f), rtol=1e-4)
-    np.testing.assert_allclose(kerrspin.noise_density(f, "lisa", 0), lisa_noise(f, False), rtol=1e-4)
+    np.testing.assert_allclose(
+        kerrspin.noise_density(f, "lisa", 0), lisa_noise(f, False), rtol=1e-4
+    )
     rows = [f"{frequency:.8E};{4 * lisa_noise(frequency):.8E}".replace(".", ",") for frequency in f]
     Path("noise.csv").write_bytes("\r\n".join(["Rauschen", "f;Sn", *rows[::-1]]).encode("utf-16"))
     usual = kerrspin.fisher(**SOURCE)
-    assert kerrspin.fisher(**SOURCE, noise="noise.csv").snr == pytest.approx(usual.snr / 2, rel=1e-4)
+    assert kerrspin.fisher(**SOURCE, noise="noise.csv").snr == pytest.approx(
+        usual.snr / 2, rel=1e-4
+    )
     assert "span" not in caplog.text
     np.savetxt("short.txt", np.transpose([f, lisa_noise(f)])[f < 0.006])
     assert kerrspin.fisher(**SOURCE, noise="short.txt").snr < usual.snr

@@ -33,7 +33,9 @@ def close(one, other, tolerance):
     assert abs(one - other).max() <= tolerance * abs(other).max()
 
 
-@pytest.mark.parametrize("rows", REFERENCE, ids=lambda rows: "-".join(f"{v:g}" for v in rows[0, :8]))
+@pytest.mark.parametrize(
+    "rows", REFERENCE, ids=lambda rows: "-".join(f"{v:g}" for v in rows[0, :8])
+)
 def test_reference_waveforms(rows):
     a, p, e, x, theta, phi, max_l, *phases = rows[0, :10]
     found = geodesic(
@@ -50,7 +52,9 @@ def test_far_out_it_is_the_quadrupole_formula(x, monkeypatch):
     mean = anomaly = 2 * np.pi * np.arange(201) / 200
     for _ in range(40):
         anomaly = mean + e * np.sin(anomaly)
-    true = 2 * np.arctan2(np.sqrt(1 + e) * np.sin(anomaly / 2), np.sqrt(1 - e) * np.cos(anomaly / 2))
+    true = 2 * np.arctan2(
+        np.sqrt(1 + e) * np.sin(anomaly / 2), np.sqrt(1 - e) * np.cos(anomaly / 2)
+    )
     north, onward = np.array([abs(x), 0, np.sqrt(1 - x * x)]), np.array([0, np.sign(x), 0])
     radial = np.outer(np.cos(true), north) + np.outer(np.sin(true), onward)
     velocity = (np.outer(-np.sin(true), north) + np.outer(e + np.cos(true), onward)) / np.sqrt(p)
@@ -98,7 +102,11 @@ def test_it_is_continuous_through_a_polar_orbit(backward):
 
 @pytest.mark.parametrize(
     ("limit", "near"),
-    [({"x": 1}, {"x": 1 - 1e-10}), ({"x": -1, "p": 13}, {"x": -1 + 1e-10}), ({"e": 0}, {"e": 1e-5})],
+    [
+        ({"x": 1}, {"x": 1 - 1e-10}),
+        ({"x": -1, "p": 13}, {"x": -1 + 1e-10}),
+        ({"e": 0}, {"e": 1e-5}),
+    ],
 )
 def test_it_tends_to_the_equatorial_and_spherical_ones(limit, near):
     source = {**SOURCE, **limit, "match": "shifted", "tolerance": 1e-10, "phases": (1, 2, 3)}
@@ -119,7 +127,10 @@ def check_tolerance(seed, most_e, years):
     for tolerance in (1e-2, 1e-5):
         parts = np.array_split(strain(wave(source, tolerance=tolerance)), 8)
         assert mismatch(np.concatenate(parts), tight) < tolerance
-        pairs = [*zip(parts, np.array_split(tight, 8), strict=True), (parts[-1][-2000:], tight[-2000:])]
+        pairs = [
+            *zip(parts, np.array_split(tight, 8), strict=True),
+            (parts[-1][-2000:], tight[-2000:]),
+        ]
         assert max(mismatch(*pair) for pair in pairs) < tolerance
 
 
@@ -149,7 +160,9 @@ def test_voices_carry_the_spinning_body_s_phases():
     body = found.inspiral.spinning
     voices = found.voices(20, body.t_seconds)
     np.testing.assert_allclose(voices.phase, voices.harmonic[:, ::-1] @ body.phase.T, atol=1e-3)
-    np.testing.assert_allclose(voices.frequency, voices.harmonic[:, ::-1] @ body.frequency.T, rtol=1e-7)
+    np.testing.assert_allclose(
+        voices.frequency, voices.harmonic[:, ::-1] @ body.frequency.T, rtol=1e-7
+    )
     assert abs(body.phase - found.inspiral.reference.phase).max() > 0.1
 
 
@@ -176,7 +189,9 @@ def test_mode_lists_count_no_mode_twice(x):
     close(strain(wave(source, modes=mirrors + modes + modes[:1])), whole, 1e-12)
     halves = [strain(wave(source, modes=half, mirror_modes=False)) for half in (modes, mirrors)]
     close(sum(halves), whole, 1e-6)
-    every = [(2, m, n, k) for m in range(3) for n in range(-6, 13) for k in range(-6, 7) if m or n or k]
+    every = [
+        (2, m, n, k) for m in range(3) for n in range(-6, 13) for k in range(-6, 7) if m or n or k
+    ]
     close(strain(wave(source, modes=every, tolerance=1e-6)), strain(wave(source, max_l=2)), 2e-2)
     single = wave(source, modes=modes[:1], mirror_modes=False).voices(t_seconds=[0])
     assert single.harmonic.tolist() == [[2, 0, 0]] and np.sign(single.frequency[0, 0]) == np.sign(x)
@@ -212,7 +227,9 @@ def test_a_voice_whose_frequency_passes_zero_has_no_spike():
 
 
 @pytest.mark.parametrize("backward", [False, True])
-@pytest.mark.parametrize(("steps", "samples"), [(1000, 1001), (1000 - 1e-9, 1001), (999.99, 1000), (0.5, 1)])
+@pytest.mark.parametrize(
+    ("steps", "samples"), [(1000, 1001), (1000 - 1e-9, 1001), (999.99, 1000), (0.5, 1)]
+)
 def test_the_length_is_the_whole_steps_and_one(steps, samples, backward):
     for step in (10, 0.1, 7.3):
         found = wave(years=steps * step / YEAR, step_seconds=step, max_l=2, backward=backward)

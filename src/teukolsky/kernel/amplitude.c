@@ -40,7 +40,8 @@ static rdual horizon_factor(const batch *modes)
     return r_scale(r_div(top, starobinsky), 256 * diameter2 * diameter2 * diameter);
 }
 
-/* 2 pi Delta (1 + s E / (2 sqrt K)) / Upsilon_t(s), with Delta at periapsis. The front of eq. (24). */
+/* 2 pi Delta (1 + s E / (2 sqrt K)) / Upsilon_t(s), with Delta at periapsis. The front of eq. (24).
+ */
 static rdual orbit_factor(const batch *modes)
 {
     const ks_geodesic *g = modes->geodesic;

@@ -81,7 +81,8 @@ static bool leave_horizon(stepper *walk, double h, node_pair *f)
     return false;
 }
 
-/* The solution that is ingoing at the horizon, at periapsis and in the outgoing form. R- of eqs. (20) and (21). */
+/* The solution that is ingoing at the horizon, at periapsis and in the outgoing form. R- of eqs.
+ * (20) and (21). */
 static bool reach_from_horizon(stepper *walk, node_pair *f, vec *scale)
 {
     const batch *modes = walk->modes;
@@ -151,7 +152,8 @@ static mask sum_asymptotic(const stepper *walk, cvec r, node_pair *f)
 }
 
 /* The solution that is outgoing at infinity, at apoapsis. It starts far along the imaginary
- * direction in which it decays, so it grows all the way down to the real axis. R+ of eqs. (20) and (21). */
+ * direction in which it decays, so it grows all the way down to the real axis. R+ of eqs. (20) and
+ * (21). */
 static bool reach_from_infinity(stepper *walk, node_pair *f, vec *scale)
 {
     const batch *modes = walk->modes;
