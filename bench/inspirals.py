@@ -19,7 +19,7 @@ M1, M2 = 1e6, 10.0
 
 def ours(a: float, x: float, gap: float, **options: Any) -> kerrspin.Inspiral:
     """FEW's equations are ours with the total mass for M and the reduced mass for mu."""
-    masses = {"M": M1 + M2, "mu": M1 * M2 / (M1 + M2)}
+    masses: dict[str, Any] = {"M": M1 + M2, "mu": M1 * M2 / (M1 + M2)}
     return kerrspin.inspiral(**masses, a=a, chi=1, p=10, e=0.3, x=x, separatrix_gap=gap, **options)
 
 

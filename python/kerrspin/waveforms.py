@@ -82,7 +82,7 @@ class Waveform:
         weakref.finalize(self, library.kerrspin_strain_free, self._handle)
         info = library.kerrspin_waveform_describe(amplitudes.handle).contents
         strain = library.kerrspin_strain_describe(self._handle).contents
-        self._first_step, self._ends = strain.first_step, tuple(info.t_seconds)
+        self._first_step, self._ends = strain.first_step, array(info.t_seconds)
         self.inspiral = found
         self.samples: int = strain.samples
         self.step_seconds: float = strain.step_seconds
@@ -126,7 +126,9 @@ class Waveform:
 
     def voices(self, count: int | None = None, t_seconds: ArrayLike | None = None) -> Voices:
         """The strongest voices, or all; by default at 1000 even steps over the run."""
-        times = array(np.linspace(*self._ends, 1000) if t_seconds is None else t_seconds).ravel()
+        times = array(
+            np.linspace(self._ends[0], self._ends[1], 1000) if t_seconds is None else t_seconds
+        ).ravel()
         rows = self.voice_count if count is None else min(count, self.voice_count)
         samples, harmonics = np.empty((rows, times.size), _VOICE_SAMPLE), []
         for voice, row in enumerate(samples):

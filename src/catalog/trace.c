@@ -33,7 +33,7 @@ static bool quadrupole_rates(double a, const dual orbit[3], ks_place *place, dua
 static kerrspin_status differentiate(const tracer *run, ks_waypoint *at, kerrspin_error *error)
 {
     const double a = run->problem.a, *y = at->y;
-    dual orbit[3] = {{y[0], 0}, {y[1], 0}, {y[2], 0}}, rates[3];
+    dual orbit[3] = {{y[0], 0}, {y[1], 0}, {y[2], 0}}, rates[3] = {{0}};
     ks_place place;
     bool found = run->model ? ks_table_locate_nearest(run->model, a, orbit, &place)
                             : quadrupole_rates(a, orbit, &place, rates);

@@ -112,13 +112,15 @@ static kerrspin_status add_span(integrator *run, int span, ks_integrals *sums,
     const kerrspin_waveform *waveform = run->integrand->waveform;
     const double *ends = waveform->amplitudes.spans[span].progress;
     KS_TRY(ks_chords_init(&run->chords, span, run->integrand->view, error));
-    for (double from = ends[0], to; from != ends[1];
-         from = to) { /* NOLINT(cert-flp30-c): it ends there exactly */
+    double to = ends[0];
+    while (to != ends[1]) { /* the last piece ends there exactly */
+        const double from = to;
         to = ks_piece_end(waveform, span, from, nodal_angle, run);
         KS_TRY(add_derivatives(run, from, to, sums, error));
     }
-    for (double from = ends[0], to; from != ends[1] && waveform->problem.chi != 0;
-         from = to) { /* NOLINT(cert-flp30-c) */
+    to = ends[0];
+    while (to != ends[1] && waveform->problem.chi != 0) {
+        const double from = to;
         to = ks_piece_end(waveform, span, from, lag_angle, run);
         add_overlap(run, from, to);
     }

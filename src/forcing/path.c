@@ -108,7 +108,7 @@ void ks_path_evaluate(const ks_path_place *place, bool rival, int order, dual sc
 
 ks_path_point ks_path_at(const ks_path *path, bool rival, double u)
 {
-    dual basis[KS_PATH_TERMS];
+    dual basis[KS_PATH_TERMS] = {{0}};
     const ks_segment *segment = tabulate_basis(path, dual_constant(u), basis);
     ks_path_point sum = {0};
     for (int c = 0; c < KS_PATH_TERMS; c++)

@@ -112,7 +112,7 @@ kerrspin_status ks_slice_prepare(kerrspin_table *table, double a, kerrspin_error
     table->info.a = table->info.a_range[0] = table->info.a_range[1] = a;
     describe(table, &data->chart);
 
-    double weights[2][KERRSPIN_MAX_AXIS_NODES];
+    double weights[2][KERRSPIN_MAX_AXIS_NODES] = {{0}};
     for (int rival = 0; rival < 2; rival++) {
         table->interpolant[rival] = parent->interpolant[rival];
         weigh_spins(&parent->spin_axis[rival], data->array[KS_A_FRACTION],

@@ -174,7 +174,8 @@ kerrspin_status ks_solver_keep_step(ks_solver *solver, ks_dense_step *kept, kerr
         return stalled(solver, CV_BAD_T, error);
     const int size = ks_state_size(solver->equations);
     double share = 1;
-    for (int k = 0; k <= kept->order; share /= ++k) {
+    for (int k = 0; k <= kept->order; k++) {
+        share /= k ? k : 1;
         const int flag = CVodeGetDky(solver->cvode, kept->origin, k, solver->scratch);
         if (flag != CV_SUCCESS)
             return stalled(solver, flag, error);

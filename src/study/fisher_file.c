@@ -64,17 +64,18 @@ static void put_rows(ks_buffer *out, const kerrspin_fisher *fisher, size_t count
                      const kerrspin_parameter *order)
 {
     ks_buffer_put(out, "parameter,value,sigma,bias");
-    for (size_t j = 0; j < 2 * count; j++)
-        ks_buffer_print(out, ",%s_%s", j < count ? "fisher" : "covariance",
-                        kerrspin_parameter_name(order[j % count]));
+    for (int i = 0; i < 2; i++)
+        for (size_t j = 0; j < count; j++)
+            ks_buffer_print(out, ",%s_%s", i ? "covariance" : "fisher",
+                            kerrspin_parameter_name(order[j]));
     for (const kerrspin_parameter *row = order; row < order + count; row++) {
         ks_buffer_print(out, "\n%s", kerrspin_parameter_name(*row));
         put_cell(out, fisher->value[*row]);
         put_cell(out, fisher->sigma[*row]);
         put_cell(out, fisher->bias[*row]);
-        for (size_t j = 0; j < 2 * count; j++)
-            put_cell(out,
-                     (j < count ? fisher->fisher : fisher->covariance)[*row][order[j % count]]);
+        for (int i = 0; i < 2; i++)
+            for (size_t j = 0; j < count; j++)
+                put_cell(out, (i ? fisher->covariance : fisher->fisher)[*row][order[j]]);
     }
     ks_buffer_put(out, "\n");
 }

@@ -12,7 +12,7 @@ kerrspin_status ks_forcing_solve(kerrspin_elements elements, const kerrspin_flux
                                  kerrspin_flux *flux, kerrspin_error *error);
 
 /* The rough time of that at a tolerance of 1e-6, in seconds on one core of 2025. */
-double ks_forcing_cost(kerrspin_elements elements);
+double ks_forcing_cost(kerrspin_elements at);
 
 /* f = -(dC/dy)^-1 [F + s (dC'/dy) f0], each as a value and a spin part. */
 void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], dual forcing[3]);

@@ -238,8 +238,8 @@ static kerrspin_status sum_multipoles(summation *run, double share, ks_sum *sum,
 {
     const int max_l = run->goal->max_l > 0 ? run->goal->max_l : KERRSPIN_MAX_L;
     double omitted = 0, noise_squared = 0, change[KS_BOUNDARIES][2] = {{0}}, ratio[KS_BOUNDARIES];
-    const int usual_rows =
-        20;                /* of l = 2; as a floor it keeps special orbits, with few, as tight */
+    /* Of l = 2; as a floor it keeps special orbits, with few, as tight. */
+    const int usual_rows = 20;
     double slowness = 0.3; /* the ratio of terms, before there is one to measure */
     int rows = usual_rows, solved[KERRSPIN_MAX_L], count = 0;
     sum->total = (ks_action_fluxes){0};
@@ -253,7 +253,8 @@ static kerrspin_status sum_multipoles(summation *run, double share, ks_sum *sum,
         KS_TRY(solve_multipole(run, l, &total, error));
         solved[count++] = l;
         const double interpolation = interpolate_multipoles(run, solved, count);
-        if (interpolation > stride_error_limit) { /* go back, and on with shorter strides */
+        if (count > 1 &&
+            interpolation > stride_error_limit) { /* go back, and on with shorter strides */
             run->longest_stride = run->stride - 1;
             l = solved[--count - 1];
             run->stride = 1;

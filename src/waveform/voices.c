@@ -64,9 +64,9 @@ static void project(const ks_multipoles *node, const double complex *harmonics, 
             harmonics + (ptrdiff_t)(last - voice.m) * (last + 1) + entry->first;
         const float complex *coefficient = node->coefficients + entry->offset;
         for (int channel = 0; channel < voices->channels; channel++) {
-            double sums[KS_VOICE_PARTS] = {0}, sign = (entry->first + voice.k) % 2 ? -1 : 1;
-            for (int j = 0; j < entry->count;
-                 j++, coefficient++, sign = -sign) { /* eqs. (34) and (35) */
+            double sums[KS_VOICE_PARTS] = {0};
+            for (int j = 0; j < entry->count; j++, coefficient++) { /* eqs. (34) and (35) */
+                const double sign = (entry->first + j + voice.k) % 2 ? -1 : 1;
                 const double re = crealf(*coefficient), im = cimagf(*coefficient);
                 sums[0] += re * creal(own[j]) - im * cimag(own[j]);
                 sums[1] += re * cimag(own[j]) + im * creal(own[j]);

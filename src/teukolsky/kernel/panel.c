@@ -141,7 +141,7 @@ static void finish_group(const ks_workspace *workspace, panel *made, int group,
     const cvec slope = c_scale(wronskian.d, to_slope);
     for (int c = 0; c < KS_PANEL_TERMS; c++) {
         vec of_value, of_slope;
-        memcpy(&of_value, &workspace->hermite[c][group * KERNEL_LANES], sizeof of_value);
+        memcpy(&of_value, &workspace->hermite[c][(ptrdiff_t)group * KERNEL_LANES], sizeof of_value);
         memcpy(&of_slope, &workspace->hermite[c][KS_PANEL_NODES + group * KERNEL_LANES],
                sizeof of_slope);
         const cvec term = c_fma_real(c_scale(wronskian.v, of_value), slope, of_slope);
