@@ -15,9 +15,14 @@ static const double omitted_per_tolerance = 20, most_omitted = 0.02;
 static const double weak_per_omitted = 0.03;
 
 /* Errors in the amplitudes' derivatives add their norm in quadrature to the 1 of a step of one
- * sigma. Above this they would move sigma by 0.1%, so the amplitudes are solved again, to this
- * misfit. */
-static const double most_false_norm = 0.05, fine_misfit = 1e-9;
+ * sigma. Above the first they would move sigma by 0.1%, so the amplitudes are solved again, with a
+ * misfit that is the second times the usual one. */
+static const double most_false_norm = 0.05, fine_misfit = 1e-2;
+
+/* Weak voices that move sigma_chi by more than the first are all that shows some parameter, as the
+ * sidebands of a small e are. Only a tighter sum can then tell the error. Voices that are left out
+ * have high harmonics, and up to the second times more to say than their power suggests. */
+static const double most_voice_error = 1e-2, error_per_omitted = 10;
 
 typedef struct {
     kerrspin_fisher_options options;
@@ -121,15 +126,14 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
         omitted, .derivatives = fine ? KS_FINE_DERIVATIVES : KS_ROUGH_DERIVATIVES,
         .emphasis = emphasis, .context = run};
     ks_amplitudes_free(&run->waveform->amplitudes);
-    KS_TRY(ks_waveform_finish(run->waveform, &run->sum, selection, fine ? fine_misfit : omitted,
-                              fine ? NULL : run->observer, error));
+    KS_TRY(ks_waveform_finish(run->waveform, &run->sum, selection,
+                              fine ? fine_misfit * omitted : omitted, run->observer, error));
     ks_integrand at_one_gpc = run->integrand;
     at_one_gpc.view.distance_gpc = 1;
     KS_TRY(ks_integrals_solve(&at_one_gpc, sums, error));
     const double snr = ks_factor_norm(&sums->factors[KS_BEST], KERRSPIN_PARAMETER_LN_DISTANCE);
     made->unheard_share = sums->unheard / (sums->unheard + snr * snr);
-    KS_TRY(ks_caveats_check_range(run->integrand.noise, made->unheard_share,
-                                  fine ? NULL : run->observer, error));
+    KS_TRY(ks_caveats_check_range(run->integrand.noise, made->unheard_share, run->observer, error));
     made->distance_gpc =
         run->options.snr > 0 ? snr / run->options.snr : run->integrand.view.distance_gpc;
     made->snr = run->options.snr > 0 ? run->options.snr : snr / made->distance_gpc;
@@ -158,21 +162,33 @@ static double amplitude_gain(const kerrspin_fisher *made, unsigned hidden)
 static kerrspin_status measure(measurement *run, kerrspin_fisher *made, kerrspin_error *error)
 {
     const kerrspin_fisher blank = *made;
+    const kerrspin_observer *observer = run->observer;
+    const double *sigma = &made->sigma[KERRSPIN_PARAMETER_CHI];
     ks_integrals sums;
     unsigned hidden;
     KS_TRY(factorise(run, false, &sums, made, &hidden, error));
-    double false_norm = amplitude_gain(made, hidden) * KS_ROUGH_DERIVATIVE_ERROR;
-    if (false_norm > most_false_norm) {
+    run->observer = NULL; /* further rounds have nothing new to say */
+    const double false_norm = amplitude_gain(made, hidden) * KS_ROUGH_DERIVATIVE_ERROR;
+    const bool fine = false_norm > most_false_norm;
+    if (fine) {
         *made = blank;
-        false_norm = 0;
         KS_TRY(factorise(run, true, &sums, made, &hidden, error));
     }
-    const double sigma = made->sigma[KERRSPIN_PARAMETER_CHI];
-    made->sigma_chi_error = sigma * (0.5 * false_norm * false_norm + omitted_share(run));
-    for (int variant = KS_BEST + 1; variant < KS_VARIANTS; variant++)
-        made->sigma_chi_error +=
-            fabs(ks_factor_sigma_chi(&sums.factors[variant], made, hidden) - sigma);
-    ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, run->observer);
+    double from_voices =
+        fabs(ks_factor_sigma_chi(&sums.factors[KS_STRONG_ALONE], made, hidden) - *sigma);
+    if (from_voices > most_voice_error * *sigma) {
+        const double earlier = *sigma;
+        *made = blank;
+        run->options.tolerance /= 10;
+        KS_TRY(factorise(run, fine, &sums, made, &hidden, error));
+        from_voices = fabs(*sigma - earlier);
+    }
+    made->sigma_chi_error =
+        from_voices +
+        fabs(ks_factor_sigma_chi(&sums.factors[KS_WITH_RIVAL], made, hidden) - *sigma) +
+        *sigma *
+            ((fine ? 0 : 0.5 * false_norm * false_norm) + error_per_omitted * omitted_share(run));
+    ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, observer);
     return KERRSPIN_OK;
 }
 

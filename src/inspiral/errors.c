@@ -9,7 +9,10 @@ static const size_t most_points = 40;
 
 /* The bound on a sum of errors of either sign is so many times the sum, plus so many times the sum
  * of their sizes. docs/validation.md has how this compares with the real errors. */
-static const double signed_share = 2, unsigned_share = 0.5;
+static const double signed_share = 2.8, unsigned_share = 0.7;
+
+/* The fluxes' errors are mostly of one sign, and reach this much of their usual size. */
+static const double flux_share = 1.4;
 
 /* From far out, a run spends next to no time at its last frequency, so the error at equal time
  * cannot grow as that frequency says. Runs from within the shipped table stay below this ratio. */
@@ -119,7 +122,7 @@ static double bound(integral sum)
 
 static double rate_bound(const integral sums[SOURCES])
 {
-    return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + sums[FLUX].gross;
+    return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + flux_share * sums[FLUX].gross;
 }
 
 void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
@@ -132,11 +135,11 @@ void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
     if (!integrate(reference, sums) ||
         !ks_equations_rates(&reference->equations, last, rates, NULL))
         return;
-    /* Spin parts are solved to ten times the tolerance. The noise in f0 also enters through its
-     * slope in e^2, over the spacing of the nodes near e = 0. */
+    /* Spin parts are solved to ten times the tolerance, and count twice that. The noise in f0 also
+     * enters through its slope in e^2, over the spacing of the nodes near e = 0. */
     const double spacing = 0.006, e = problem->e;
     const double e2_shift = 2 * e * fabs(reference->steps->state[KS_ORBIT_SHIFT + 1]);
-    const double spin_gain = 10 + e2_shift / (spacing * (spacing + e));
+    const double spin_gain = 20 + e2_shift / (spacing * (spacing + e));
 
     for (int i = 0; i < 3; i++) {
         const double phase = fabs(last[KS_PHASE + i]), own_end = rate_bound(sums[i][OWN_END]);

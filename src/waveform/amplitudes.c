@@ -12,6 +12,9 @@ static const double longest_span = 1.5;
 /* Over less than this times the root of the misfit, amplitudes are straight lines. */
 static const double straight_span = 0.3;
 
+/* Over more than this, an inflection can make three nodes look enough when they are not. */
+static const double curved_span = 0.5;
+
 /* Weak voices converge more slowly than the strong ones that lead the last terms, so the next term
  * is taken to be this much above the trend. */
 static const double trend_margin = 10;
@@ -170,10 +173,12 @@ kerrspin_status ks_amplitudes_solve(const ks_history *history, const ks_selectio
                   .started = ks_now()};
     kerrspin_status status =
         amplitudes->spans && amplitudes->store && run.queue ? KERRSPIN_OK : KS_NO_MEMORY(error);
+    const int nodes = fabs(whole) < straight_span * sqrt(misfit) ? 2
+                      : fabs(whole) < curved_span                ? 3
+                                                                 : 5;
     for (int s = 0; s < count && status == KERRSPIN_OK; s++)
         amplitudes->spans[s] =
-            (ks_span){{whole * s / count, whole * (s + 1) / count},
-                      .count = fabs(whole) < straight_span * sqrt(misfit) ? 2 : 3};
+            (ks_span){{whole * s / count, whole * (s + 1) / count}, .count = nodes};
     if (status == KERRSPIN_OK)
         status = refine(&run, misfit, threads, error);
     for (size_t place = 0; place < places && status == KERRSPIN_OK; place++)

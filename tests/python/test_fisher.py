@@ -43,7 +43,7 @@ def moved(source, steps):
     return changed
 
 
-def check_against_samples(source, found):
+def check_against_samples(source, found, share=0.05):
     with_spin = spectrum(source)
     assert np.linalg.norm(with_spin) == pytest.approx(found.snr, rel=0.01)
     without = spectrum({**source, "chi": 0})
@@ -52,7 +52,7 @@ def check_against_samples(source, found):
     # One sigma along the covariance's chi column moves the waveform by a norm of 1.
     column = found.covariance[found.parameters.index("chi")] / found.sigma["chi"]
     steps = dict(zip(found.parameters, column, strict=True))
-    size = 0.005 * min(1, 1 / found.sigma["chi"]) * np.sign(steps.get("a", 1))
+    size = share * min(1, 1 / found.sigma["chi"]) * np.sign(steps.get("a", 1))
     first, second = (
         spectrum(moved(source, {n: f * size * s for n, s in steps.items()})) for f in (1, 2)
     )
@@ -76,7 +76,7 @@ def test_random_sources_agree_with_sampled_waveforms(seed):
     source = {**random_source(np.random.default_rng(seed)), "mu": 100, "distance_gpc": 1}
     source["years"] = min(0.4, 0.98 * kerrspin.fisher(**source).duration_seconds / 3.156e7)
     found = kerrspin.fisher(**source)
-    check_against_samples(source, found)
+    check_against_samples(source, found, share=0.01)
     tight = kerrspin.fisher(**source, tolerance=1e-7, rtol=1e-13)
     assert found.sigma["chi"] == pytest.approx(tight.sigma["chi"], abs=found.sigma_chi_error)
 
