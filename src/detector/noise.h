@@ -19,6 +19,12 @@ struct kerrspin_noise {
     char name[KS_PATH_CHARS];
 };
 
+/* With its weights unset; NULL without memory. */
+kerrspin_noise *ks_noise_alloc(const char *name, double low, double high);
+
+/* The frequency of a node. */
+double ks_noise_node(const kerrspin_noise *noise, int node);
+
 static inline bool ks_noise_spans(const kerrspin_noise *noise, double frequency)
 {
     return frequency >= noise->range[0] && frequency <= noise->range[1];

@@ -125,7 +125,7 @@ def test_scan_rows_are_the_single_measurements():
 
 def test_a_noise_file_lies_beside_its_config_and_is_never_replaced():
     Path("sub").mkdir()
-    Path("sub/flat.csv").write_text("f,S_n\n1e-5,1e-40\n1,1e-40\n")
+    Path("sub/flat.csv").write_text("S_n [1/Hz],f [Hz],run\n1e-40,1e-5,1\n1e-40,1,2\n")
     Path("sub/my.cfg").write_text(GENERIC.read_text() + 'detector.noise = "flat.csv";')
     snr = report("fisher", "sub/my.cfg", stop_years=0.01)["snr"]
     succeed("waveform", "sub/my.cfg", "-o", "w.h5", stop_years=0.01)

@@ -196,10 +196,10 @@ def test_others_can_write_the_documented_layout():
 
 def test_a_table_over_spins_is_refined_without_solving_an_orbit_twice():
     coarse = report(*SPINS, "-o", "coarse.h5")
-    done = succeed(*SPINS, "-o", "fine.h5", table_nodes=[3, 5, 3, 5], table_from="coarse.h5")
+    done = succeed(*SPINS, "-o", "fine.h5", table_nodes=[3, 9, 5, 5], table_from="coarse.h5")
     assert coarse["format_version"] == 2 and "135 " in done.stderr
     with h5py.File("coarse.h5") as old, h5py.File("fine.h5") as new:
-        assert np.array_equal(new["scaled/f0"][:, :, :, ::2], old["scaled/f0"][:])
+        assert np.array_equal(new["scaled/f0"][:, ::2, ::2, ::2], old["scaled/f0"][:])
     errors = [
         report("table", "check", f"{name}.h5", "--samples", 4)["f0"] for name in ("coarse", "fine")
     ]
