@@ -180,7 +180,8 @@ kerrspin_status ks_forcing_solve(kerrspin_elements elements, const kerrspin_flux
 double ks_forcing_cost(kerrspin_elements at)
 {
     const double gap = at.p - ks_separatrix(at.a, at.e, at.x), strength = 4 * (1 + at.e) / at.p;
-    const double radial = (0.15 + at.e * (1 + 0.3 * log1p(1 / gap))) / (1 - at.e);
-    return 0.05 * radial * (0.15 + sqrt(1 - at.x * at.x)) *
-           (0.5 + strength * (1 + pow(strength, 3)));
+    /* A fit to the times of a hundred random sums, raised by half; it is good to a factor of 2. */
+    const double radial = (0.15 + at.e * (1 + 0.3 * log1p(1 / gap))) * pow(1 - at.e, -1.75);
+    return 0.016 * radial * pow(0.15 + sqrt(1 - at.x * at.x), 1.35) *
+           (0.5 + strength * (1 + pow(strength, 3))) * pow(fmax(strength, 0.05), -0.17);
 }
