@@ -208,11 +208,12 @@ static double tail_error(const double change[2], double ratio)
  * be interpolated. */
 static int choose_stride(const summation *run, const ks_block *last, double ratio)
 {
-    const int l = run->l, longest = (int)fmin(l / stride_divisor, steepest_stride / -log(ratio));
+    const int l = run->l;
     if (l < KS_MULTIPOLE_STENCIL + 1 || ratio >= 1 ||
         last->weight[KS_INFINITY] > stride_weight[KS_INFINITY] ||
         last->weight[KS_HORIZON] > stride_weight[KS_HORIZON])
         return 1;
+    const int longest = (int)fmin(l / stride_divisor, steepest_stride / -log(ratio));
     return (int)fmax(
         1, fmin(fmin(fmin(longest, run->longest_stride), run->stride + 1), KERRSPIN_MAX_L - l));
 }
