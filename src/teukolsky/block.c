@@ -179,6 +179,8 @@ static kerrspin_status solve_frontier(ks_block_solver *solver, int l, int m, ker
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
                        "the sum at l = %d needs harmonics beyond the limits |n| <= %d, |k| <= %d",
                        l, KERRSPIN_MAX_N, KERRSPIN_MAX_K);
+    if (solver->count == 0)
+        return KERRSPIN_OK;
     int interpolated = 0;
     for (int i = 0; i < solver->count; i++) {
         solver->specs[i] = solver->frontier[i].spec;
