@@ -17,7 +17,7 @@ LINK = [f"-L{ROOT / '.libs'}", f"-Wl,-rpath,{ROOT / '.libs'}", "-lkerrspin"]
 
 def preloading(source):
     """The environment in which a C function stands in for the system's."""
-    Path("stand-in.c").write_text("#include <errno.h>\n" + source)
+    Path("stand-in.c").write_text("#include <errno.h>\nvoid _exit(int);\n" + source)
     subprocess.run(["cc", "-shared", "-fPIC", "-w", "stand-in.c", "-o", "stand-in.so"], check=True)
     return {**os.environ, "LD_PRELOAD": str(Path("stand-in.so").resolve())}
 
