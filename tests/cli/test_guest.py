@@ -17,9 +17,25 @@ LINK = [f"-L{ROOT / '.libs'}", f"-Wl,-rpath,{ROOT / '.libs'}", "-lkerrspin"]
 
 def preloading(source):
     """The environment in which a C function stands in for the system's."""
-    Path("stand-in.c").write_text("#include <errno.h>\nvoid _exit(int);\n" + source)
-    subprocess.run(["cc", "-shared", "-fPIC", "-w", "stand-in.c", "-o", "stand-in.so"], check=True)
+    Path("stand-in.c").write_text("#include <errno.h>\n" + source)
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "stand-in.c", "-o", "stand-in.so"], check=True
+    )
     return {**os.environ, "LD_PRELOAD": str(Path("stand-in.so").resolve())}
+
+
+def instead_of_threads(statement):
+    """Only the program's own: some MPI libraries start threads as they load."""
+    return preloading(f"""
+        #include <dlfcn.h>
+        #include <string.h>
+        #include <unistd.h>
+        int pthread_create(void *thread, void *options, void *start, void *argument) {{
+            Dl_info owner;
+            if (dladdr(start, &owner) && !strstr(owner.dli_fname, ".so")) {statement};
+            int (*real)(void *, void *, void *, void *) = dlsym(RTLD_NEXT, "pthread_create");
+            return real(thread, options, start, argument);
+        }}""")
 
 
 @pytest.mark.parametrize("code", ["ENOLCK", "EOPNOTSUPP", "ENOSYS"])
@@ -33,14 +49,14 @@ def test_a_file_system_without_locks(code):
 
 def test_threads_that_cannot_start_are_done_without():
     words = command("flux", "--a=0.9", "--p=10", "--e=0.1", "--x=0.5", "--threads=4")
-    alone = attempt(words, env=preloading("int pthread_create() { return EAGAIN; }"))
+    alone = attempt(words, env=instead_of_threads("return EAGAIN"))
     assert alone.returncode == 0 and alone.stdout == attempt(words).stdout
 
 
 @pytest.mark.parametrize("limit", ["OMP_NUM_THREADS", "affinity"])
 def test_limits_on_threads_are_honoured(limit):
     words = command("flux", "--a=0.9", "--p=10", "--e=0.1", "--x=0.5")
-    trap = preloading("int pthread_create() { _exit(42); }")
+    trap = instead_of_threads("_exit(42)")
     assert attempt(words, env={**trap, "OMP_NUM_THREADS": "2"}).returncode == 42
     trap.pop("OMP_NUM_THREADS", None)
     if limit == "affinity":
