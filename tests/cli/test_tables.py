@@ -63,18 +63,20 @@ def test_a_bad_grid_ends_every_rank():
 
 
 def test_ranks_with_different_grids_lose_no_table():
-    one, other = command(*BUILD, "-o", "one.h5"), command(*BUILD, "-o", "other.h5", table_a=0.4)
-    done = launch(*one, ":", "-n", "1", *other, launcher=("mpirun", "-n", "1"))
+    def launch_pair(second_file):
+        first, second = (
+            command(*BUILD, "-o", "one.h5"),
+            command(*BUILD, "-o", second_file, table_a=0.4),
+        )
+        rank = "${OMPI_COMM_WORLD_RANK-$PMI_RANK}"
+        return launch(
+            "sh", "-c", f"[ {rank} = 1 ] && exec {shlex.join(second)}; exec {shlex.join(first)}"
+        )
+
+    done = launch_pair("other.h5")
     assert done.returncode == 0, done.stderr
     assert identity("one.h5") == report(*BUILD, "-o", "t.h5")["identity"] != identity("other.h5")
-    clash = launch(
-        *one,
-        ":",
-        "-n",
-        "1",
-        *command(*BUILD, "-o", "one.h5", table_a=0.4),
-        launcher=("mpirun", "-n", "1"),
-    )
+    clash = launch_pair("one.h5")
     assert clash.returncode == 2 and "different grids" in clash.stderr
 
 
