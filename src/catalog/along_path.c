@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 /* Rough sums cost a fifth of usual ones, and their real error of 1e-4 hardly moves the path. */
-static const double rough_tolerance = 1e-3, usual_tolerance = 1e-6, least_tolerance = 1e-10;
+static const double rough_tolerance = 1e-3, usual_tolerance = 1e-6, least_tolerance = 3e-11;
 
 /* A round shrinks the path's error some fivefold, and what is left enters the rates squared. So a
  * path that moved less than the first needs no more rough rounds. Beyond the second, slopes are

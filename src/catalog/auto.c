@@ -89,7 +89,7 @@ static kerrspin_status follow_path(search *run, kerrspin_error *error)
         ks_note(
             goal.observer,
             "warning: forcing.phase_tolerance = %g could not be reached; the phases are good to "
-            "%.2g rad",
+            "%.3g rad",
             goal.phase_tolerance, ks_largest_phase_error(run->inspiral));
     return KERRSPIN_OK;
 }

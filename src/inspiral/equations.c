@@ -119,8 +119,12 @@ static void resonance_events(const ks_equations *equations, const double *state,
     const bool stable = ks_kinematics_solve(
         equations->problem->a, (const dual[3]){{state[0], 0}, {state[1], 0}, {state[2], 0}}, &at);
     const double ratio = stable ? at.frequencies[0].value / at.frequencies[1].value : 0;
-    for (int i = 0; i < KERRSPIN_RESONANCE_RATIOS; i++)
-        events[i] = ratio * ks_resonance_ratios[i][1] - ks_resonance_ratios[i][0];
+    /* CVODE refuses to go on from a root that stays exactly 0, as rounding can make these. */
+    const double off_zero = 1e-20;
+    for (int i = 0; i < KERRSPIN_RESONANCE_RATIOS; i++) {
+        const double excess = ratio * ks_resonance_ratios[i][1] - ks_resonance_ratios[i][0];
+        events[i] = excess != 0 ? excess : off_zero;
+    }
 }
 
 /* Has the sign of the gap less the stop's, and needs no search for the separatrix. */

@@ -67,6 +67,11 @@ static kerrspin_status note_resonance(ks_history *history, int which, kerrspin_e
 {
     const kerrspin_problem *problem = history->equations.problem;
     const double *state = ks_history_end(history);
+    const double rounding = 1e-10; /* within which a root can be found again */
+    if (history->resonances.count > 0 &&
+        fabs(history->resonances.crossed[history->resonances.count - 1].p - state[0]) <
+            rounding * state[0])
+        return KERRSPIN_OK;
     if (history->resonances.count == KERRSPIN_MAX_RESONANCES)
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the run crosses more than %d resonances",
                        KERRSPIN_MAX_RESONANCES);

@@ -88,6 +88,26 @@ def test_resonances_are_listed_where_the_frequencies_have_their_ratio():
     assert "2:3" in Path("run.svg").read_text()
 
 
+@pytest.mark.parametrize("backward", [False, True])
+def test_a_resonance_just_after_the_start_is_listed_once(backward):
+    for at in report("run", GENERIC)["resonances"][:6]:
+        for lead in (1e-3, 1e-5):
+            start = {
+                "orbit_p": at["p"] + (-lead if backward else lead),
+                "orbit_e": at["e"],
+                "orbit_x": at["x"],
+            }
+            run = report(
+                "run",
+                GENERIC,
+                **start,
+                spin_match="shifted",
+                orbit_backward=str(backward).lower(),
+                stop_years=1e-3,
+            )
+            assert [found["ratio"] for found in run["resonances"]].count(at["ratio"]) == 1
+
+
 def test_a_large_mass_ratio_is_warned_of():
     assert "differ from the linear shifts" in succeed("run", GENERIC, binary_mu=1e4).stderr
     assert "linear" not in succeed("run", GENERIC, binary_mu=100).stderr
