@@ -86,6 +86,7 @@ typedef struct {
     double duration_seconds;
     kerrspin_stop stop;
     size_t modes;
+    size_t nodes; /* the orbits at which the amplitudes were solved */
 } kerrspin_fisher;
 
 /* `options` may be NULL. The observer is told of what is left out, unconstrained or not linear. */

@@ -6,7 +6,7 @@
 
 #include <kerrspin/teukolsky.h>
 
-#define KERRSPIN_TABLE_FORMAT_VERSION 2 /* the newest; a grid at one a is still written as 1 */
+#define KERRSPIN_TABLE_FORMAT_VERSION 3 /* the newest, which tables over spins need */
 #define KERRSPIN_MAX_AXIS_NODES 1024
 #define KERRSPIN_MAX_TABLE_NODES 500000
 #define KERRSPIN_MAX_ORDER 14
@@ -126,7 +126,7 @@ typedef struct {
     }
 
 /* A table over a range of a, for every x. rho runs from 0 on the separatrix to 1 at infinity. Start
- * from KERRSPIN_SPIN_GRID_INIT, which is the shipped table's domain. */
+ * from KERRSPIN_SPIN_GRID_INIT, which is nearly the shipped table's domain. */
 typedef struct {
     size_t size; /* of this struct */
     double a[2], rho[2];

@@ -86,8 +86,9 @@ KERRSPIN_API kerrspin_status kerrspin_inspiral_solve(const kerrspin_table *table
                                                      kerrspin_error *error);
 KERRSPIN_API void kerrspin_inspiral_free(kerrspin_inspiral *inspiral);
 
-/* Tells the observer if the phases may be off by more than a radian, or if the spinning body and
- * the linear shifts disagree by more than KERRSPIN_NONLINEAR_SHARE of the largest shift. */
+/* Tells the observer if the phases may be off by more than a radian, if the match moves the body
+ * far from the reference, or if the body and the linear shifts disagree, short of the plunge, by
+ * more than KERRSPIN_NONLINEAR_SHARE of the largest shift. */
 #define KERRSPIN_NONLINEAR_SHARE 0.01
 KERRSPIN_API void kerrspin_inspiral_warn(const kerrspin_inspiral *inspiral,
                                          const kerrspin_problem *problem,

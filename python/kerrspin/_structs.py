@@ -207,7 +207,7 @@ Fisher = struct(
     ("bias_is_linear", c_bool),
     ("unheard_share duration_seconds", c_double),
     ("stop", c_int),
-    ("modes", c_size_t),
+    ("modes nodes", c_size_t),
 )
 
 Run = struct(

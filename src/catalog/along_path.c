@@ -94,7 +94,7 @@ static void plan_round(builder *build, round_kind kind)
         if (kind == FINAL_ROUND && goal->phase_tolerance > 0) {
             const double share =
                 flux_share * goal->phase_tolerance * tolerance_shape(at) / error_per_shape;
-            const double leniency = ks_chart_leniency(at->on_path[KS_PATH_TERMS / 2].orbit);
+            const double leniency = ks_leniency(at->on_path[KS_PATH_TERMS / 2].orbit);
             wanted |= share < usual_tolerance;
             at->tolerance = fmax(fmin(at->tolerance * leniency, share), least_tolerance);
             at->lenient = false;

@@ -1,6 +1,6 @@
 /* table = "auto": the first table at hand that serves, or else fluxes along the path. */
 #include "catalog/along_path.h"
-#include "catalog/catalog.h"
+#include "catalog/reach.h"
 #include "inspiral/errors.h"
 #include "inspiral/problem.h"
 #include "inspiral/track.h"
@@ -8,12 +8,6 @@
 /* Under a phase tolerance, the solver should add nothing to speak of. It costs half as much again.
  */
 static const double tight_rtol = 1e-13;
-
-/* A backward run with no stop asks for as much as a table holds. */
-static bool is_open_ended(const kerrspin_problem *problem)
-{
-    return problem->backward && problem->stop.slow_time == 0 && problem->stop.p == 0;
-}
 
 static bool left_table(const kerrspin_inspiral *inspiral)
 {
@@ -42,7 +36,7 @@ static kerrspin_status try_table(search *run, kerrspin_table *table, kerrspin_er
     kerrspin_inspiral inspiral;
     const kerrspin_status status = kerrspin_inspiral_solve(table, &run->problem, &inspiral, error);
     const bool whole =
-        status == KERRSPIN_OK && (!left_table(&inspiral) || is_open_ended(&run->problem));
+        status == KERRSPIN_OK && (!left_table(&inspiral) || ks_is_open_ended(&run->problem));
     if (status != KERRSPIN_OK || (run->table && !whole) ||
         (run->whole &&
          ks_largest_phase_error(&inspiral) >= ks_largest_phase_error(run->inspiral))) {
@@ -62,13 +56,21 @@ static kerrspin_status try_table(search *run, kerrspin_table *table, kerrspin_er
 static kerrspin_status follow_path(search *run, kerrspin_error *error)
 {
     const kerrspin_catalog_options *options = ks_catalog_options(run->catalog);
-    if (is_open_ended(&run->problem)) { /* it goes as far as the table that holds it, if any */
+    if (ks_is_open_ended(&run->problem)) { /* it goes as far as the table that holds it, if any */
         if (!run->table)
             return KS_REFUSE(error,
                              "no table holds this orbit, and a backward run needs stop.years, "
                              "stop.slow_time or stop.p before fluxes can be solved along its path");
         run->problem.stop.p = ks_track_end(&run->inspiral->reference)->p;
     }
+    ks_reach reach = {false};
+    if (run->options.may_build)
+        KS_TRY(ks_reach_estimate(run->catalog, &run->problem, &reach, error));
+    if (reach.falls_short)
+        ks_note(ks_catalog_observer(run->catalog),
+                "warning: this run cannot finish: about %.2g years back, at p = %.3g, it reaches "
+                "the limit %s; set stop.years or stop.p within that",
+                reach.years, reach.p, reach.limit);
     kerrspin_table *shipped, *table;
     KS_TRY(ks_catalog_nearest(run->catalog, run->problem.a, &shipped, error));
     const ks_path_goal goal = {&run->problem,

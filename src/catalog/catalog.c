@@ -1,10 +1,10 @@
 #include "catalog/catalog.h"
 
 #include "catalog/locations.h"
+#include "core/lock.h"
 #include "core/number.h"
 
 #include <dirent.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,6 +20,7 @@ typedef struct ks_entry {
     bool cached, examined, unusable;
     ks_table_data header;
     kerrspin_table *table;
+    kerrspin_error failure; /* of an unusable one, until it has been told of */
     char path[];
 } entry;
 
@@ -127,12 +128,9 @@ static bool may_serve(kerrspin_catalog *catalog, entry *item, const kerrspin_pro
 {
     if (item->cached && strncmp(strrchr(item->path, '/') + 1, prefix, strlen(prefix)) != 0)
         return false;
-    kerrspin_error error;
-    if (!item->examined &&
-        ks_table_data_read(item->path, true, &item->header, &error) != KERRSPIN_OK) {
-        ks_note(&catalog->observer, "warning: passing over %s", error.message);
-        item->unusable = true;
-    }
+    if (!item->examined)
+        item->unusable =
+            ks_table_data_read(item->path, true, &item->header, &item->failure) != KERRSPIN_OK;
     item->examined = true;
     const ks_table_data *header = &item->header;
     if (item->unusable || !problem)
@@ -163,13 +161,27 @@ static bool ranks_before(const entry *one, const entry *other)
     return strcmp(one->path, other->path) < 0;
 }
 
+static bool take_failure(kerrspin_catalog *catalog, kerrspin_error *failure)
+{
+    ks_lock(&catalog->lock);
+    entry *item = catalog->entries;
+    while (item && !(item->unusable && item->failure.status != KERRSPIN_OK))
+        item = item->next;
+    if (item) {
+        *failure = item->failure;
+        item->failure.status = KERRSPIN_OK;
+    }
+    ks_unlock(&catalog->lock);
+    return item;
+}
+
 /* The best table after `previous`, opened; or NULL. */
 static entry *next_candidate(kerrspin_catalog *catalog, const kerrspin_problem *problem,
                              const entry *previous)
 {
     char prefix[64];
     ks_format(prefix, sizeof prefix, CACHE_PREFIX, problem ? problem->a : -1);
-    pthread_mutex_lock(&catalog->lock);
+    ks_lock(&catalog->lock);
     entry *best;
     do {
         best = NULL;
@@ -177,35 +189,33 @@ static entry *next_candidate(kerrspin_catalog *catalog, const kerrspin_problem *
             if (may_serve(catalog, item, problem, prefix) &&
                 (!previous || ranks_before(previous, item)) && (!best || ranks_before(item, best)))
                 best = item;
-        kerrspin_error error;
-        if (best && !best->table &&
-            kerrspin_table_open(best->path, catalog->options.order, &best->table, &error) !=
-                KERRSPIN_OK) {
-            ks_note(&catalog->observer, "warning: passing over %s", error.message);
-            best->unusable = true;
-        }
+        if (best && !best->table)
+            best->unusable = kerrspin_table_open(best->path, catalog->options.order, &best->table,
+                                                 &best->failure) != KERRSPIN_OK;
     } while (best && best->unusable);
-    pthread_mutex_unlock(&catalog->lock);
+    ks_unlock(&catalog->lock);
+    for (kerrspin_error failure; take_failure(catalog, &failure);)
+        ks_note(&catalog->observer, "warning: passing over %s", failure.message);
     return best;
 }
 
 static kerrspin_status reduce(kerrspin_catalog *catalog, const kerrspin_table *whole, double a,
                               kerrspin_table **table, kerrspin_error *error)
 {
-    pthread_mutex_lock(&catalog->lock);
+    ks_lock(&catalog->lock);
     for (int i = 0; i < RECENT_SLICES && !*table; i++)
         if (catalog->recent[i] && catalog->recent[i]->parent == whole &&
             catalog->recent[i]->info.a == a)
             *table = ks_table_retain(catalog->recent[i]);
-    pthread_mutex_unlock(&catalog->lock);
+    ks_unlock(&catalog->lock);
     if (*table)
         return KERRSPIN_OK;
     KS_TRY(kerrspin_table_at_spin(whole, a, table, error));
-    pthread_mutex_lock(&catalog->lock);
+    ks_lock(&catalog->lock);
     kerrspin_table **place = &catalog->recent[catalog->reductions++ % RECENT_SLICES],
                    *oldest = *place;
     *place = ks_table_retain(*table);
-    pthread_mutex_unlock(&catalog->lock);
+    ks_unlock(&catalog->lock);
     kerrspin_table_free(oldest);
     return KERRSPIN_OK;
 }
@@ -237,7 +247,7 @@ kerrspin_status ks_catalog_nearest(kerrspin_catalog *catalog, double a, kerrspin
 
 const kerrspin_table *ks_catalog_keep(kerrspin_catalog *catalog, kerrspin_table *table)
 {
-    pthread_mutex_lock(&catalog->lock);
+    ks_lock(&catalog->lock);
     entry *item = catalog->kept;
     while (item &&
            (item->table->info.a != table->info.a || strcmp(item->table->path, table->path) != 0))
@@ -247,7 +257,7 @@ const kerrspin_table *ks_catalog_keep(kerrspin_catalog *catalog, kerrspin_table 
         item->next = catalog->kept;
         catalog->kept = item;
     }
-    pthread_mutex_unlock(&catalog->lock);
+    ks_unlock(&catalog->lock);
     kerrspin_table_free(table);
     return item ? item->table : NULL;
 }

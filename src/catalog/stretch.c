@@ -50,7 +50,7 @@ static double weight_between(const ks_trace *trace, const kerrspin_problem *prob
         const double overlap =
             fmin(fmin(u[1], trace->run[1]), at[1].u) - fmax(fmax(u[0], trace->run[0]), at->u);
         weight += fmax(overlap, 0) * fabs(at->slope[3]) *
-                  fmax(at->frequency, fabs(trace->final_frequency - at->frequency));
+                  fmax(at->frequency, fabs(trace->end.frequency - at->frequency));
     }
     return weight * problem->M / problem->mu;
 }
@@ -107,8 +107,7 @@ static int node_index(int node, int nodes)
 
 static double loosened(const ks_stretch *stretch, kerrspin_elements orbit, double tolerance)
 {
-    return fmin(tolerance * (stretch->lenient ? ks_chart_leniency(orbit) : 1),
-                KERRSPIN_MAX_TOLERANCE);
+    return fmin(tolerance * (stretch->lenient ? ks_leniency(orbit) : 1), KERRSPIN_MAX_TOLERANCE);
 }
 
 /* A short stretch has few slopes. */
@@ -151,7 +150,7 @@ static void place_neighbours(const ks_stretch *stretch, double u, kerrspin_eleme
     const double steps[2] = {at[direction] - clearance < ranges[direction][0] ? 2 * step : -step,
                              at[direction] + clearance > ranges[direction][1] ? -2 * step : step};
     /* These too may be looser near the horizon, but less so, as their errors are magnified. */
-    const double tolerance = stretch->slope_tolerance * sqrt(ks_chart_leniency(centre));
+    const double tolerance = stretch->slope_tolerance * sqrt(ks_leniency(centre));
     for (int side = 0; side < 2; side++)
         neighbours[side] = (ks_sum_job){orbit_at(centre.a, u, at[0] + (direction ? 0 : steps[side]),
                                                  at[1] + (direction ? steps[side] : 0)),
@@ -311,15 +310,16 @@ static void fit_slopes(const ks_stretch *stretch, ks_segment *segment)
 void ks_stretch_fit(ks_stretch *stretch, const kerrspin_table *model, ks_segment *segment)
 {
     ks_path_point values[2][KS_PATH_TERMS];
-    double leniency = 0;
+    double share = 0; /* of the shipped table's tolerance, that its orbits here have */
     stretch->misfit = 0;
     for (int i = 0; i < KS_PATH_TERMS; i++) {
         sample_model(model, stretch->on_path[i].orbit,
                      (ks_path_point *const[2]){&values[0][i], &values[1][i]});
-        leniency += ks_chart_leniency(stretch->on_path[i].orbit) / KS_PATH_TERMS;
-        if (stretch->inside)
-            stretch->misfit =
-                fmax(stretch->misfit, fabs(values[1][i].f[0][0][0] / values[0][i].f[0][0][0] - 1));
+        if (!stretch->inside)
+            continue;
+        share += ks_chart_tolerance(&model->data.chart, stretch->on_path[i].orbit) / KS_PATH_TERMS;
+        stretch->misfit =
+            fmax(stretch->misfit, fabs(values[1][i].f[0][0][0] / values[0][i].f[0][0][0] - 1));
     }
     for (int end = 0; end < 2; end++) {
         segment->u[end] = stretch->u[end];
@@ -328,7 +328,7 @@ void ks_stretch_fit(ks_stretch *stretch, const kerrspin_table *model, ks_segment
     if (stretch->nodes > 0) {
         fit_values(stretch, values[0], segment);
     } else {
-        segment->flux_error = KS_ERROR_PER_TOLERANCE * model->info.tolerance * leniency;
+        segment->flux_error = KS_ERROR_PER_TOLERANCE * model->info.tolerance * share;
         stretch->misfit += segment->flux_error;
     }
     if (slope_nodes(stretch) > 0)

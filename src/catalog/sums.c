@@ -95,13 +95,11 @@ void ks_sums_free(ks_sums *sums, bool finished)
 
 static void report_progress(ks_sums *sums, const queued_sum *finished)
 {
-    const double quiet_seconds = 3, elapsed = ks_now() - sums->started;
     sums->done++;
     sums->seconds_done += finished->seconds;
     sums->seconds_left = fmax(0, sums->seconds_left - finished->seconds);
-    if (sums->observer && sums->observer->progress && elapsed > quiet_seconds)
-        sums->observer->progress(sums->observer->context, sums->done, sums->queued,
-                                 elapsed * sums->seconds_left / sums->seconds_done);
+    ks_report_slow_progress(sums->observer, sums->started, sums->done, sums->queued,
+                            (ks_now() - sums->started) * sums->seconds_left / sums->seconds_done);
 }
 
 static kerrspin_status solve_one(void *context, size_t index, int thread, kerrspin_error *error)

@@ -17,16 +17,35 @@ typedef struct {
     ks_trace *trace;
 } tracer;
 
-/* The scaled rates of Peters, Phys. Rev. 136, B1224. */
+/* The scaled rate of p or e, from Peters, Phys. Rev. 136, B1224. */
+static double peters_rate(int element, double e)
+{
+    return element == 0 ? -(64 + 56 * e * e) / 5 : -(304 + 121 * e * e) / 15;
+}
+
 static bool quadrupole_rates(double a, const dual orbit[3], ks_place *place, dual rates[3])
 {
     if (!ks_kinematics_solve(a, orbit, &place->kinematics))
         return false;
     ks_forcing_scales(orbit, place->kinematics.stability[KS_POLE].value, rates, &place->spin_scale);
-    const double e2 = orbit[1].value * orbit[1].value;
-    rates[0] = dual_scale(-(64 + 56 * e2) / 5, rates[0]);
-    rates[1] = dual_scale(-(304 + 121 * e2) / 15, rates[1]);
-    rates[2] = dual_constant(0);
+    for (int i = 0; i < 3; i++)
+        rates[i] = dual_scale(i < 2 ? peters_rate(i, orbit[1].value) : 0, rates[i]);
+    return true;
+}
+
+/* Above a slice's top of e, its rates go on rising as Peters's do. */
+static bool model_rates(const kerrspin_table *model, double a, const dual orbit[3], ks_place *place,
+                        dual rates[3])
+{
+    if (!ks_table_locate_nearest(model, a, orbit, place))
+        return false;
+    ks_place_evaluate(place, KS_F0, false, rates);
+    if (model->layout != KS_SLICE)
+        return true;
+    const double e = orbit[1].value, rho = place->kinematics.stability[KS_RHO].value.value;
+    const double held = fmin(e, ks_chart_e_top(&model->slice.chart, rho));
+    for (int i = 0; i < 2; i++)
+        rates[i] = dual_scale(peters_rate(i, e) / peters_rate(i, held), rates[i]);
     return true;
 }
 
@@ -35,10 +54,8 @@ static kerrspin_status differentiate(const tracer *run, ks_waypoint *at, kerrspi
     const double a = run->problem.a, *y = at->y;
     dual orbit[3] = {{y[0], 0}, {y[1], 0}, {y[2], 0}}, rates[3] = {{0}};
     ks_place place;
-    bool found = run->model ? ks_table_locate_nearest(run->model, a, orbit, &place)
-                            : quadrupole_rates(a, orbit, &place, rates);
-    if (found && run->model)
-        ks_place_evaluate(&place, KS_F0, false, rates);
+    const bool found = run->model ? model_rates(run->model, a, orbit, &place, rates)
+                                  : quadrupole_rates(a, orbit, &place, rates);
     for (int i = 0; i < 3 && found; i++)
         orbit[i] = (dual){y[i], rates[i].value};
     ks_fraction stability[2];
@@ -160,7 +177,10 @@ kerrspin_status ks_trace_run(const kerrspin_table *model, const kerrspin_problem
     } else {
         KS_TRY(follow(&run, problem->p, error));
     }
-    trace->final_frequency = trace->point[trace->count - 1].frequency;
+    trace->end = trace->point[trace->count - 1];
+    const double slack = 1 - 1e-6; /* far more than the bisection of the last step leaves */
+    trace->cut_short = problem->backward && (trace->end.y[1] > slack * KERRSPIN_MAX_E ||
+                                             trace->end.y[0] > slack * KERRSPIN_MAX_P);
     if (problem->backward)
         reverse(trace);
     trace->run[0] = trace->point[trace->count - 1].u;

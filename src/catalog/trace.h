@@ -19,7 +19,8 @@ typedef struct {
     int count;
     ks_waypoint point[KS_MAX_WAYPOINTS];
     double run[2]; /* the range of u between those two */
-    double final_frequency;
+    ks_waypoint end;
+    bool cut_short; /* it ends at the largest e or p that there can be, before its stop */
 } ks_trace;
 
 /* `model` is a slice or a path table; with NULL the quadrupole formula serves. */

@@ -55,6 +55,7 @@ static void print_json(const ks_signal *signal, const char *file)
     json_flag("bias_is_linear", fisher->bias_is_linear);
     json_number("duration_seconds", fisher->duration_seconds);
     json_number("modes", (double)fisher->modes);
+    json_number("nodes", (double)fisher->nodes);
     json_text("stop_reason", kerrspin_stop_name(fisher->stop));
     json_provenance(&signal->run, file);
     json_close();

@@ -56,7 +56,8 @@ kerrspin_status command_waveform(invocation *call)
     file = file ? file : beside_run(call->config, "waveform", path);
     file = file ? file : "output/waveform.h5";
     ks_signal signal;
-    kerrspin_status status = ks_signal_solve_strain(call->config, console(), &signal, &call->error);
+    kerrspin_status status =
+        ks_signal_solve_strain(call->config, file, console(), &signal, &call->error);
     if (status == KERRSPIN_OK)
         status = ks_signal_write_strain(&signal, call->config, file, console(), &call->error);
     if (status == KERRSPIN_OK)

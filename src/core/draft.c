@@ -177,14 +177,36 @@ kerrspin_status ks_draft_write_at(ks_draft *draft, size_t offset, const void *by
     return KERRSPIN_OK;
 }
 
+static kerrspin_status check_room(const char *path, const struct statvfs *disk, double bytes,
+                                  kerrspin_error *error)
+{
+    const double room = (double)disk->f_bavail * (double)disk->f_frsize;
+    if (disk->f_blocks > 0 && room < bytes)
+        return KS_FAIL(error, KERRSPIN_IO_FAILED,
+                       "cannot write %s: it needs %.3g GB, and the disk has space for %.3g", path,
+                       1e-9 * bytes, 1e-9 * room);
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_file_require_room(const char *path, double bytes, kerrspin_error *error)
+{
+    ks_draft draft = {.path = path};
+    char folder[KS_PATH_CHARS];
+    struct stat facts;
+    struct statvfs disk;
+    KS_TRY(ks_file_make_folders(path, error));
+    if (!follow_links(&draft) || descriptor_named(draft.target) >= 0 ||
+        (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode)) ||
+        !ks_path_beside(draft.target, ".", folder) || statvfs(folder, &disk) != 0)
+        return KERRSPIN_OK;
+    return check_room(path, &disk, bytes, error);
+}
+
 kerrspin_status ks_draft_require_room(ks_draft *draft, size_t size, kerrspin_error *error)
 {
     struct statvfs disk;
-    if (fstatvfs(draft->descriptor, &disk) == 0 && disk.f_blocks > 0 &&
-        (double)disk.f_bavail * (double)disk.f_frsize < (double)size)
-        return KS_FAIL(error, KERRSPIN_IO_FAILED,
-                       "cannot write %s: it needs %.4g MB, and the disk has no space for that",
-                       draft->path, 1e-6 * (double)size);
+    if (fstatvfs(draft->descriptor, &disk) == 0)
+        KS_TRY(check_room(draft->path, &disk, (double)size, error));
     return ftruncate(draft->descriptor, (off_t)size) == 0 ? KERRSPIN_OK : failed(draft, error);
 }
 

@@ -1,9 +1,9 @@
 #include "core/error.h"
 
+#include "core/lock.h"
 #include "core/number.h"
 
 #include <gsl/gsl_errno.h>
-#include <pthread.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -80,16 +80,16 @@ static struct {
 
 void ks_gsl_enter(void)
 {
-    pthread_mutex_lock(&gsl.lock);
+    ks_lock(&gsl.lock);
     if (gsl.users++ == 0)
         gsl.handler = gsl_set_error_handler_off();
-    pthread_mutex_unlock(&gsl.lock);
+    ks_unlock(&gsl.lock);
 }
 
 void ks_gsl_leave(void)
 {
-    pthread_mutex_lock(&gsl.lock);
+    ks_lock(&gsl.lock);
     if (--gsl.users == 0)
         gsl_set_error_handler(gsl.handler);
-    pthread_mutex_unlock(&gsl.lock);
+    ks_unlock(&gsl.lock);
 }

@@ -1,12 +1,12 @@
 #include "core/h5.h"
 
 #include "core/file.h"
+#include "core/lock.h"
 #include "core/number.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <pthread.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -16,7 +16,7 @@ static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
 
 void ks_h5_enter(ks_h5 *h5)
 {
-    pthread_mutex_lock(&library_lock);
+    ks_lock(&library_lock);
     *h5 = (ks_h5){.file = H5I_INVALID_HID};
     unsigned modern = 1;
     h5->failed = H5Eauto_is_v2(H5E_DEFAULT, &modern) < 0;
@@ -40,7 +40,7 @@ void ks_h5_leave(ks_h5 *h5)
 #endif
     if (!h5->has_old_printer)
         h5->failed |= H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printer_data) < 0;
-    pthread_mutex_unlock(&library_lock);
+    ks_unlock(&library_lock);
 }
 
 size_t ks_shape_count(ks_shape shape)

@@ -104,3 +104,11 @@ double ks_now(void)
         return 0;
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
+
+void ks_report_slow_progress(const kerrspin_observer *observer, double started, size_t done,
+                             size_t total, double seconds_left)
+{
+    const double quiet_seconds = 2;
+    if (observer && observer->progress && ks_now() - started > quiet_seconds)
+        observer->progress(observer->context, done, total, seconds_left);
+}

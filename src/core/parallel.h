@@ -17,4 +17,8 @@ kerrspin_status ks_parallel_for(size_t count, int threads, ks_job *job, void *co
 /* Monotonic time in seconds. */
 double ks_now(void);
 
+/* For work that is mostly brief: says nothing until some seconds after `started`. */
+void ks_report_slow_progress(const kerrspin_observer *observer, double started, size_t done,
+                             size_t total, double seconds_left);
+
 #endif

@@ -24,10 +24,13 @@ static const double most_false_norm = 0.05, fine_misfit = 1e-2;
  * have high harmonics, and up to the second times more to say than their power suggests. */
 static const double most_voice_error = 1e-2, error_per_omitted = 10;
 
+/* No source is this loud, so a spin that would need it is not worth a tighter sum. */
+static const double loudest_snr = 1e4;
+
 typedef struct {
     kerrspin_fisher_options options;
     kerrspin_waveform_options sum;
-    const kerrspin_observer *observer;
+    kerrspin_observer observer;
     ks_integrand integrand;
     kerrspin_waveform *waveform;
     kerrspin_table *table, *neighbours[2];
@@ -48,17 +51,17 @@ static kerrspin_status choose_parameters(measurement *run, kerrspin_fisher *made
                                          kerrspin_error *error)
 {
     const kerrspin_problem *problem = &run->waveform->problem;
-    made->left_out = ks_caveats_degenerate(run->waveform, run->options.fixed, run->observer);
+    made->left_out = ks_caveats_degenerate(run->waveform, run->options.fixed, &run->observer);
     if (!(run->options.fixed & KS_BIT(A))) {
         kerrspin_solve_options options = KERRSPIN_SOLVE_OPTIONS_INIT;
         options.may_build = run->options.may_build;
         options.threads = run->options.threads;
-        KS_TRY(ks_neighbours_find(run->table, problem, &options, run->observer, run->neighbours,
+        KS_TRY(ks_neighbours_find(run->table, problem, &options, &run->observer, run->neighbours,
                                   error));
         if (!run->neighbours[0]) {
             made->left_out |= KS_BIT(A);
-            ks_note(run->observer, "warning: a is held fixed, since no table holds this run at "
-                                   "nearby spins; forcing.build = true solves for them");
+            ks_note(&run->observer, "warning: a is held fixed, since no table holds this run at "
+                                    "nearby spins; forcing.build = true solves for them");
         }
     }
     made->free = KS_ALL_PARAMETERS & ~(run->options.fixed | made->left_out);
@@ -116,6 +119,7 @@ static void describe_source(const measurement *run, kerrspin_fisher *made)
     made->duration_seconds = info->t_seconds[1] - info->t_seconds[0];
     made->stop = info->stop;
     made->modes = info->modes;
+    made->nodes = info->nodes;
 }
 
 static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums,
@@ -127,13 +131,14 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
         .emphasis = emphasis, .context = run};
     ks_amplitudes_free(&run->waveform->amplitudes);
     KS_TRY(ks_waveform_finish(run->waveform, &run->sum, selection,
-                              fine ? fine_misfit * omitted : omitted, run->observer, error));
+                              fine ? fine_misfit * omitted : omitted, &run->observer, error));
     ks_integrand at_one_gpc = run->integrand;
     at_one_gpc.view.distance_gpc = 1;
     KS_TRY(ks_integrals_solve(&at_one_gpc, sums, error));
     const double snr = ks_factor_norm(&sums->factors[KS_BEST], KERRSPIN_PARAMETER_LN_DISTANCE);
     made->unheard_share = sums->unheard / (sums->unheard + snr * snr);
-    KS_TRY(ks_caveats_check_range(run->integrand.noise, made->unheard_share, run->observer, error));
+    KS_TRY(
+        ks_caveats_check_range(run->integrand.noise, made->unheard_share, &run->observer, error));
     made->distance_gpc =
         run->options.snr > 0 ? snr / run->options.snr : run->integrand.view.distance_gpc;
     made->snr = run->options.snr > 0 ? run->options.snr : snr / made->distance_gpc;
@@ -148,27 +153,26 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
 
 /* The norm of what one sigma in the orbit does to the amplitudes, roughly. Phases mostly pin the
  * orbit down so well that this is far below 1. */
-static double amplitude_gain(const kerrspin_fisher *made, unsigned hidden)
+static double amplitude_gain(const kerrspin_fisher *made)
 {
     double gain = 0;
     for (kerrspin_parameter i = KERRSPIN_PARAMETER_LN_M; i < KERRSPIN_PARAMETER_CHI; i++)
-        if ((made->free | hidden) >> i & 1)
-            gain = hypot(gain, hidden >> i & 1 ? INFINITY
-                                               : 2 * made->snr * made->sigma[i] /
-                                                     ks_parameter_range(i, made->value[i]));
+        if (made->free >> i & 1)
+            gain =
+                hypot(gain, 2 * made->snr * made->sigma[i] / ks_parameter_range(i, made->value[i]));
     return gain;
 }
 
 static kerrspin_status measure(measurement *run, kerrspin_fisher *made, kerrspin_error *error)
 {
     const kerrspin_fisher blank = *made;
-    const kerrspin_observer *observer = run->observer;
+    const kerrspin_observer observer = run->observer;
     const double *sigma = &made->sigma[KERRSPIN_PARAMETER_CHI];
     ks_integrals sums;
     unsigned hidden;
     KS_TRY(factorise(run, false, &sums, made, &hidden, error));
-    run->observer = NULL; /* further rounds have nothing new to say */
-    const double false_norm = amplitude_gain(made, hidden) * KS_ROUGH_DERIVATIVE_ERROR;
+    run->observer.note = NULL; /* further rounds have only their progress to tell */
+    const double false_norm = amplitude_gain(made) * KS_ROUGH_DERIVATIVE_ERROR;
     const bool fine = false_norm > most_false_norm;
     if (fine) {
         *made = blank;
@@ -176,7 +180,7 @@ static kerrspin_status measure(measurement *run, kerrspin_fisher *made, kerrspin
     }
     double from_voices =
         fabs(ks_factor_sigma_chi(&sums.factors[KS_STRONG_ALONE], made, hidden) - *sigma);
-    if (from_voices > most_voice_error * *sigma) {
+    if (from_voices > most_voice_error * *sigma && *sigma * made->snr < loudest_snr) {
         const double earlier = *sigma;
         *made = blank;
         run->options.tolerance /= 10;
@@ -188,7 +192,7 @@ static kerrspin_status measure(measurement *run, kerrspin_fisher *made, kerrspin
         fabs(ks_factor_sigma_chi(&sums.factors[KS_WITH_RIVAL], made, hidden) - *sigma) +
         *sigma *
             ((fine ? 0 : 0.5 * false_norm * false_norm) + error_per_omitted * omitted_share(run));
-    ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, observer);
+    ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, &observer);
     return KERRSPIN_OK;
 }
 
@@ -199,7 +203,8 @@ kerrspin_status kerrspin_fisher_solve(const kerrspin_table *table, const kerrspi
                                       kerrspin_error *error)
 {
     *fisher = NULL;
-    measurement run = {KERRSPIN_FISHER_OPTIONS_INIT, .observer = observer,
+    measurement run = {KERRSPIN_FISHER_OPTIONS_INIT,
+                       .observer = observer ? *observer : (kerrspin_observer){0},
                        .integrand = {.noise = noise, .view = view}};
     if (options)
         KS_TRY(ks_struct_copy(&run.options, options, sizeof run.options,

@@ -17,10 +17,7 @@ typedef struct ks_tone {
 
 static int by_chord(const void *left, const void *right)
 {
-    const int *one = ((const tone *)left)->chord, *other = ((const tone *)right)->chord;
-    return one[0] != other[0]   ? one[0] - other[0]
-           : one[1] != other[1] ? one[1] - other[1]
-                                : one[2] - other[2];
+    return ks_labels_compare(((const tone *)left)->chord, ((const tone *)right)->chord);
 }
 
 kerrspin_status ks_chords_init(ks_chords *chords, int span, kerrspin_view view,

@@ -8,6 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* No node is held to less unless the table is: rounding in the scaled rates is as large. */
+static const double tightest_tolerance = 1e-9;
+
 typedef struct {
     size_t node;
     double cost;
@@ -191,8 +194,10 @@ kerrspin_status kerrspin_build_open_spins(const kerrspin_spin_grid *grid, const 
 
 static double node_tolerance(const ks_table_data *data, size_t node)
 {
-    const double leniency = data->spins ? ks_chart_leniency(ks_table_data_orbit(data, node)) : 1;
-    return fmin(leniency * data->tolerance, KERRSPIN_MAX_TOLERANCE);
+    const double share =
+        data->spins ? ks_chart_tolerance(&data->chart, ks_table_data_orbit(data, node)) : 1;
+    return fmin(fmax(share * data->tolerance, fmin(data->tolerance, tightest_tolerance)),
+                KERRSPIN_MAX_TOLERANCE);
 }
 
 bool kerrspin_build_take(kerrspin_build *build, kerrspin_build_job *job)

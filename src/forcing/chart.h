@@ -7,7 +7,8 @@
 
 typedef struct {
     double a[2], rho[2];
-    double e_top[2]; /* at rho = 0 and at rho = 1 */
+    double e_top[2];    /* at rho = 0 and at rho = 1 */
+    int format_version; /* chooses the maps */
 } ks_chart;
 
 kerrspin_status ks_chart_check(const ks_chart *chart, kerrspin_error *error);
@@ -30,8 +31,12 @@ bool ks_slice_coordinates(const ks_slice *slice, const dual orbit[3], ks_fractio
                           dual fractions[3]);
 kerrspin_elements ks_slice_orbit(const ks_slice *slice, const double fractions[3]);
 
-/* The tolerance of an orbit's fluxes, over the table's. Sums near the horizon take a hundred times
- * as long as the others, and splines there are coarser than they are anyway. */
-double ks_chart_leniency(kerrspin_elements orbit);
+/* How much looser an orbit's sum may be than was asked for. Sums near the horizon take a hundred
+ * times as long as the others, and splines there are coarser than they are anyway. */
+double ks_leniency(kerrspin_elements orbit);
+
+/* The tolerance of an orbit's fluxes, over the table's. It is far below 1 for wide orbits, whose
+ * sums are cheap and where inspirals gather most of their phase. */
+double ks_chart_tolerance(const ks_chart *chart, kerrspin_elements orbit);
 
 #endif

@@ -91,7 +91,7 @@ static kerrspin_status check_orbit(void *context, size_t index, int thread, kerr
     kerrspin_forcing splined;
     KS_TRY(interpolate(run, index, &run->samples[index].orbit, &splined, error));
     const kerrspin_elements at = run->samples[index].orbit;
-    const double leniency = run->table->layout == KS_GAP_GRID ? 1 : ks_chart_leniency(at);
+    const double leniency = run->table->layout == KS_GAP_GRID ? 1 : ks_leniency(at);
     const double tolerance = leniency * fmin(fmax(run->table->info.tolerance / 10, 1e-11), 1e-7);
     KS_TRY(ks_forcing_solve(at, &(kerrspin_flux_options){.tolerance = tolerance, .threads = 1},
                             &fresh, error));

@@ -4,15 +4,24 @@
 #include "core/number.h"
 #include "forcing/spline.h"
 
-/* Chebyshev nodes, evened out by the map of Kosloff and Tal-Ezer as the count outgrows the order: a
- * spline needs its nodes crowded at the ends only as far as its own support reaches. */
+/* The map of Kosloff and Tal-Ezer. A spline needs its nodes crowded at the ends only as far as its
+ * own support reaches. */
+static double even_out(double node, double evenness)
+{
+    return 0.5 + 0.5 * asin(evenness * (2 * node - 1)) / asin(evenness);
+}
+
+/* The nodes then lie exp(stretch) times closer at 0 than at 1. */
+static double stretched(double node, double stretch)
+{
+    return stretch == 0 ? node : expm1(stretch * node) / expm1(stretch);
+}
+
+/* Chebyshev nodes, evened out as the count outgrows the order. */
 static double spline_node(int index, int count, int order)
 {
     const double node = ks_chebyshev_node(index, count), share = (double)order / count;
-    if (share >= 1)
-        return node;
-    const double evenness = cos(M_PI_2 * share * share);
-    return 0.5 + 0.5 * asin(evenness * (2 * node - 1)) / asin(evenness);
+    return share >= 1 ? node : even_out(node, cos(M_PI_2 * share * share));
 }
 
 static kerrspin_status begin(ks_table_data *data, int order, double tolerance, int max_l,
@@ -44,11 +53,9 @@ kerrspin_status ks_grid_lay_out(const kerrspin_grid *grid, ks_table_data *data,
         data, (const double[3]){grid->nodes[0], grid->nodes[1], grid->nodes[2]}, error));
     KS_TRY(ks_table_data_add(data, KS_GAP, KS_X_RANGE, error));
     for (int d = 0; d < 3; d++)
-        for (int i = 0; i < grid->nodes[d]; i++) {
-            const double node = spline_node(i, grid->nodes[d], data->order);
-            const double stretch = d ? grid->stretch[d - 1] : 0;
-            data->array[d][i] = stretch == 0 ? node : expm1(stretch * node) / expm1(stretch);
-        }
+        for (int i = 0; i < grid->nodes[d]; i++)
+            data->array[d][i] = stretched(spline_node(i, grid->nodes[d], data->order),
+                                          d ? grid->stretch[d - 1] : 0);
     for (ptrdiff_t i = 0; i < grid->nodes[0]; i++) {
         const double gap = grid->gap[0] * pow(grid->gap[1] / grid->gap[0], data->array[KS_GAP][i]);
         const double narrowing =
@@ -73,13 +80,25 @@ static void lobatto_nodes(int count, const double inset[2], double *nodes)
     nodes[count - 1] = 1 - fmin(inset[1], 0.5 * (1 - nodes[count - 2]));
 }
 
+/* A refinement keeps the format of its source, whose nodes it must share. Reading the whole source
+ * later reports what is wrong with it. */
+static int format_to_build(const char *from)
+{
+    ks_table_data coarse = {0};
+    const bool read = from && ks_table_data_read(from, true, &coarse, NULL) == KERRSPIN_OK;
+    ks_table_data_free(&coarse);
+    return read && coarse.spins ? coarse.format_version : KERRSPIN_TABLE_FORMAT_VERSION;
+}
+
 kerrspin_status ks_spin_grid_lay_out(const kerrspin_spin_grid *grid, ks_table_data *data,
                                      kerrspin_error *error)
 {
     KS_TRY(begin(data, grid->order, grid->tolerance, grid->max_l, error));
-    data->format_version = 2;
-    data->chart = (ks_chart){
-        {grid->a[0], grid->a[1]}, {grid->rho[0], grid->rho[1]}, {grid->e_top[0], grid->e_top[1]}};
+    data->format_version = format_to_build(grid->from);
+    data->chart = (ks_chart){{grid->a[0], grid->a[1]},
+                             {grid->rho[0], grid->rho[1]},
+                             {grid->e_top[0], grid->e_top[1]},
+                             data->format_version};
     KS_TRY(ks_table_data_spins(data, grid->nodes[0], error));
     KS_TRY(ks_table_data_size(
         data, (const double[3]){grid->nodes[1], grid->nodes[2], grid->nodes[3]}, error));
@@ -89,6 +108,10 @@ kerrspin_status ks_spin_grid_lay_out(const kerrspin_spin_grid *grid, ks_table_da
     static const double insets[3][2] = {{0, 0}, {2e-3, 0}, {1e-4, 1e-4}};
     for (int d = 0; d < 3; d++)
         lobatto_nodes(data->nodes[d], insets[d], data->array[d]);
+    /* rho has many nodes, and they lean outward, where inspirals gather their phase. */
+    const double evenness = 0.97, lean = -0.5;
+    for (int i = 1; i + 1 < data->nodes[0] && data->format_version >= 3; i++)
+        data->array[KS_GAP][i] = stretched(even_out(data->array[KS_GAP][i], evenness), lean);
     lobatto_nodes(data->spins, insets[0], data->array[KS_A_FRACTION]);
     return ks_table_data_check(data, error);
 }

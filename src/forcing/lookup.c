@@ -117,8 +117,9 @@ static void apply_stencil(const ks_place *place, int side, ks_array term, bool w
 {
     const ks_interpolant *spline = &place->table->interpolant[place->rival];
     const ks_axis *const axes[3] = {&spline->axis[0], &spline->axis[1], &spline->axis[2]};
-    if (spline->coefficients[term])
-        ks_spline_evaluate(axes, place->stencil[side].weights, spline->coefficients[term],
+    const ks_quad *coefficients = ks_table_coefficients(place->table, place->rival, term);
+    if (coefficients)
+        ks_spline_evaluate(axes, place->stencil[side].weights, coefficients,
                            with_slope ? place->stencil[side].rates : NULL, values);
 }
 
@@ -157,7 +158,8 @@ double ks_place_flux_error(const ks_place *place, kerrspin_elements orbit)
     if (table->layout == KS_GAP_GRID)
         return table->flux_error;
     if (table->layout == KS_SLICE)
-        return KS_ERROR_PER_TOLERANCE * table->info.tolerance * ks_chart_leniency(orbit);
+        return KS_ERROR_PER_TOLERANCE * table->info.tolerance *
+               ks_chart_tolerance(&table->data.chart, orbit);
     const double astray = place->beside.distance + fmax(place->beside.overshoot, 0);
     return place->beside.segment->flux_error + astray * astray;
 }

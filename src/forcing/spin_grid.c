@@ -1,6 +1,7 @@
 /* A table over a range of a, and its reduction to the splines of one a. */
 #include "forcing/layouts.h"
 
+#include "core/lock.h"
 #include "core/number.h"
 
 #include <stdlib.h>
@@ -43,13 +44,20 @@ static void describe(kerrspin_table *table, const ks_chart *chart)
         spins, held[0], held[1], inner, outer);
 }
 
+/* A higher order in a costs a run nothing, since that axis is reduced only once. */
+static int axis_order(const kerrspin_table *table, int axis, int count)
+{
+    const int bonus = axis == 3 && table->info.format_version >= 3 ? 4 : 0;
+    return (int)fmin(fmin(table->info.order + bonus, KERRSPIN_MAX_ORDER), count);
+}
+
 kerrspin_status ks_spin_grid_prepare(kerrspin_table *table, ks_table_data *data,
                                      kerrspin_error *error)
 {
     for (int rival = 0; rival < 2; rival++)
         for (int d = 0; d < 4; d++) {
             const int count = d < 3 ? data->nodes[d] : data->spins;
-            const int order = table->info.order < count ? table->info.order : count;
+            const int order = axis_order(table, d, count);
             KS_TRY(
                 ks_axis_init(d < 3 ? &table->interpolant[rival].axis[d] : &table->spin_axis[rival],
                              count, data->array[d < 3 ? d : KS_A_FRACTION], 0, 1,
@@ -84,54 +92,43 @@ static void weigh_spins(const ks_axis *axis, const double *nodes, double fractio
     }
 }
 
-/* Both fits in one pass, which is bound by memory. */
-static void reduce(const double *values, int spins, size_t count,
-                   double weights[2][KERRSPIN_MAX_AXIS_NODES], ks_quad *const reduced[2])
+static size_t slice_nodes(const ks_table_data *data)
 {
-    for (size_t node = 0; node < count; node++) {
-        double sum[2][3] = {{0}};
-        for (int i = 0; i < spins; i++)
-#pragma GCC unroll 3
-            for (size_t j = 0; j < 3; j++) {
-                const double value = values[3 * ((size_t)i * count + node) + j];
-                sum[0][j] += weights[0][i] * value;
-                sum[1][j] += weights[1][i] * value;
-            }
-        for (int rival = 0; rival < 2; rival++)
-            for (int j = 0; j < 4; j++)
-                reduced[rival][node][j] = j < 3 ? sum[rival][j] : 0;
+    return ks_table_data_count(data) / (size_t)data->spins;
+}
+
+void ks_slice_reduce(const kerrspin_table *table, bool rival, ks_array term)
+{
+    kerrspin_table *shared = (kerrspin_table *)table; /* no reader can tell the change */
+    const ks_table_data *data = &table->parent->data;
+    const ks_interpolant *spline = &table->interpolant[rival];
+    ks_lock(&shared->reducing);
+    if (!table->reduced[rival][term]) {
+        double weights[KERRSPIN_MAX_AXIS_NODES];
+        weigh_spins(&table->parent->spin_axis[rival], data->array[KS_A_FRACTION],
+                    ks_chart_a_fraction(&data->chart, table->info.a), weights);
+        ks_spline_blend(data->spins, weights, slice_nodes(data), data->array[term],
+                        spline->coefficients[term]);
+        ks_spline_fit((const ks_axis *const[3]){spline->axis, spline->axis + 1, spline->axis + 2},
+                      spline->coefficients[term]);
+        shared->reduced[rival][term] = true;
     }
+    ks_unlock(&shared->reducing);
 }
 
 kerrspin_status ks_slice_prepare(kerrspin_table *table, double a, kerrspin_error *error)
 {
-    const kerrspin_table *parent = table->parent;
-    const ks_table_data *data = &parent->data;
-    const size_t count = ks_table_data_count(data) / (size_t)data->spins;
+    const ks_table_data *data = &table->parent->data;
     table->slice = ks_chart_slice(&data->chart, a);
     table->info.a = table->info.a_range[0] = table->info.a_range[1] = a;
     describe(table, &data->chart);
-
-    double weights[2][KERRSPIN_MAX_AXIS_NODES] = {{0}};
     for (int rival = 0; rival < 2; rival++) {
-        table->interpolant[rival] = parent->interpolant[rival];
-        weigh_spins(&parent->spin_axis[rival], data->array[KS_A_FRACTION],
-                    ks_chart_a_fraction(&data->chart, a), weights[rival]);
-    }
-    for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++) {
-        if (!data->array[term])
-            continue;
-        ks_quad *reduced[2];
-        for (int rival = 0; rival < 2; rival++)
-            reduced[rival] = table->interpolant[rival].coefficients[term] =
-                aligned_alloc(sizeof(ks_quad), count * sizeof(ks_quad));
-        if (!reduced[0] || !reduced[1])
-            return KS_NO_MEMORY(error);
-        reduce(data->array[term], data->spins, count, weights, reduced);
-        for (int rival = 0; rival < 2; rival++) {
-            const ks_axis *axis = table->interpolant[rival].axis;
-            ks_spline_fit((const ks_axis *const[3]){axis, axis + 1, axis + 2}, reduced[rival]);
-        }
+        ks_interpolant *spline = &table->interpolant[rival];
+        *spline = table->parent->interpolant[rival];
+        for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
+            if (data->array[term] && !(spline->coefficients[term] = aligned_alloc(
+                                           sizeof(ks_quad), slice_nodes(data) * sizeof(ks_quad))))
+                return KS_NO_MEMORY(error);
     }
     return KERRSPIN_OK;
 }

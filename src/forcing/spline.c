@@ -118,7 +118,7 @@ kerrspin_status ks_axis_init(ks_axis *axis, int count, const double *nodes, doub
     axis->breaks = calloc((size_t)axis->intervals + 1, sizeof(double));
     axis->polynomials =
         calloc((size_t)axis->intervals * (size_t)(order * padded(order)), sizeof(double));
-    axis->fit = calloc((size_t)count * (size_t)count, sizeof(double));
+    axis->fit = calloc((size_t)padded(count) * (size_t)count, sizeof(double));
     if (!axis->breaks || !axis->polynomials || !axis->fit)
         return KS_NO_MEMORY(error);
     place_breaks(axis, nodes, low, high);
@@ -183,37 +183,105 @@ void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weigh
         evaluate_bases(axis, offset, weights);
 }
 
-INLINE void fit_line(const ks_axis *axis, four *line, ptrdiff_t stride)
+enum {
+    LINES = 3, /* with ROWS, as many sums as there are registers for */
+    ROWS = 4
+};
+
+/* Lines may repeat. */
+INLINE void fit_lines(const ks_axis *axis, four *const lines[LINES], ptrdiff_t stride)
 {
-    four sums[KERRSPIN_MAX_AXIS_NODES];
-    for (int i = 0; i < axis->count; i++)
-        sums[i] = (four){0};
-    for (int j = 0; j < axis->count; j++) {
-        const four value = line[j * stride];
-        for (int i = 0; i < axis->count; i++)
-            sums[i] += axis->fit[i * axis->count + j] * value;
+    const ptrdiff_t count = axis->count;
+    four values[KERRSPIN_MAX_AXIS_NODES][LINES];
+    for (ptrdiff_t j = 0; j < count; j++)
+        for (int line = 0; line < LINES; line++)
+            values[j][line] = lines[line][j * stride];
+    for (ptrdiff_t first = 0; first < count; first += ROWS) {
+        four sums[ROWS][LINES] = {{{0}}};
+        for (ptrdiff_t j = 0; j < count; j++)
+#pragma GCC unroll 12
+            for (int k = 0; k < ROWS * LINES; k++)
+                sums[k / LINES][k % LINES] +=
+                    axis->fit[(first + k / LINES) * count + j] * values[j][k % LINES];
+#pragma GCC unroll 12
+        for (int k = 0; k < ROWS * LINES; k++)
+            if (first + k / LINES < count)
+                lines[k % LINES][(first + k / LINES) * stride] = sums[k / LINES][k % LINES];
     }
-    for (int i = 0; i < axis->count; i++)
-        line[i * stride] = sums[i];
 }
 
-WIDE static void fit_line_wide(const ks_axis *axis, four *line, ptrdiff_t stride)
+INLINE void fit_grid(const ks_axis *const axes[3], four *values)
 {
-    fit_line(axis, line, stride);
+    const int total = axes[0]->count * axes[1]->count * axes[2]->count;
+    int stride = 1;
+    for (int d = 2; d >= 0; stride *= axes[d--]->count) {
+        const int count = axes[d]->count, last = total / count - 1;
+        for (int first = 0; first <= last && count > 1; first += LINES) {
+            four *lines[LINES];
+            for (int i = 0; i < LINES; i++) {
+                const int line = first + i < last ? first + i : last;
+                lines[i] = values + (line / stride * stride * count + line % stride);
+            }
+            fit_lines(axes[d], lines, stride);
+        }
+    }
+}
+
+WIDE static void fit_grid_wide(const ks_axis *const axes[3], four *values)
+{
+    fit_grid(axes, values);
 }
 
 void ks_spline_fit(const ks_axis *const axes[3], ks_quad *values)
 {
-    const ptrdiff_t total = (ptrdiff_t)axes[0]->count * axes[1]->count * axes[2]->count;
-    ptrdiff_t stride = 1;
-    for (int d = 2; d >= 0; stride *= axes[d--]->count)
-        for (ptrdiff_t slab = 0; slab < total && axes[d]->count > 1;
-             slab += stride * axes[d]->count)
-            for (ptrdiff_t offset = 0; offset < stride; offset++)
-                if (HAS_WIDE)
-                    fit_line_wide(axes[d], (four *)values[slab + offset], stride);
-                else
-                    fit_line(axes[d], (four *)values[slab + offset], stride);
+    if (HAS_WIDE)
+        fit_grid_wide(axes, (four *)values);
+    else
+        fit_grid(axes, (four *)values);
+}
+
+INLINE void blend(int sets, const double *weights, size_t count, const double *values, four *sums)
+{
+    enum {
+        BLOCK = 8 /* nodes, whose triples fill six vectors */
+    };
+    size_t node = 0;
+    for (; node + BLOCK <= count; node += BLOCK) {
+        union {
+            four vectors[3 * BLOCK / 4];
+            double triples[BLOCK][3];
+        } sum = {{{0}}};
+        for (int i = 0; i < sets; i++)
+#pragma GCC unroll 6
+            for (int v = 0; v < 3 * BLOCK / 4; v++)
+                sum.vectors[v] +=
+                    weights[i] * ((const four *)(values + 3 * ((size_t)i * count + node)))[v];
+#pragma GCC unroll 8
+        for (size_t j = 0; j < BLOCK; j++)
+            sums[node + j] = (four){sum.triples[j][0], sum.triples[j][1], sum.triples[j][2], 0};
+    }
+    for (; node < count; node++) {
+        sums[node] = (four){0};
+        for (int i = 0; i < sets; i++) {
+            const double *triple = values + 3 * ((size_t)i * count + node);
+            sums[node] += weights[i] * (four){triple[0], triple[1], triple[2], 0};
+        }
+    }
+}
+
+WIDE static void blend_wide(int sets, const double *weights, size_t count, const double *values,
+                            four *sums)
+{
+    blend(sets, weights, count, values, sums);
+}
+
+void ks_spline_blend(int sets, const double *weights, size_t count, const double *values,
+                     ks_quad *sums)
+{
+    if (HAS_WIDE)
+        blend_wide(sets, weights, count, values, (four *)sums);
+    else
+        blend(sets, weights, count, values, (four *)sums);
 }
 
 INLINE void contract(const ks_axis *const axes[3], int last_order, const ks_axis_weights weights[3],
@@ -283,9 +351,9 @@ void ks_spline_evaluate(const ks_axis *const axes[3], const ks_axis_weights weig
         contract(axes, axes[2]->order, weights, coefficients, rates, result);
 }
 
-/* Neighbouring orders can err alike, so it is two
- * away, unless the axis is so short that both are single polynomials. Low orders look upward, where
- * the error is far smaller; high ones cannot count on that. */
+/* Neighbouring orders can err alike, so it is two away, unless the axis is so short that both are
+ * single polynomials. Low orders look upward, where the error is far smaller; high ones cannot
+ * count on that. */
 int ks_rival_order(int order, int nodes)
 {
     if (order == nodes && order < 8)

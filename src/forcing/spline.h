@@ -14,7 +14,7 @@ typedef struct {
     int count, order, intervals;
     double *breaks;
     double *polynomials; /* [interval][power][basis function], about the interval's middle */
-    double *fit;         /* [coefficient][node]: the inverse of the collocation matrix */
+    double *fit; /* [coefficient][node]: the collocation matrix's inverse, padded to fours */
 } ks_axis;
 
 /* The basis functions that are not zero at a point, with their slopes. */
@@ -37,6 +37,10 @@ double ks_chebyshev_node(int index, int count);
 
 /* Turns values on the grid, last axis fastest, into coefficients, in place. */
 void ks_spline_fit(const ks_axis *const axes[3], ks_quad *values);
+
+/* The weighted sum of several sets of `count` triples, as quads. */
+void ks_spline_blend(int sets, const double *weights, size_t count, const double *values,
+                     ks_quad *sums);
 
 /* The four functions, and their derivatives along a direction in which the three coordinates change
  * at `rates`, which may be NULL. */

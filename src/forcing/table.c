@@ -9,8 +9,10 @@ static kerrspin_table *allocate(ks_layout layout, const char *path)
 {
     const size_t size = strlen(path) + 1;
     kerrspin_table *table = calloc(1, sizeof *table + size);
-    if (!table)
+    if (!table || pthread_mutex_init(&table->reducing, NULL) != 0) {
+        free(table);
         return NULL;
+    }
     memcpy(table->path, path, size);
     table->layout = layout;
     table->references = 1;
@@ -153,6 +155,7 @@ void kerrspin_table_free(kerrspin_table *table)
         }
         ks_domain_free(&table->domain);
         ks_table_data_free(&table->data);
+        pthread_mutex_destroy(&table->reducing);
         free(table);
     }
 }

@@ -6,6 +6,7 @@
 #include "forcing/domain.h"
 #include "forcing/scales.h"
 
+#include <pthread.h>
 #include <stdatomic.h>
 
 typedef enum {
@@ -35,6 +36,8 @@ struct kerrspin_table {
     ks_axis spin_axis[2];   /* of a spin grid */
     kerrspin_table *parent; /* a slice's spin grid, whose axes it shares */
     ks_slice slice;
+    pthread_mutex_t reducing; /* a slice reduces each fit of each term when it is first needed */
+    atomic_bool reduced[2][KS_SELF_FREQUENCY + 1];
 
     char identity[16], coverage[256], path[];
 };
@@ -42,6 +45,18 @@ struct kerrspin_table {
 /* Takes the arrays that it keeps out of `data`. */
 kerrspin_status ks_table_from_data(ks_table_data *data, const char *path, int order,
                                    kerrspin_table **table, kerrspin_error *error);
+
+void ks_slice_reduce(const kerrspin_table *table, bool rival, ks_array term);
+
+/* NULL for a term that the table lacks. */
+static inline const ks_quad *ks_table_coefficients(const kerrspin_table *table, bool rival,
+                                                   ks_array term)
+{
+    const ks_quad *coefficients = (const ks_quad *)table->interpolant[rival].coefficients[term];
+    if (coefficients && table->layout == KS_SLICE && !table->reduced[rival][term])
+        ks_slice_reduce(table, rival, term);
+    return coefficients;
+}
 
 /* Another reference, for kerrspin_table_free() to give up. */
 kerrspin_table *ks_table_retain(const kerrspin_table *table);

@@ -36,6 +36,7 @@ static kerrspin_status read_header(ks_h5 *h5, ks_table_data *data, kerrspin_erro
     const bool spins = strcmp(layout, "spins") == 0, path = strcmp(layout, "path") == 0;
     if (!spins && !path && strcmp(layout, "grid") != 0)
         return KS_REFUSE(error, "the attribute \"layout\" must be spins, path or grid");
+    data->chart.format_version = data->format_version;
     double order = KS_DEFAULT_ORDER;
     const struct {
         const char *name;
@@ -113,7 +114,7 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
 {
     KS_TRY(ks_table_data_check(data, error));
     ks_h5 h5;
-    ks_h5_create(&h5, format, data->spins || data->path.count ? 2 : 1);
+    ks_h5_create(&h5, format, data->spins ? data->chart.format_version : data->path.count ? 2 : 1);
     ks_h5_put_numbers(&h5, "/", "tolerance", 1, &data->tolerance);
     if (data->spins) {
         ks_h5_put_text(&h5, "/", "layout", "spins");

@@ -18,9 +18,6 @@ static const double flux_share = 1.4;
  * cannot grow as that frequency says. Runs from within the shipped table stay below this ratio. */
 static const double most_chirp = 100;
 
-/* The solver's own error in a phase, over rtol and the phase. */
-static const double solver_gain = 10;
-
 enum {
     RATE,         /* the error of dp/dT */
     ECCENTRICITY, /* what that of de/dT adds: the rates change by about e times that of ln e */
@@ -147,7 +144,7 @@ void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
         const bool timed = reference->stop == KERRSPIN_STOP_TIME;
         phase_error[i] =
             ((timed ? equal_time : fmax(own_end, fmin(equal_time, most_chirp * own_end))) +
-             solver_gain * problem->rtol * phase) /
+             KS_SOLVER_GAIN * problem->rtol * phase) /
             mass_ratio;
         const double per_chi =
             bound(sums[i][OWN_END][SPIN]) + bound(sums[i][EQUAL_TIME][SPIN]) +
@@ -156,48 +153,4 @@ void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
         shift_error[i] = reference->equations.linearised * fabs(problem->chi) * per_chi +
                          (phase > 0 ? 10 * own_end / phase * fabs(end->phase_shift[i]) : 0);
     }
-}
-
-/* At the last time that both tracks have. Returns 0 where rounding hides it. */
-static double nonlinear_share(const kerrspin_inspiral *inspiral, const kerrspin_problem *problem)
-{
-    const kerrspin_track *reference = &inspiral->reference, *body = &inspiral->spinning;
-    size_t shared = reference->count < body->count ? reference->count : body->count;
-    while (shared > 0 &&
-           reference->samples[shared - 1].slow_time != body->samples[shared - 1].slow_time)
-        shared--;
-    if (shared == 0 || !problem->phase_shifts)
-        return 0;
-    const kerrspin_sample *without = &reference->samples[shared - 1],
-                          *with = &body->samples[shared - 1];
-    double largest = 0, excess = 0;
-    /* If only one of them crosses x = 0, their azimuthal phases have a kink between them. */
-    const bool kink =
-        isnan(reference->polar_crossing_slow_time) != isnan(body->polar_crossing_slow_time);
-    for (int i = 0; i < 3 - kink; i++) {
-        const double noise =
-            10 * solver_gain * fmax(problem->rtol, 1e-13) * fabs(without->phase[i]);
-        largest = fmax(largest, fabs(without->phase_shift[i]));
-        excess = fmax(excess,
-                      fabs(with->phase[i] - without->phase[i] - without->phase_shift[i]) - noise);
-    }
-    return largest > 0 ? excess / largest : 0;
-}
-
-void kerrspin_inspiral_warn(const kerrspin_inspiral *inspiral, const kerrspin_problem *problem,
-                            const kerrspin_observer *observer)
-{
-    if (ks_largest_phase_error(inspiral) > KS_LARGE_PHASE_ERROR)
-        ks_note(observer,
-                "warning: the phases may be off by %.2g rad; "
-                "forcing.phase_tolerance asks for better",
-                ks_largest_phase_error(inspiral));
-    const double share = nonlinear_share(inspiral, problem);
-    if (share > KERRSPIN_NONLINEAR_SHARE)
-        ks_note(observer,
-                "warning: the spinning body's phases differ from the linear shifts by %.2g%% of "
-                "the largest "
-                "shift: at the mass ratio %.2g terms in the spin squared matter, and the model "
-                "lacks them",
-                100 * share, problem->mu / problem->M);
 }

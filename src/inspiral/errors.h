@@ -8,8 +8,8 @@
 void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
                         double phase_error[3], double shift_error[3]);
 
-/* A run warns when its phases may be off by more than this many radians. */
-#define KS_LARGE_PHASE_ERROR 1.0
+/* The solver's own error in a phase, over rtol and the phase. */
+#define KS_SOLVER_GAIN 10
 
 static inline double ks_largest_phase_error(const kerrspin_inspiral *inspiral)
 {

@@ -1,8 +1,8 @@
 #include "study/measure.h"
 
 #include "core/number.h"
-#include "inspiral/errors.h"
 #include "inspiral/track.h"
+#include "inspiral/warnings.h"
 #include "study/signal.h"
 
 #include <string.h>
@@ -38,7 +38,8 @@ static const ks_column inspiral_columns[] = {{"p0", "M"},
                                              ANGLES("phase_shift_error", "rad"),
                                              {"e0", "1"},
                                              {"x0", "1"},
-                                             {"mu", "solar masses"}};
+                                             {"mu", "solar masses"},
+                                             {"reach_years", "years"}};
 
 /* Free the inspiral and the table whatever the status. */
 static kerrspin_status solve_point(const ks_scan_point *point, bool spinning,
@@ -49,17 +50,28 @@ static kerrspin_status solve_point(const ks_scan_point *point, bool spinning,
     ks_key culprit;
     KS_TRY(ks_tables_pose(point->tables, point->config, &point->numbers, point->may_build, problem,
                           &culprit, error));
+    if (spinning)
+        ks_signal_adjust(problem);
     problem->samples = 2;
     problem->step = 0;
     problem->spinning = spinning;
-    if (spinning)
-        ks_signal_adjust(problem);
-    KS_TRY(ks_tables_solve(point->tables, &point->numbers, point->may_build, problem, inspiral,
-                           table, error));
-    ks_format(reading->identity, sizeof reading->identity, "%s", (*table)->identity);
-    reading->large_error = ks_largest_phase_error(inspiral) > KS_LARGE_PHASE_ERROR;
-    reading->needs_fluxes =
-        inspiral->reference.stop == KERRSPIN_STOP_TABLE_EDGE ||
+    const kerrspin_status status = ks_tables_solve(point->tables, &point->numbers, point->may_build,
+                                                   problem, inspiral, table, error);
+    ks_remarks *remarks = &reading->remarks;
+    const bool outside =
+        status == KERRSPIN_OUTSIDE_TABLE ||
+        (status == KERRSPIN_OK && inspiral->reference.stop == KERRSPIN_STOP_TABLE_EDGE);
+    if (outside && point->tables->catalog)
+        KS_TRY(ks_reach_estimate(point->tables->catalog, problem, &remarks->reach, error));
+    if (status != KERRSPIN_OK && remarks->reach.falls_short)
+        return KS_REFUSE(error, "it cannot finish: about %.2g years back it reaches the limit %s",
+                         remarks->reach.years, remarks->reach.limit);
+    KS_TRY(status);
+    ks_format(remarks->identity, sizeof remarks->identity, "%s", (*table)->identity);
+    remarks->large_error = ks_largest_phase_error(inspiral) > KS_LARGE_PHASE_ERROR;
+    remarks->match_strays = ks_match_strays(problem, inspiral->p0, (double[3]){0});
+    remarks->needs_fluxes =
+        (outside && !ks_is_open_ended(problem)) ||
         ks_largest_phase_error(inspiral) > point->numbers.of[KEY_PHASE_TOLERANCE];
     reading->outcome = kerrspin_stop_name(inspiral->reference.stop);
     reading->terms = kerrspin_inspiral_terms(inspiral);
@@ -82,7 +94,10 @@ static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *rea
         place = put(put(place, end->phase, 3), end->phase_shift, 3);
         place = put(put(place, end->phase_shift_at_frequency, 3), &end->harmonic_shift, 1);
         place = put(put(place, inspiral.phase_error, 3), inspiral.phase_shift_error, 3);
-        put(place, (const double[3]){problem.e, problem.x, problem.mu}, 3);
+        const ks_reach *reach = &reading->remarks.reach;
+        const double years =
+            reach->falls_short ? reach->years : fabs(end->t_seconds) / KERRSPIN_YEAR_SECONDS;
+        put(place, (const double[4]){problem.e, problem.x, problem.mu, years}, 4);
     }
     kerrspin_inspiral_free(&inspiral);
     kerrspin_table_free(table);
@@ -155,9 +170,9 @@ static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *readi
                                        error);
     if (status == KERRSPIN_OK) {
         put_fisher(reading->values, fisher);
-        reading->needs_fluxes |=
+        reading->remarks.needs_fluxes |=
             fisher->left_out >> KERRSPIN_PARAMETER_A & 1 && table->layout != KS_SLICE;
-        reading->partly_unheard = fisher->unheard_share > KERRSPIN_NOTICEABLE_UNHEARD_SHARE;
+        reading->remarks.partly_unheard = fisher->unheard_share > KERRSPIN_NOTICEABLE_UNHEARD_SHARE;
     }
     kerrspin_fisher_free(fisher);
     kerrspin_inspiral_free(&inspiral);

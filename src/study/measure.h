@@ -2,6 +2,7 @@
 #ifndef KS_MEASURE_H
 #define KS_MEASURE_H
 
+#include "catalog/reach.h"
 #include "study/source.h"
 
 enum {
@@ -17,12 +18,18 @@ typedef struct {
     const kerrspin_noise *noise; /* for Fisher matrices */
 } ks_scan_point;
 
+/* What a scan keeps of a point besides its values, for its file and its warnings. */
+typedef struct {
+    char identity[KS_IDENTITY_CHARS]; /* of its table */
+    bool needs_fluxes; /* it left its table, or missed its phase tolerance, and they would help */
+    bool large_error, partly_unheard, match_strays;
+    ks_reach reach;
+} ks_remarks;
+
 typedef struct {
     double values[KS_MAX_MEASURED];
-    const char *outcome, *terms;      /* static text */
-    char identity[KS_IDENTITY_CHARS]; /* of its table */
-    bool needs_fluxes;                /* it left its table, or missed its phase tolerance */
-    bool large_error, partly_unheard;
+    const char *outcome, *terms; /* static text */
+    ks_remarks remarks;
 } ks_reading;
 
 typedef struct {

@@ -3,7 +3,6 @@
 #include "study/source.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static kerrspin_status solve_with_times(const kerrspin_config *config, const ks_tables *tables,
                                         const ks_numbers *numbers, kerrspin_problem problem,
@@ -48,7 +47,7 @@ static void warn(const kerrspin_config *config, const kerrspin_run *run,
     warn_of_unreached_times(config, &run->inspiral.reference, observer);
     kerrspin_inspiral_warn(&run->inspiral, &run->source->problem, observer);
     const bool refines = ks_config_number(config, KEY_BUILD) != 0 &&
-                         strcmp(config->setting[KEY_TABLE].text, "auto") == 0;
+                         ks_key_is_word(KEY_TABLE, config->setting[KEY_TABLE].text);
     if (tolerance > 0 && estimate > tolerance && !refines)
         ks_note(
             observer,

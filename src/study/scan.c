@@ -2,7 +2,7 @@
 
 #include "core/number.h"
 #include "core/parallel.h"
-#include "inspiral/errors.h"
+#include "inspiral/warnings.h"
 #include "study/signal.h"
 
 #include <math.h>
@@ -15,16 +15,11 @@ enum {
 };
 
 typedef struct {
-    char identity[KS_IDENTITY_CHARS];
-    bool uncovered, large_error, partly_unheard;
-} remark;
-
-typedef struct {
     ks_scan scan;
     const kerrspin_observer *observer;
     ks_numbers base;
     bool may_build;
-    remark *remarks;
+    ks_remarks *remarks;
     kerrspin_noise *noise;
 
     pthread_mutex_t lock;            /* guards all below */
@@ -100,12 +95,11 @@ static kerrspin_status solve_point(scanner *run, size_t index, kerrspin_error *e
     scan->text[KS_TEXT_OUTCOME][index] = solved ? reading.outcome : "failed";
     scan->text[KS_TEXT_FAILURE][index] = solved ? NULL : strdup(cause.message);
     scan->text[KS_TEXT_TERMS][index] = reading.terms;
-    remark *kept = &run->remarks[index];
-    memcpy(kept->identity, reading.identity, sizeof kept->identity);
+    ks_remarks *kept = &run->remarks[index];
+    *kept = reading.remarks;
+    kept->needs_fluxes =
+        (kept->needs_fluxes || status == KERRSPIN_OUTSIDE_TABLE) && !kept->reach.falls_short;
     scan->text[KS_TEXT_TABLE][index] = kept->identity;
-    kept->uncovered = status == KERRSPIN_OUTSIDE_TABLE || reading.needs_fluxes;
-    kept->large_error = reading.large_error;
-    kept->partly_unheard = reading.partly_unheard;
     return solved || scan->text[KS_TEXT_FAILURE][index] ? KERRSPIN_OK : KS_NO_MEMORY(error);
 }
 
@@ -130,32 +124,60 @@ static kerrspin_status cover_the_rest(scanner *run, kerrspin_error *error)
     const double limit = run->base.of[KEY_SCAN_MAX_BUILDS];
     size_t uncovered = 0;
     for (size_t i = 0; i < run->scan.points.count; i++)
-        uncovered += run->remarks[i].uncovered;
+        uncovered += run->remarks[i].needs_fluxes;
     if (uncovered == 0 || run->base.of[KEY_BUILD] == 0 ||
-        strcmp(config->setting[KEY_TABLE].text, "auto") != 0)
+        !ks_key_is_word(KEY_TABLE, config->setting[KEY_TABLE].text))
         return KERRSPIN_OK;
     if ((double)uncovered > limit) {
         ks_note(
             run->observer,
             "warning: %zu of the points need fluxes along their paths, more than scan.max_builds = "
-            "%.0f; raise that, or build one table for them all with `kerrspin table build`",
-            uncovered, limit);
+            "%.0f; scan.max_builds = %zu solves them, in seconds to a minute each",
+            uncovered, limit, uncovered);
         return KERRSPIN_OK;
     }
     run->may_build = true;
     for (size_t i = 0; i < run->scan.points.count; i++)
-        if (run->remarks[i].uncovered)
+        if (run->remarks[i].needs_fluxes)
             KS_TRY(solve_point(run, i, error));
     return KERRSPIN_OK;
 }
 
+/* Before any flux is solved, so that nobody waits for what cannot be had. */
+static void warn_of_short_reach(const scanner *run)
+{
+    size_t count = 0;
+    double years[2] = {INFINITY, 0};
+    for (const ks_remarks *at = run->remarks; at < run->remarks + run->scan.points.count; at++)
+        if (at->reach.falls_short) {
+            count++;
+            years[0] = fmin(years[0], at->reach.years);
+            years[1] = fmax(years[1], at->reach.years);
+        }
+    if (count > 0)
+        ks_note(
+            run->observer,
+            "warning: %zu of %zu points cannot finish: from %.2g to %.2g years back%s they pass "
+            "e = %g or p = %g, so they end at the table's edge; give them an earlier stop",
+            count, run->scan.points.count, years[0], years[1],
+            strcmp(run->scan.measure->name, "inspiral") == 0 ? " (the column reach_years)" : "",
+            KERRSPIN_MAX_E, KERRSPIN_MAX_P);
+}
+
 static void warn(const scanner *run)
 {
-    size_t large = 0, unheard = 0;
+    size_t large = 0, unheard = 0, strays = 0;
     for (size_t i = 0; i < run->scan.points.count; i++) {
         large += run->remarks[i].large_error;
         unheard += run->remarks[i].partly_unheard;
+        strays += run->remarks[i].match_strays;
     }
+    if (strays > 0)
+        ks_note(
+            run->observer,
+            "warning: at %zu of %zu points spin.match is nearly singular, and moves the spinning "
+            "body far more than its spin would; spin.match = \"shifted\" does not move it",
+            strays, run->scan.points.count);
     if (unheard > 0)
         ks_note(run->observer,
                 "warning: the noise does not span the frequencies of %zu of %zu points; what lies "
@@ -166,8 +188,8 @@ static void warn(const scanner *run)
     if (large > 0)
         ks_note(run->observer,
                 "warning: the phases of %zu of %zu points may be off by more than %g rad, as the "
-                "columns "
-                "phase_error say; forcing.phase_tolerance asks for better",
+                "columns phase_error say; forcing.phase_tolerance solves better fluxes, for up to "
+                "scan.max_builds points",
                 large, run->scan.points.count, KS_LARGE_PHASE_ERROR);
 }
 
@@ -208,6 +230,7 @@ static kerrspin_status scan_all(scanner *run, const kerrspin_config *config, con
     if (!allocated)
         return KS_NO_MEMORY(error);
     KS_TRY(ks_parallel_for(count, (int)run->base.of[KEY_THREADS], point_job, run, error));
+    warn_of_short_reach(run);
     KS_TRY(cover_the_rest(run, error));
     warn(run);
     return ks_scan_write(scan, path, error);

@@ -52,7 +52,7 @@ void ks_signal_adjust(kerrspin_problem *problem)
 {
     problem->gauge = KERRSPIN_SHIFTED;
     problem->step = 0;
-    problem->samples = 2;
+    problem->samples = 101; /* for the warnings, which look at 0.99 of the run */
 }
 
 static kerrspin_status solve_waveform(const kerrspin_config *config,
@@ -101,7 +101,7 @@ static kerrspin_status find_distance(const kerrspin_config *config, const ks_num
     return status;
 }
 
-kerrspin_status ks_signal_solve_strain(const kerrspin_config *config,
+kerrspin_status ks_signal_solve_strain(const kerrspin_config *config, const char *path,
                                        const kerrspin_observer *observer, ks_signal *signal,
                                        kerrspin_error *error)
 {
@@ -109,6 +109,7 @@ kerrspin_status ks_signal_solve_strain(const kerrspin_config *config,
     const ks_numbers numbers = ks_numbers_from(config);
     KS_TRY(ks_setup_view(&numbers, &signal->view, error));
     KS_TRY(ks_run_solve(config, observer, ks_signal_adjust, &signal->run, error));
+    KS_TRY(ks_signal_announce_size(signal, config, path, observer, error));
     if (ks_config_has(config, KEY_SNR))
         KS_TRY(find_distance(config, &numbers, signal, error));
     KS_TRY(solve_waveform(config, observer, signal, error));

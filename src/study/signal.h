@@ -12,15 +12,21 @@ typedef struct {
     kerrspin_fisher *fisher;
 } ks_signal;
 
-/* The first fills in the waveform and the strain, and the second the measurement. Free the signal
- * whatever the status. */
-kerrspin_status ks_signal_solve_strain(const kerrspin_config *config,
+/* The first fills in the waveform and the strain, for a file at `path`, and the second the
+ * measurement. Free the signal whatever the status. */
+kerrspin_status ks_signal_solve_strain(const kerrspin_config *config, const char *path,
                                        const kerrspin_observer *observer, ks_signal *signal,
                                        kerrspin_error *error);
 kerrspin_status ks_signal_solve_fisher(const kerrspin_config *config,
                                        const kerrspin_observer *observer, ks_signal *signal,
                                        kerrspin_error *error);
 void ks_signal_free(ks_signal *signal);
+
+/* From the run alone, so before any long work: tells of a large file, and refuses one that the disk
+ * cannot hold. */
+kerrspin_status ks_signal_announce_size(const ks_signal *signal, const kerrspin_config *config,
+                                        const char *path, const kerrspin_observer *observer,
+                                        kerrspin_error *error);
 
 /* In pieces, so that memory does not grow with the samples. */
 kerrspin_status ks_signal_write_strain(const ks_signal *signal, const kerrspin_config *config,

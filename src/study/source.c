@@ -3,8 +3,6 @@
 #include "inspiral/errors.h"
 #include "inspiral/track.h"
 
-#include <string.h>
-
 kerrspin_status ks_tables_open(const kerrspin_config *config, const ks_numbers *numbers,
                                const kerrspin_observer *observer, ks_tables *tables,
                                kerrspin_error *error)
@@ -13,7 +11,7 @@ kerrspin_status ks_tables_open(const kerrspin_config *config, const ks_numbers *
     *tables = (ks_tables){.tolerance = numbers->of[KEY_TOLERANCE],
                           .order = ks_numbers_or(numbers, KEY_ORDER, 0),
                           .observer = observer};
-    if (strcmp(path, "auto") == 0) {
+    if (ks_key_is_word(KEY_TABLE, path)) {
         const kerrspin_catalog_options options = {tables->tolerance, (int)tables->order,
                                                   (int)numbers->of[KEY_THREADS]};
         return kerrspin_catalog_open(&options, observer, &tables->catalog, error);

@@ -2,6 +2,7 @@
 #include "core/csv.h"
 #include "core/draft.h"
 #include "core/parallel.h"
+#include "inspiral/track.h"
 #include "study/result_file.h"
 #include "study/signal.h"
 
@@ -13,7 +14,8 @@ enum {
     COLUMNS = 3
 };
 
-static const double quiet_seconds = 2; /* before progress is reported */
+/* A row of text has two numbers of 17 digits, and a time. */
+static const double csv_row_bytes = 58, noteworthy_bytes = 1e9;
 static const double most_voice_samples = 4e6, metadata_bytes = 1e6;
 static const char *const names[COLUMNS] = {"t_seconds", "h_plus", "h_cross"};
 
@@ -166,13 +168,32 @@ static kerrspin_status write_samples(stream *out, kerrspin_error *error)
         const size_t count = total - done < PIECE ? total - done : PIECE;
         status = write_piece(out, done, count, columns, error);
         done += count;
-        const double spent = ks_now() - started;
-        if (out->observer && out->observer->progress && spent > quiet_seconds)
-            out->observer->progress(out->observer->context, done, total,
-                                    spent * (double)(total - done) / (double)done);
+        ks_report_slow_progress(out->observer, started, done, total,
+                                (ks_now() - started) * (double)(total - done) / (double)done);
     }
     free(columns);
     return status;
+}
+
+kerrspin_status ks_signal_announce_size(const ks_signal *signal, const kerrspin_config *config,
+                                        const char *path, const kerrspin_observer *observer,
+                                        kerrspin_error *error)
+{
+    const double step = ks_config_number(config, KEY_WAVE_STEP);
+    const double seconds = fabs(ks_track_end(&signal->run.inspiral.spinning)->t_seconds);
+    const double samples = floor(seconds / step) + 1;
+    const double bytes =
+        samples * (ks_path_has_suffix(path, ".csv") ? csv_row_bytes : COLUMNS * sizeof(double));
+    if (bytes < noteworthy_bytes || samples > KERRSPIN_MAX_STRAIN_SAMPLES) /* which is refused */
+        return KERRSPIN_OK;
+    if (ks_file_require_room(path, bytes, error) != KERRSPIN_OK) {
+        ks_prefix(error, "%.4g years at steps of %g s (see stop.years and waveform.step_seconds)",
+                  seconds / KERRSPIN_YEAR_SECONDS, step);
+        return KERRSPIN_IO_FAILED;
+    }
+    ks_note(observer, "%s will take %.3g GB: %.3g samples, over %.4g years at steps of %g s", path,
+            1e-9 * bytes, samples, seconds / KERRSPIN_YEAR_SECONDS, step);
+    return KERRSPIN_OK;
 }
 
 kerrspin_status ks_signal_write_strain(const ks_signal *signal, const kerrspin_config *config,

@@ -9,8 +9,13 @@
  */
 static const double longest_span = 1.5;
 
-/* Over less than this times the root of the misfit, amplitudes are straight lines. */
-static const double straight_span = 0.3;
+/* Over less than this times the fourth root of the misfit, straight lines miss the usual amplitudes
+ * by a twentieth of what is allowed. */
+static const double straight_span = 0.2;
+
+/* With twice the nodes a smooth function's misfit falls by more than this. One that does not, and
+ * is below the share that is left out, comes from modes that enter between nodes. */
+static const double smooth_fall = 10;
 
 /* Over more than this, an inflection can make three nodes look enough when they are not. */
 static const double curved_span = 0.5;
@@ -19,11 +24,9 @@ static const double curved_span = 0.5;
  * is taken to be this much above the trend. */
 static const double trend_margin = 10;
 
-/* Progress is reported only once this has passed. */
-static const double quiet_seconds = 3;
-
 enum {
-    PLACES = KS_SPAN_NODES - 1
+    PLACES = KS_SPAN_NODES - 1,
+    MOST_SPANS = 64
 };
 
 typedef struct {
@@ -78,10 +81,9 @@ static kerrspin_status solve_node(void *context, size_t index, int thread, kerrs
     KS_TRY(ks_selection_solve(run->selection, orbit, &run->amplitudes->store[place], error));
     pthread_mutex_lock(&run->lock);
     const size_t done = ++run->done;
-    if (run->observer && run->observer->progress && ks_now() - run->started > quiet_seconds)
-        run->observer->progress(run->observer->context, done, run->queued,
-                                (ks_now() - run->round_started) * (double)(run->queued - done) /
-                                    (double)done);
+    ks_report_slow_progress(run->observer, run->started, done, run->queued,
+                            (ks_now() - run->round_started) * (double)(run->queued - done) /
+                                (double)done);
     pthread_mutex_unlock(&run->lock);
     return KERRSPIN_OK;
 }
@@ -105,8 +107,31 @@ static kerrspin_status solve_missing(solver *run, int threads, kerrspin_error *e
     return ks_parallel_for(run->queued, threads, solve_node, run, error);
 }
 
+/* The power in the first term of the voices' series and in the last two. Each voice counts as it
+ * does in the choice of modes: one that is strong but unheard comes and goes between nodes. */
+static void weigh_terms(const solver *run, const ks_voices *voices, double power[3])
+{
+    const ks_selection *selection = run->selection;
+    const int terms[3] = {0, voices->terms - 2, voices->terms - 1};
+    ks_dense_point point;
+    double phases[3], rates[3];
+    const ks_step *step = ks_history_at_progress(
+        run->history, 0.5 * (voices->progress[0] + voices->progress[1]), &point);
+    ks_labelled_phases(run->history, step, &point, phases, rates);
+    power[0] = power[1] = power[2] = 0;
+    for (size_t v = 0; v < voices->count; v++) {
+        const double weight =
+            selection->emphasis
+                ? selection->emphasis(selection->context, ks_voice_dot(voices->voices[v], rates))
+                : 1;
+        for (int i = 0; i < 3; i++)
+            power[i] += weight * ks_voice_power(voices, terms[i], v);
+    }
+}
+
 /* The share of the power in the first term left out, the worst of two observers. */
-static kerrspin_status measure_misfit(const ks_span *span, double *misfit, kerrspin_error *error)
+static kerrspin_status measure_misfit(const solver *run, const ks_span *span, double *misfit,
+                                      kerrspin_error *error)
 {
     static const double angles[] = {0.6, 1.7};
     *misfit = 0;
@@ -115,10 +140,10 @@ static kerrspin_status measure_misfit(const ks_span *span, double *misfit, kerrs
         const kerrspin_status status =
             ks_voices_project(span, &(ks_direction){angles[i], 0, 1, 0}, &voices, error);
         if (status == KERRSPIN_OK) {
-            const double last = ks_voices_term_power(&voices, span->count - 1);
-            const double trend = last / ks_voices_term_power(&voices, span->count - 2);
-            *misfit = fmax(*misfit,
-                           last * fmin(trend_margin * trend, 1) / ks_voices_term_power(&voices, 0));
+            double power[3];
+            weigh_terms(run, &voices, power);
+            *misfit =
+                fmax(*misfit, power[2] * fmin(trend_margin * power[2] / power[1], 1) / power[0]);
         }
         ks_voices_free(&voices);
         KS_TRY(status);
@@ -130,6 +155,7 @@ static kerrspin_status refine(solver *run, double allowed, int threads, kerrspin
 {
     ks_amplitudes *amplitudes = run->amplitudes;
     uint64_t settled = 0;
+    double earlier[MOST_SPANS] = {0};
     for (bool refined = true; refined;) {
         KS_TRY(solve_missing(run, threads, error));
         refined = false;
@@ -137,7 +163,11 @@ static kerrspin_status refine(solver *run, double allowed, int threads, kerrspin
             ks_span *span = &amplitudes->spans[s];
             double misfit = 0;
             if (span->count > 2 && !(settled >> s & 1))
-                KS_TRY(measure_misfit(span, &misfit, error));
+                KS_TRY(measure_misfit(run, span, &misfit, error));
+            const bool from_choice = earlier[s] > 0 && smooth_fall * misfit > earlier[s] &&
+                                     misfit < run->selection->omitted;
+            earlier[s] = misfit;
+            misfit = from_choice ? 0 : misfit;
             if (misfit > allowed && span->count == KS_SPAN_NODES)
                 ks_note(run->observer,
                         "warning: over a part of the run the amplitudes are interpolated only to a "
@@ -159,8 +189,7 @@ kerrspin_status ks_amplitudes_solve(const ks_history *history, const ks_selectio
                                     ks_amplitudes *amplitudes, kerrspin_error *error)
 {
     const double whole = history->steps[history->count - 1].progress;
-    const int most_spans = 64,
-              count = (int)fmin(fmax(ceil(fabs(whole) / longest_span), 1), most_spans);
+    const int count = (int)fmin(fmax(ceil(fabs(whole) / longest_span), 1), MOST_SPANS);
     const size_t places = (size_t)count * PLACES + 1;
     *amplitudes = (ks_amplitudes){count, calloc((size_t)count, sizeof(ks_span)),
                                   .store = calloc(places, sizeof(ks_multipoles))};
@@ -173,9 +202,9 @@ kerrspin_status ks_amplitudes_solve(const ks_history *history, const ks_selectio
                   .started = ks_now()};
     kerrspin_status status =
         amplitudes->spans && amplitudes->store && run.queue ? KERRSPIN_OK : KS_NO_MEMORY(error);
-    const int nodes = fabs(whole) < straight_span * sqrt(misfit) ? 2
-                      : fabs(whole) < curved_span                ? 3
-                                                                 : 5;
+    const int nodes = fabs(whole) < straight_span * pow(misfit, 0.25) ? 2
+                      : fabs(whole) < curved_span                     ? 3
+                                                                      : 5;
     for (int s = 0; s < count && status == KERRSPIN_OK; s++)
         amplitudes->spans[s] =
             (ks_span){{whole * s / count, whole * (s + 1) / count}, .count = nodes};

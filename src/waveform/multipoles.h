@@ -25,6 +25,28 @@ static inline int64_t ks_voice_rank(ks_voice voice)
     return (((int64_t)voice.m * 65536 + voice.k) * 65536 + voice.n) * 4 + voice.sides;
 }
 
+/* Its phase or its frequency, from the orbit's (r, z, phi). */
+static inline double ks_voice_dot(ks_voice voice, const double values[3])
+{
+    return voice.n * values[0] + voice.k * values[1] + voice.m * values[2];
+}
+
+/* The entry of (m, k, n), and whether that is the entry's mirror image. */
+static inline ks_voice ks_voice_entry(int m, int k, int n, bool *mirrored)
+{
+    *mirrored = m ? m < 0 : k ? k < 0 : n <= 0;
+    const int sign = *mirrored ? -1 : 1;
+    return (ks_voice){(int16_t)(sign * m), (int16_t)(sign * k), (int16_t)(sign * n), 0};
+}
+
+/* Orders triples of labels. */
+static inline int ks_labels_compare(const int one[3], const int other[3])
+{
+    return one[0] != other[0]   ? one[0] - other[0]
+           : one[1] != other[1] ? one[1] - other[1]
+                                : one[2] - other[2];
+}
+
 /* A waveform has the first channel alone. A Fisher matrix has its derivatives too. */
 enum {
     KS_AMPLITUDE,

@@ -9,11 +9,8 @@ enum {
 
 static int by_harmonic(const void *left, const void *right)
 {
-    const int *one = ((const ks_ranked_voice *)left)->harmonic,
-              *other = ((const ks_ranked_voice *)right)->harmonic;
-    return one[0] != other[0]   ? one[0] - other[0]
-           : one[1] != other[1] ? one[1] - other[1]
-                                : one[2] - other[2];
+    return ks_labels_compare(((const ks_ranked_voice *)left)->harmonic,
+                             ((const ks_ranked_voice *)right)->harmonic);
 }
 
 static int stronger_first(const void *left, const void *right)
@@ -39,8 +36,7 @@ static double weigh_span(const kerrspin_waveform *waveform, const ks_voices *voi
         ks_voices_evaluate(voices, KS_AMPLITUDE, basis, values);
         for (size_t v = 0; v < voices->count; v++) {
             const ks_voice voice = voices->voices[v];
-            highest = fmax(highest, fabs(voice.n * at.frequency[0] + voice.k * at.frequency[1] +
-                                         voice.m * at.frequency[2]));
+            highest = fmax(highest, fabs(ks_voice_dot(voice, at.frequency)));
             for (size_t side = 0; side < 2; side++) {
                 const double re = values[2 * side * voices->stride + v],
                              im = values[(2 * side + 1) * voices->stride + v];
@@ -88,13 +84,9 @@ kerrspin_status ks_voices_rank(kerrspin_strain *strain, kerrspin_error *error)
 static void add_amplitude(const ks_voices *voices, const int harmonic[3], double progress,
                           double amplitude[2])
 {
-    const bool leads = harmonic[0]   ? harmonic[0] > 0
-                       : harmonic[1] ? harmonic[1] > 0
-                                     : harmonic[2] > 0;
-    const int sign = leads ? 1 : -1;
+    bool mirrored;
     const int64_t rank =
-        ks_voice_rank((ks_voice){(int16_t)(sign * harmonic[0]), (int16_t)(sign * harmonic[1]),
-                                 (int16_t)(sign * harmonic[2]), 0});
+        ks_voice_rank(ks_voice_entry(harmonic[0], harmonic[1], harmonic[2], &mirrored));
     size_t low = 0;
     for (size_t high = voices->count; low < high;) {
         const size_t middle = (low + high) / 2;
@@ -111,7 +103,7 @@ static void add_amplitude(const ks_voices *voices, const int harmonic[3], double
         for (int c = 0; c < voices->terms; c++)
             for (int i = 0; i < 2; i++)
                 amplitude[i] +=
-                    basis[c] * ks_voices_row(voices, KS_AMPLITUDE, c, (leads ? 0 : 2) + i)[low];
+                    basis[c] * ks_voices_row(voices, KS_AMPLITUDE, c, 2 * mirrored + i)[low];
 }
 
 kerrspin_status kerrspin_strain_voice(const kerrspin_strain *strain, size_t voice, int harmonic[3],

@@ -47,11 +47,6 @@ static double weigh(const void *context, double omega)
            (fabs(omega) * run->unit);
 }
 
-static bool leads(int m, int k, int n)
-{
-    return m ? m > 0 : k ? k > 0 : n > 0;
-}
-
 static bool list_mode(collector *run, solved_mode mode)
 {
     if (run->listed == run->capacity) {
@@ -73,9 +68,10 @@ static bool keep(void *context, int l, int m, const ks_mode_spec *spec,
     /* Through x = 0 the labels change, eq. (36). */
     const bool crossed = run->geodesic->sense != selection->sense;
     const int k = spec->k - (crossed ? 2 * m * (int)selection->sense : 0), n = spec->n;
-    const int side = leads(m, k, n) ? 1 : -1;
-    const ks_voice voice = {(int16_t)(side * m), (int16_t)(side * k), (int16_t)(side * n),
-                            (int16_t)run->sides};
+    bool mirrored;
+    ks_voice voice = ks_voice_entry(m, k, n, &mirrored);
+    voice.sides = (int16_t)run->sides;
+    const int side = mirrored ? -1 : 1;
     dual parts[2];
     ks_amplitude(run->geodesic, m, result, KS_INFINITY, parts);
     const dual scale = dual_div(dual_constant((crossed && m % 2 ? -2 : 2) * run->factor),
@@ -377,11 +373,11 @@ kerrspin_status ks_selection_choose(size_t count, const kerrspin_mode_index *mod
                       mode.m, mode.n, mode.k);
             return KERRSPIN_BAD_INPUT;
         }
-        const int side = leads(mode.m, mode.k, mode.n) ? 1 : -1;
-        const int sides = mirror ? KS_VOICE | KS_MIRROR : side > 0 ? KS_VOICE : KS_MIRROR;
-        chosen[i] = (ks_chosen_mode){mode.l,
-                                     {(int16_t)(side * mode.m), (int16_t)(side * mode.k),
-                                      (int16_t)(side * mode.n), (int16_t)sides}};
+        bool mirrored;
+        chosen[i] = (ks_chosen_mode){mode.l, ks_voice_entry(mode.m, mode.k, mode.n, &mirrored)};
+        chosen[i].voice.sides = (int16_t)(mirror     ? KS_VOICE | KS_MIRROR
+                                          : mirrored ? KS_MIRROR
+                                                     : KS_VOICE);
     }
     qsort(chosen, count, sizeof *chosen, by_label);
     *chosen_count = 1;

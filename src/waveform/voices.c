@@ -80,7 +80,7 @@ static void project(const ks_multipoles *node, const double complex *harmonics, 
     }
 }
 
-static double power_of(const ks_voices *voices, int term, size_t place)
+double ks_voice_power(const ks_voices *voices, int term, size_t place)
 {
     double power = 0;
     for (int part = 0; part < KS_VOICE_PARTS; part++)
@@ -89,11 +89,11 @@ static double power_of(const ks_voices *voices, int term, size_t place)
     return power;
 }
 
-double ks_voices_term_power(const ks_voices *voices, int term)
+static double term_power(const ks_voices *voices, int term)
 {
     double power = 0;
     for (size_t place = 0; place < voices->count; place++)
-        power += power_of(voices, term, place);
+        power += ks_voice_power(voices, term, place);
     return power;
 }
 
@@ -104,10 +104,10 @@ static void prune(ks_voices *voices, int term, double omitted)
     enum {
         OCTAVES = 80
     };
-    const double total = ks_voices_term_power(voices, term);
+    const double total = term_power(voices, term);
     double in_octave[OCTAVES] = {0}, lost = 0;
     for (size_t place = 0; place < voices->count && total > 0; place++) {
-        const double share = power_of(voices, term, place) / total;
+        const double share = ks_voice_power(voices, term, place) / total;
         if (share > 0)
             in_octave[-ilogb(share) < OCTAVES ? abs(ilogb(share)) : OCTAVES - 1] += share;
     }
@@ -115,7 +115,7 @@ static void prune(ks_voices *voices, int term, double omitted)
     while (octave > 0 && (lost += in_octave[octave]) <= omitted)
         octave--;
     for (size_t place = 0; place < voices->count; place++)
-        if (power_of(voices, term, place) < ldexp(total, -octave))
+        if (ks_voice_power(voices, term, place) < ldexp(total, -octave))
             for (int part = 0; part < KS_VOICE_PARTS; part++)
                 ks_voices_row(voices, KS_AMPLITUDE, term, part)[place] = 0;
 }
@@ -133,7 +133,7 @@ static void transform(ks_voices *voices, bool drop_silent)
     for (size_t place = 0; place < voices->count; place++) {
         double power = 0;
         for (int i = 0; i <= last; i++)
-            power += power_of(voices, i, place);
+            power += ks_voice_power(voices, i, place);
         if (drop_silent && power == 0)
             continue;
         for (int row = 0; row < voices->channels * KS_VOICE_PARTS; row++) {

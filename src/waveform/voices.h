@@ -50,7 +50,7 @@ void ks_voices_basis(const ks_voices *voices, double progress, double basis[KS_S
 /* One channel of every voice, as [part][stride]. */
 void ks_voices_evaluate(const ks_voices *voices, int channel, const double *basis, double *values);
 
-/* The power in one term of the amplitudes' series. */
-double ks_voices_term_power(const ks_voices *voices, int term);
+/* The power in one term of one voice's series, with its mirror image's. */
+double ks_voice_power(const ks_voices *voices, int term, size_t place);
 
 #endif

@@ -106,11 +106,6 @@ def test_an_eccentric_source_at_a_high_spin_runs_at_once():
     assert run["stop_reason"] == "separatrix" and "all-spins" in run["table"]
 
 
-def test_a_large_error_is_warned_of():
-    assert "forcing.phase_tolerance" in succeed("run", GENERIC, binary_mu=0.1).stderr
-    assert succeed("run", GENERIC).stderr == ""
-
-
 @pytest.mark.parametrize(
     "row", [pytest.param(i, marks=[] if i == 1 else SLOW) for i in (1, *range(3, len(SOURCES), 4))]
 )

@@ -1,0 +1,14 @@
+/* When a run's results deserve a warning; kerrspin_inspiral_warn() gives them. */
+#ifndef KS_WARNINGS_H
+#define KS_WARNINGS_H
+
+#include "inspiral/errors.h"
+
+/* In radians. */
+#define KS_LARGE_PHASE_ERROR 1.0
+
+/* Whether the match moves the spinning body's start by far more than the size of its spin. If so,
+ * `moved` receives its (p, e, x). `p` is the reference's. */
+bool ks_match_strays(const kerrspin_problem *problem, double p, double moved[3]);
+
+#endif
