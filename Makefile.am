@@ -9,7 +9,8 @@ AM_CFLAGS = -std=c11 -fvisibility=hidden -fno-math-errno -ffp-contract=fast \
 pkginclude_HEADERS = \
 	include/kerrspin/core.h include/kerrspin/forcing.h include/kerrspin/inspiral.h \
 	include/kerrspin/kerrspin.h include/kerrspin/orbit.h include/kerrspin/study.h \
-	include/kerrspin/teukolsky.h include/kerrspin/waveform.h include/kerrspin/detector.h
+	include/kerrspin/teukolsky.h include/kerrspin/waveform.h include/kerrspin/detector.h \
+	include/kerrspin/inference.h
 
 # The program and the tests link this archive: they start without libtool's wrapper script, and the
 # tests reach the internals. The shared library is the same code, with only the public names.
@@ -21,7 +22,7 @@ libinternal_la_LIBADD = libportable.la $(SUNDIALS_LIBS) $(GSL_LIBS) $(LIBCONFIG_
 lib_LTLIBRARIES = libkerrspin.la
 libkerrspin_la_SOURCES =
 libkerrspin_la_LIBADD = libinternal.la
-libkerrspin_la_LDFLAGS = -version-info 1:0:1 -export-symbols-regex '^kerrspin_'
+libkerrspin_la_LDFLAGS = -version-info 2:0:2 -export-symbols-regex '^kerrspin_'
 
 bin_PROGRAMS = kerrspin
 
@@ -34,8 +35,11 @@ include src/inspiral/folder.am
 include src/catalog/folder.am
 include src/waveform/folder.am
 include src/detector/folder.am
+include src/inference/folder.am
 include src/config/folder.am
 include src/study/folder.am
+include src/results/folder.am
+include src/released/folder.am
 include src/plot/folder.am
 include src/cli/folder.am
 

@@ -14,7 +14,7 @@
 /* Of this header; kerrspin_version() gives the library's. docs/library.md has the rule by which the
  * interface grows. */
 #define KERRSPIN_VERSION_MAJOR 0
-#define KERRSPIN_VERSION_MINOR 2
+#define KERRSPIN_VERSION_MINOR 3
 #define KERRSPIN_VERSION_PATCH 0
 #define KERRSPIN_VERSION_AT_LEAST(major, minor)                                                    \
     (KERRSPIN_VERSION_MAJOR > (major) ||                                                           \
@@ -38,7 +38,8 @@ typedef enum {
     KERRSPIN_SINGULAR,      /* the gauge or matching does not exist at this orbit */
     KERRSPIN_NOT_CONVERGED,
     KERRSPIN_NO_MEMORY,
-    KERRSPIN_IO_FAILED
+    KERRSPIN_IO_FAILED,
+    KERRSPIN_INTERRUPTED /* see kerrspin_interrupt_on() */
 } kerrspin_status;
 
 /* A function that fails fills this with one line naming the cause. It may always be NULL. */
@@ -54,6 +55,10 @@ typedef struct {
     void (*progress)(void *context, size_t done, size_t total, double seconds_left);
     void *context;
 } kerrspin_observer;
+
+/* From now on, this thread's long calls end soon after `*flag` is set to other than 0, by another
+ * thread or a signal handler. The flag must last until this is called again, as with NULL. */
+KERRSPIN_API void kerrspin_interrupt_on(const volatile int *flag);
 
 KERRSPIN_API const char *kerrspin_version(void);
 

@@ -1,4 +1,4 @@
-/* What a detector can measure of a waveform. docs/fisher.md has the method and its limits. */
+/* Noise curves, and the Fisher matrix of release 0.2.0, which inference.h supersedes. */
 #ifndef KERRSPIN_DETECTOR_H
 #define KERRSPIN_DETECTOR_H
 
@@ -10,12 +10,38 @@ typedef struct kerrspin_noise kerrspin_noise;
 
 #define KERRSPIN_DEFAULT_FOREGROUND_YEARS 4
 
-/* That of Robson, Cornish and Liu (arXiv:1803.01944). The foreground is that left after 0.5, 1, 2
- * or 4 years; 0 leaves it out. */
+/* What a curve's values are: S_n in 1/Hz, its square root, or the root of f S_n. */
+typedef enum {
+    KERRSPIN_NOISE_AUTO, /* as a file's header says; else S_n, if the values can be that */
+    KERRSPIN_NOISE_PSD,
+    KERRSPIN_NOISE_ASD,
+    KERRSPIN_NOISE_CHARACTERISTIC_STRAIN
+} kerrspin_noise_kind;
+
+/* Start from KERRSPIN_NOISE_OPTIONS_INIT. */
+typedef struct {
+    size_t size;      /* of this struct */
+    const char *name; /* "lisa", "tianqin", "taiji" or a path; NULL for the arrays below */
+    kerrspin_noise_kind kind;
+    /* Of a named curve: 0.5, 1, 2 or 4, or 0 for no foreground. Negative for the default. */
+    double foreground_years;
+    size_t count;
+    const double *frequencies, *values;
+} kerrspin_noise_options;
+
+#define KERRSPIN_NOISE_OPTIONS_INIT                                                                \
+    {                                                                                              \
+        sizeof(kerrspin_noise_options), "lisa", KERRSPIN_NOISE_AUTO, -1, 0, NULL, NULL             \
+    }
+
+/* The observer is told if the curve is unlike any detector's. `options` may be NULL. */
+KERRSPIN_API kerrspin_status kerrspin_noise_open(const kerrspin_noise_options *options,
+                                                 const kerrspin_observer *observer,
+                                                 kerrspin_noise **noise, kerrspin_error *error);
+
+/* The same for LISA's curve, and for a file. */
 KERRSPIN_API kerrspin_status kerrspin_noise_lisa(double foreground_years, kerrspin_noise **noise,
                                                  kerrspin_error *error);
-
-/* From a text file with columns of f in Hz and S_n in 1/Hz. */
 KERRSPIN_API kerrspin_status kerrspin_noise_read(const char *path, kerrspin_noise **noise,
                                                  kerrspin_error *error);
 KERRSPIN_API void kerrspin_noise_free(kerrspin_noise *noise);
@@ -65,7 +91,8 @@ typedef struct {
 /* Less than this moves the results by less than their errors. */
 #define KERRSPIN_NOTICEABLE_UNHEARD_SHARE 2e-3
 
-/* Sets have the bit 1 << parameter. Entries are NaN for the parameters that are not free. */
+/* Frozen: a kerrspin_measurement has all that this has. Sets have the bit 1 << parameter. Entries
+ * are NaN for the parameters that are not free. */
 typedef struct {
     double snr, distance_gpc;
     unsigned free;
@@ -86,7 +113,6 @@ typedef struct {
     double duration_seconds;
     kerrspin_stop stop;
     size_t modes;
-    size_t nodes; /* the orbits at which the amplitudes were solved */
 } kerrspin_fisher;
 
 /* `options` may be NULL. The observer is told of what is left out, unconstrained or not linear. */

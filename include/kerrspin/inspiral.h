@@ -4,7 +4,8 @@
 
 #include <kerrspin/forcing.h>
 
-/* Start from kerrspin_problem_default(). */
+/* Start from kerrspin_problem_default(). It is frozen: a config can say more, and
+ * kerrspin_source_solve() takes one. */
 typedef struct {
     double M, mu;             /* in solar masses */
     double a, chi;            /* dimensionless spins; chi is along the orbital angular momentum */
@@ -86,6 +87,9 @@ KERRSPIN_API kerrspin_status kerrspin_inspiral_solve(const kerrspin_table *table
                                                      kerrspin_error *error);
 KERRSPIN_API void kerrspin_inspiral_free(kerrspin_inspiral *inspiral);
 
+/* The terms that an inspiral includes, as a comma-separated list. */
+KERRSPIN_API const char *kerrspin_inspiral_terms(const kerrspin_inspiral *inspiral);
+
 /* Tells the observer if the phases may be off by more than a radian, if the match moves the body
  * far from the reference, or if the body and the linear shifts disagree, short of the plunge, by
  * more than KERRSPIN_NONLINEAR_SHARE of the largest shift. */
@@ -96,6 +100,12 @@ KERRSPIN_API void kerrspin_inspiral_warn(const kerrspin_inspiral *inspiral,
 
 /* Where Omega_r : Omega_z passes a ratio of whole numbers up to 5. The jumps that a resonance
  * causes are not modelled. */
+typedef struct {
+    int ratio[2];
+    double t_seconds, slow_time, p, e, x;
+} kerrspin_crossing;
+
+/* The same as a member of the array below, and so frozen. */
 typedef struct {
     int ratio[2];
     double t_seconds, slow_time, p, e, x;

@@ -5,6 +5,7 @@
 #include <kerrspin/core.h>
 #include <kerrspin/detector.h>
 #include <kerrspin/forcing.h>
+#include <kerrspin/inference.h>
 #include <kerrspin/inspiral.h>
 #include <kerrspin/orbit.h>
 #include <kerrspin/study.h>

@@ -3,7 +3,7 @@
 #ifndef KERRSPIN_STUDY_H
 #define KERRSPIN_STUDY_H
 
-#include <kerrspin/detector.h>
+#include <kerrspin/inference.h>
 
 #define KERRSPIN_RESULT_FORMAT_VERSION 1
 #define KERRSPIN_MAX_CONFIG_BYTES (4 << 20)
@@ -23,6 +23,17 @@ KERRSPIN_API kerrspin_status kerrspin_config_set_numbers(kerrspin_config *config
                                                          size_t count, const double *values,
                                                          kerrspin_error *error);
 
+/* The same, for a caller that describes one source: where those two replace a key that says the
+ * same in another way, this refuses if it gave that key too. With `text`, the numbers are not read.
+ */
+KERRSPIN_API kerrspin_status kerrspin_config_give(kerrspin_config *config, const char *key,
+                                                  const char *text, size_t count,
+                                                  const double *values, kerrspin_error *error);
+
+/* The observer that the `waveform` group describes, at its distance or that of binary.redshift. */
+KERRSPIN_API kerrspin_status kerrspin_config_view(const kerrspin_config *config,
+                                                  kerrspin_view *view, kerrspin_error *error);
+
 /* The value of a text key, or NULL if it has none. It lasts until the key changes. */
 KERRSPIN_API const char *kerrspin_config_text(const kerrspin_config *config, const char *key);
 
@@ -37,9 +48,66 @@ KERRSPIN_API kerrspin_status kerrspin_config_spin_grid(const kerrspin_config *co
                                                        kerrspin_spin_grid *grid, int *threads,
                                                        kerrspin_error *error);
 
-/* The tables that a run or comparison keeps open. */
+/* A config's source with its inspiral solved. New inputs come as config keys, and new results as
+ * members at the end of what the functions below point to, so no call has to change. */
 typedef struct kerrspin_source kerrspin_source;
 
+/* What a config cannot say. Start from KERRSPIN_SOURCE_OPTIONS_INIT. The pointers may be NULL. */
+typedef struct {
+    size_t size;                 /* of this struct */
+    const kerrspin_table *table; /* in place of forcing.table */
+    kerrspin_catalog *catalog;   /* for "auto", with the config's forcing.tolerance and order */
+    const kerrspin_noise *noise; /* in place of detector.noise; it must outlive the source */
+    double chi_factor;           /* times binary.chi, for a spin or a difference step beyond 1 */
+    bool solver_steps;           /* sample at the solver's own steps, in place of output.samples */
+    bool phase_shifts, spinning, error_estimate, resonances; /* each takes time to find */
+} kerrspin_source_options;
+
+#define KERRSPIN_SOURCE_OPTIONS_INIT                                                               \
+    {                                                                                              \
+        sizeof(kerrspin_source_options), NULL, NULL, NULL, 1, false, true, true, true, true        \
+    }
+
+/* The config must outlive the source, unchanged. `options` may be NULL. */
+KERRSPIN_API kerrspin_status kerrspin_source_solve(const kerrspin_config *config,
+                                                   const kerrspin_source_options *options,
+                                                   const kerrspin_observer *observer,
+                                                   kerrspin_source **source, kerrspin_error *error);
+KERRSPIN_API void kerrspin_source_free(kerrspin_source *source);
+
+typedef struct {
+    const kerrspin_inspiral *inspiral;
+    const kerrspin_table *table; /* at the source's a */
+    double M, mu, redshift;      /* the masses are in the source's frame */
+    double a, chi, p, e, x;      /* with whatever was solved for, and with a >= 0 */
+    size_t resonances;
+} kerrspin_source_info;
+
+KERRSPIN_API const kerrspin_source_info *kerrspin_source_describe(const kerrspin_source *source);
+
+/* In the order of the run; NULL past the last. */
+KERRSPIN_API const kerrspin_crossing *kerrspin_source_resonance(const kerrspin_source *source,
+                                                                size_t index);
+
+/* HDF5, or text if the name ends in .csv. An earlier file is replaced only by a whole one. */
+KERRSPIN_API kerrspin_status kerrspin_source_write(const kerrspin_source *source, const char *path,
+                                                   const kerrspin_observer *observer,
+                                                   kerrspin_error *error);
+
+/* The `waveform` group's waveform, which may outlive the source, and its observer, at the distance
+ * of detector.snr if that is given. `plan` may be NULL: see kerrspin_waveform_options. */
+KERRSPIN_API kerrspin_status kerrspin_source_waveform(const kerrspin_source *source,
+                                                      const kerrspin_strain *plan,
+                                                      const kerrspin_observer *observer,
+                                                      kerrspin_waveform **waveform,
+                                                      kerrspin_view *view, kerrspin_error *error);
+
+KERRSPIN_API kerrspin_status kerrspin_source_measure(const kerrspin_source *source,
+                                                     const kerrspin_observer *observer,
+                                                     kerrspin_measurement **measurement,
+                                                     kerrspin_error *error);
+
+/* A frozen view of a source, which it owns. */
 typedef struct {
     kerrspin_inspiral inspiral;
     const kerrspin_table *table;
@@ -52,7 +120,6 @@ typedef struct {
 KERRSPIN_API kerrspin_status kerrspin_run_solve(const kerrspin_config *config,
                                                 const kerrspin_observer *observer,
                                                 kerrspin_run *run, kerrspin_error *error);
-/* HDF5, or text if the name ends in .csv. An earlier file is replaced only by a whole one. */
 KERRSPIN_API kerrspin_status kerrspin_run_write(const kerrspin_run *run,
                                                 const kerrspin_config *config, const char *path,
                                                 kerrspin_error *error);
@@ -61,9 +128,6 @@ KERRSPIN_API void kerrspin_run_free(kerrspin_run *run);
 /* The problem that was solved, with whatever was solved for, and without its output times. */
 KERRSPIN_API const kerrspin_problem *kerrspin_run_problem(const kerrspin_run *run);
 KERRSPIN_API const kerrspin_resonances *kerrspin_run_resonances(const kerrspin_run *run);
-
-/* The terms that an inspiral includes, as a comma-separated list. */
-KERRSPIN_API const char *kerrspin_inspiral_terms(const kerrspin_inspiral *inspiral);
 
 typedef struct {
     kerrspin_track track; /* the reference and its shifts; empty if the gauge could not start */

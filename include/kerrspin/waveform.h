@@ -14,6 +14,9 @@
 #define KERRSPIN_MAX_MISMATCH 0.1
 #define KERRSPIN_MAX_STRAIN_SAMPLES 4000000000
 
+/* What one observer sees of a waveform, which must outlive it. */
+typedef struct kerrspin_strain kerrspin_strain;
+
 /* Start from KERRSPIN_WAVEFORM_OPTIONS_INIT. */
 typedef struct {
     size_t size; /* of this struct */
@@ -24,11 +27,19 @@ typedef struct {
     const kerrspin_mode_index *modes; /* NULL, or the only modes to take */
     size_t mode_count;
     bool mirror_modes; /* take their mirror images (l, -m, -n, -k) too; none is counted twice */
+    /* NULL, or the strain of a nearby source with these options. Its modes, nodes and windows are
+     * kept, so that the strain is smooth in the parameters. It is needed only during the call. */
+    const kerrspin_strain *plan;
+    int max_n;      /* the largest |n|; negative for no cut */
+    bool spherical; /* the l of `modes` and `max_l` is a spherical harmonic's, not a spheroidal's */
+    bool
+        from_earliest; /* the samples begin at a backward run's earliest time, and may miss t = 0 */
 } kerrspin_waveform_options;
 
 #define KERRSPIN_WAVEFORM_OPTIONS_INIT                                                             \
     {                                                                                              \
-        sizeof(kerrspin_waveform_options), KERRSPIN_DEFAULT_MISMATCH, 0, 0, NULL, 0, true          \
+        sizeof(kerrspin_waveform_options), KERRSPIN_DEFAULT_MISMATCH, 0, 0, NULL, 0, true, NULL,   \
+            -1, false, false                                                                       \
     }
 
 /* The amplitudes and phases along one inspiral, for every observer. */
@@ -63,9 +74,6 @@ typedef struct {
  */
 KERRSPIN_API kerrspin_view kerrspin_view_from_ecliptic(double qS, double phiS, double qK,
                                                        double phiK, double distance_gpc);
-
-/* What one observer sees. Its waveform must outlive it. */
-typedef struct kerrspin_strain kerrspin_strain;
 
 /* The samples are at the multiples of the step within the run, both ends included, in order of
  * time. The observer is told if the step is too long for the voices kept. */

@@ -8,7 +8,8 @@ from ._library import BadInput, Error, Gauge, OutsideTable, Singular, version
 from .fluxes import Flux, Modes, flux, modes
 from .generator import GenerateEMRIWaveform
 from .inspirals import Inspiral, Resonance, Track, inspiral, run
-from .measurements import Fisher, fisher, noise_density
+from .measurements import Fisher, fisher
+from .noise import noise_density
 from .orbits import (
     Elements,
     Orbit,
@@ -22,6 +23,7 @@ from .orbits import (
     separatrix,
     worldline,
 )
+from .sources import ObservedSource, Observer, Source
 from .tables import Forcing, Table, build_table, import_table
 from .waveforms import Voices, Waveform, waveform
 
@@ -37,10 +39,13 @@ __all__ = [
     "GenerateEMRIWaveform",
     "Inspiral",
     "Modes",
+    "ObservedSource",
+    "Observer",
     "Orbit",
     "OutsideTable",
     "Resonance",
     "Singular",
+    "Source",
     "Table",
     "Track",
     "Voices",

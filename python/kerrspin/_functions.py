@@ -1,7 +1,7 @@
 """The functions of include/kerrspin/*.h that the package calls, with their types."""
 
 import ctypes
-from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint, c_void_p
+from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from typing import Any
 
 from ._structs import MIRRORS
@@ -11,7 +11,6 @@ _TYPES = {
     **MIRRORS,
     "bool": c_bool,
     "int": c_int,
-    "unsigned": c_uint,
     "size": c_size_t,
     "double": c_double,
     "text": c_char_p,
@@ -42,25 +41,22 @@ CHECKED = {
     "build_open_spins": "*spin_grid text *observer *handle",
     "build_run": "handle int",
     "build_finish": "handle",
-    "inspiral_solve": "handle *problem *inspiral",
-    "resonances_find": "handle *problem *resonances",
     "catalog_open": "*catalog_options *observer *handle",
-    "catalog_solve_with": "handle *problem *solve_options *inspiral *handle",
-    "waveform_solve": "handle *problem *waveform_options *observer *handle",
     "strain_plan": "handle view double *observer *handle",
     "strain_sample": "handle size size array array",
     "strain_voice": "handle size *int size array array",
-    "noise_lisa": "double *handle",
-    "noise_read": "text *handle",
-    "parameters_parse": "text *unsigned",
-    "fisher_solve": "handle *problem view handle *fisher_options *observer **fisher",
+    "noise_open": "*noise_options *observer *handle",
     "config_read": "text *handle",
     "config_set": "handle text",
     "config_set_numbers": "handle text size array",
+    "config_give": "handle text text size array",
+    "config_view": "handle *view",
     "config_grid": "handle *grid *int",
     "config_spin_grid": "handle *spin_grid *int",
-    "run_solve": "handle *observer *run",
-    "run_write": "*run handle text",
+    "source_solve": "handle *source_options *observer *handle",
+    "source_write": "handle text *observer",
+    "source_waveform": "handle handle *observer *handle *view",
+    "source_measure": "handle *observer *handle",
 }
 
 # The result, then the parameters.
@@ -68,31 +64,27 @@ PLAIN = {
     "version": "text",
     "struct_size": "size text",
     "stop_name": "text int",
-    "gauge_name": "text int",
-    "slow_time_seconds": "double double double",
-    "problem_default": "problem",
+    "interrupt_on": "void *int",
     "table_describe": "*table_info handle",
     "table_margin": "double handle double double double",
     "table_ranges": "void handle double *double *double",
     "table_free": "void handle",
     "build_free": "void handle",
     "inspiral_terms": "text *inspiral",
-    "inspiral_warn": "void *inspiral *problem *observer",
-    "inspiral_free": "void *inspiral",
     "waveform_describe": "*waveform_info handle",
     "waveform_free": "void handle",
-    "view_from_ecliptic": "view double double double double double",
     "strain_describe": "*strain_info handle",
     "strain_free": "void handle",
     "noise_density": "double handle double",
     "noise_free": "void handle",
-    "parameter_name": "text int",
-    "fisher_free": "void *fisher",
+    "measurement_describe": "*measurement_info handle",
+    "measurement_parameter": "*estimate handle size",
+    "measurement_free": "void handle",
     "config_has_spin_grid": "bool handle",
     "config_free": "void handle",
-    "run_problem": "*problem *run",
-    "run_resonances": "*resonances *run",
-    "run_free": "void *run",
+    "source_describe": "*source_info handle",
+    "source_resonance": "*crossing handle size",
+    "source_free": "void handle",
 }
 
 

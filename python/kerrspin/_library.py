@@ -5,8 +5,9 @@ import functools
 import logging
 import os
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -62,6 +63,60 @@ def call(name: str, *arguments: Any) -> None:
         raise _EXCEPTIONS.get(status, Error)(os.fsdecode(error.message))
 
 
+def call_long(name: str, *arguments: Any) -> None:
+    """The same for a call that may take long, or log a note.
+
+    Python handles signals only while its main thread runs Python, and ctypes drops an exception
+    that is raised in a callback. So the main thread only waits, and another one makes the call.
+    """
+    if threading.get_ident() != threading.main_thread().ident:
+        return call(name, *arguments)
+    stop, working = ctypes.c_int(), threading.Lock()
+    failures: list[BaseException] = []
+
+    def work() -> None:
+        with working:
+            library.kerrspin_interrupt_on(ctypes.byref(stop))
+            try:
+                if not stop:
+                    call(name, *arguments)
+            except BaseException as failure:
+                failures.append(failure)
+
+    worker = threading.Thread(target=work, name="kerrspin", daemon=True)
+    try:
+        try:
+            worker.start()
+        except RuntimeError:  # no thread can start, as while the interpreter exits
+            return call(name, *arguments)
+        while worker.is_alive():
+            worker.join(0.1)
+    except BaseException:
+        stop.value = 1
+        while True:  # the library must be done with the arguments, however often Ctrl-C is pressed
+            with suppress(BaseException), working:
+                break
+        raise
+    if failures:
+        raise failures.pop()
+
+
+class Handle(ctypes.c_void_p):
+    """A pointer for the library to fill in, which is freed with this object."""
+
+    def __init__(self, kind: str) -> None:
+        super().__init__()
+        self._free = getattr(library, f"kerrspin_{kind}_free")
+
+    def close(self) -> None:
+        pointer, self.value = self.value, None
+        self._free(pointer)
+
+    def __del__(self) -> None:
+        """Unlike weakref.finalize, this does not run at exit while the object is still in use."""
+        self.close()
+
+
 def version() -> str:
     return str(library.kerrspin_version().decode())
 
@@ -95,17 +150,14 @@ def gauge_number(name: str) -> int:
     return number.value
 
 
-@contextmanager
-def open_config(path: FileName | None, settings: Mapping[str, Any]) -> Iterator[ctypes.c_void_p]:
-    config = ctypes.c_void_p()
+def open_config(path: FileName | None, settings: Mapping[str, Any]) -> Handle:
+    """A config file, if any, with overrides."""
+    config = Handle("config")
     call("config_read", None if path is None else text(path), ctypes.byref(config))
-    try:
-        for key, value in settings.items():
-            if isinstance(value, str | os.PathLike):
-                call("config_set", config, text(key) + b"=" + text(value))
-            else:
-                numbers = array(value).ravel()
-                call("config_set_numbers", config, text(key), numbers.size, address(numbers))
-        yield config
-    finally:
-        library.kerrspin_config_free(config)
+    for key, value in settings.items():
+        if isinstance(value, str | os.PathLike):
+            call("config_set", config, text(key) + b"=" + text(value))
+        else:
+            numbers = array(value).ravel()
+            call("config_set_numbers", config, text(key), numbers.size, address(numbers))
+    return config

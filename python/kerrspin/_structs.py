@@ -11,7 +11,6 @@ from ctypes import (
     c_int,
     c_long,
     c_size_t,
-    c_uint,
     c_void_p,
 )
 from typing import Any
@@ -112,20 +111,6 @@ ImportOptions = struct(
     "ImportOptions", ("format gauge", c_char_p), ("tolerance", c_double), ("order", c_int)
 )
 
-Problem = struct(
-    "Problem",
-    ("M mu a chi p e x", c_double),
-    ("phase", Triple),
-    ("match gauge", c_int),
-    ("backward", c_bool),
-    ("plunge_slow_time stop_slow_time stop_p separatrix_gap rtol", c_double),
-    ("times", c_void_p),
-    ("time_count", c_size_t),
-    ("step", c_double),
-    ("samples", c_size_t),
-    ("harmonic", c_int * 3),
-    ("phase_shifts spinning error_estimate self_force", c_bool),
-)
 Sample = struct(
     "Sample",
     ("t_seconds slow_time p e x separatrix", c_double),
@@ -149,26 +134,9 @@ Inspiral = struct(
     ("phase_error phase_shift_error", Triple),
     ("includes_spin includes_self_force", c_bool),
 )
-Resonance = struct("Resonance", ("ratio", c_int * 2), ("t_seconds slow_time p e x", c_double))
-Resonances = struct("Resonances", ("count", c_size_t), ("crossed", Resonance * 32))
-SolveOptions = struct(
-    "SolveOptions",
-    ("size", c_size_t),
-    ("may_build", c_bool),
-    ("phase_tolerance", c_double),
-    ("threads", c_int),
-)
+Crossing = struct("Crossing", ("ratio", c_int * 2), ("t_seconds slow_time p e x", c_double))
 CatalogOptions = struct("CatalogOptions", ("tolerance", c_double), ("order threads", c_int))
 
-WaveformOptions = struct(
-    "WaveformOptions",
-    ("size", c_size_t),
-    ("tolerance", c_double),
-    ("max_l threads", c_int),
-    ("modes", c_void_p),
-    ("mode_count", c_size_t),
-    ("mirror_modes", c_bool),
-)
 WaveformInfo = struct(
     "WaveformInfo",
     ("t_seconds", Pair),
@@ -185,36 +153,43 @@ StrainInfo = struct(
 )
 VoiceSample = struct("VoiceSample", ("amplitude", Pair), ("phase frequency", c_double))
 
-PARAMETERS = 12
-FisherOptions = struct(
-    "FisherOptions",
+NoiseOptions = struct(
+    "NoiseOptions",
     ("size", c_size_t),
-    ("tolerance", c_double),
-    ("max_l threads", c_int),
-    ("fixed", c_uint),
-    ("snr", c_double),
-    ("may_build", c_bool),
+    ("name", c_char_p),
+    ("kind", c_int),
+    ("foreground_years", c_double),
+    ("count", c_size_t),
+    ("frequencies values", c_void_p),
 )
-Fisher = struct(
-    "Fisher",
-    ("snr distance_gpc", c_double),
-    ("free left_out unconstrained", c_uint),
-    ("value sigma", c_double * PARAMETERS),
-    ("fisher covariance", c_double * PARAMETERS * PARAMETERS),
-    ("sigma_chi_error mismatch", c_double),
-    ("bias", c_double * PARAMETERS),
-    ("residual_mismatch", c_double),
+MeasurementInfo = struct(
+    "MeasurementInfo",
+    ("parameters", c_size_t),
+    ("snr distance_gpc sigma_chi_error mismatch residual_mismatch", c_double),
     ("bias_is_linear", c_bool),
     ("unheard_share duration_seconds", c_double),
     ("stop", c_int),
     ("modes nodes", c_size_t),
 )
+Estimate = struct(
+    "Estimate",
+    ("name", c_char_p),
+    ("role", c_int),
+    ("value sigma bias", c_double),
+    ("fisher covariance", POINTER(c_double)),
+)
 
-Run = struct(
-    "Run",
-    ("inspiral", Inspiral),
+SourceOptions = struct(
+    "SourceOptions",
+    ("size", c_size_t),
+    ("table catalog noise", c_void_p),
+    ("chi_factor", c_double),
+    ("solver_steps phase_shifts spinning error_estimate resonances", c_bool),
+)
+SourceInfo = struct(
+    "SourceInfo",
+    ("inspiral", POINTER(Inspiral)),
     ("table", c_void_p),
-    ("mass_ratio", c_double),
-    ("harmonic", c_int * 3),
-    ("source", c_void_p),
+    ("M mu redshift a chi p e x", c_double),
+    ("resonances", c_size_t),
 )

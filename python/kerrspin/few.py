@@ -24,6 +24,7 @@ from .tables import Table
 _TABLE_GAP = 0.047
 _EDGE_MARGIN = 0.002
 _FAR_P = 150.0
+_NEAR_POLAR = 1e-6  # FEW's search for the separatrix fails for a smaller |x|
 
 
 class SpinningSecondary(ODEBase):  # type: ignore[misc]
@@ -33,7 +34,7 @@ class SpinningSecondary(ODEBase):  # type: ignore[misc]
         super().__init__(*args, **kwargs)
         self._choice = os.fspath(table)
         self._start = (np.nan, np.nan, np.nan)
-        self._last_p = np.nan
+        self._last_p = self._last_x = np.nan
 
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(type(self), table=self._choice), ()
@@ -58,7 +59,7 @@ class SpinningSecondary(ODEBase):  # type: ignore[misc]
     ) -> None:
         super().add_fixed_parameters(m1, m2, a, additional_args)
         chi = float(additional_args[0]) if additional_args is not None else 0.0
-        self._mass_ratio = m2 / m1
+        self._mass_ratio, self._schwarzschild = m2 / m1, a == 0
         self._spin = chi * self._mass_ratio
         self._sense = -1.0 if a < 0 else 1.0  # (a, x) is the orbit (-a, -x), seen upside down
         # FEW's time is nu t / (m1 + m2) and its phases are times nu, the symmetric mass ratio.
@@ -96,7 +97,20 @@ class SpinningSecondary(ODEBase):  # type: ignore[misc]
     def max_p(self, e: float = 0, x: float = 1, a: float = 0, *_: Any, **__: Any) -> float:
         return self._p_range(e, x, a)[1]
 
+    def _check_crossing(self, p: float, x: float) -> None:
+        """At x = 0 Omega_phi jumps by twice Omega_theta, and FEW's solver cannot step over that."""
+        start = self._start[2]
+        if self._schwarzschild or (-x if start < 0 else x) >= min(_NEAR_POLAR, abs(start) / 2):
+            return
+        if abs(p - self._last_p) < 1e-3 and abs(self._last_x) < 10 * _NEAR_POLAR:
+            raise Error(
+                f"the orbit crosses x = 0 at p = {p:.6g}, where the azimuthal frequency jumps, and "
+                "FEW's solver cannot pass that; shorten T, or use kerrspin.inspiral(), which can"
+            )
+        raise ValueError("the step passes x = 0")  # FEW then halves it
+
     def evaluate_rhs(self, y: Array) -> list[float]:
+        self._check_crossing(y[0], self._sense * y[2])
         try:
             rates = self._table.rates(y[0], y[1], self._sense * y[2], self._spin, self._mass_ratio)
         except OutsideTable as cause:
@@ -104,7 +118,7 @@ class SpinningSecondary(ODEBase):  # type: ignore[misc]
             if abs(y[0] - self._last_p) < 1e-6:
                 raise Error(f"the inspiral reached the table's edge: {cause}") from cause
             raise
-        self._last_p = y[0]
+        self._last_p, self._last_x = y[0], y[2]
         dp, de, dx = self._orbit_scale * rates[:3]
         radial, polar, azimuthal = self._phase_scale * rates[3:]
         return [dp, de, self._sense * dx, self._sense * azimuthal, polar, radial]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
-from ._library import Array, BadInput, Gauge, address, array, call, gauge_number, whole
+from ._library import Array, BadInput, Gauge, address, array, call, call_long, gauge_number, whole
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def flux(
     """The sum over all modes, to a relative tolerance. 0 threads means every core."""
     options = _structs.FluxOptions(tolerance, whole(threads), whole(max_l), gauge_number(gauge))
     found = _structs.Flux()
-    call("flux_solve", _structs.Elements(a, p, e, x), byref(options), byref(found))
+    call_long("flux_solve", _structs.Elements(a, p, e, x), byref(options), byref(found))
     return Flux(
         array(found.infinity),
         array(found.horizon),
@@ -75,7 +75,7 @@ def modes(
         raise BadInput("each mode must be four whole numbers (l, m, n, k)")
     rows = np.ascontiguousarray(given, dtype=np.intc)
     found = np.empty(len(rows), np.dtype(_structs.Mode))
-    call(
+    (call_long if len(rows) > 20 else call)(  # a thread costs as much as ten modes
         "modes_solve",
         _structs.Elements(a, p, e, x),
         gauge_number(gauge),

@@ -1,45 +1,62 @@
 """Waveforms by the arguments and in the frame of FastEMRIWaveforms (FEW), which is not needed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._library import Array, BadInput, array
+from . import _few_settings, _spectrum
+from ._library import Array, BadInput
 from .inspirals import YEAR_SECONDS
-from .waveforms import waveform
+from .waveforms import Amplitudes, Waveform
 
-_END_SLACK = 1e-5  # of a step, as in the library
+_SOLAR_MASS_GPC = 4.925490949197807e-6 * 299792458 / 3.0856775814913673e25
 
 
 class GenerateEMRIWaveform:
     """A stand-in for FastEMRIWaveforms' class of this name, with `chi` as one more argument.
 
-    A model's name is accepted and ignored, as are FEW's other settings. Further keywords, such as
-    `tolerance`, `max_l` or `match`, go to waveform(). M is m1 and mu is m2: see docs/python.md.
+    Each of FEW's settings is honoured, harmless, or refused by name. Keywords of `waveform()`,
+    such as `tolerance` or `match`, may be given here or to a call.
+
+    Args:
+        waveform_class: FEW's name for a model. The Schwarzschild ones ignore a and the tilt, and
+            "Circ1PAT1R" ignores e and the tilt, as in FEW. Every other name is the full model.
+        frame: "detector" for FEW's ecliptic frame, or "source" for the strain times D/mu.
+        return_list: Give [h+, hx] in place of h+ - i hx.
+        flip_output: Reverse the samples in time.
+        model: Another name for `waveform_class`.
     """
 
     def __init__(
         self,
-        model: Any = None,
+        waveform_class: Any = None,
         *,
-        return_list: bool = False,
-        pad_output: bool = False,
-        sum_kwargs: dict[str, Any] | None = None,
         frame: str = "detector",
+        return_list: bool = False,
+        flip_output: bool = False,
+        model: Any = None,
         **settings: Any,
     ) -> None:
-        sums = sum_kwargs or {}
-        if frame != "detector" or sums.get("output_type", "td") != "td":
-            raise BadInput('only frame="detector" and output_type="td" are offered')
-        self.return_list, self.pad_output = return_list, sums.get("pad_output", pad_output)
-        self.settings = {
-            name: value
-            for name, value in settings.items()
-            if not name.endswith("_kwargs") and name not in ("use_gpu", "force_backend")
-        }
+        if frame not in ("detector", "source"):
+            raise BadInput(f'frame = {frame!r} must be "detector" or "source"')
+        named = waveform_class or model
+        self._model = str(getattr(named, "__name__", named))
+        self.frame, self.return_list, self.flip_output = frame, return_list, flip_output
+        self.settings = _few_settings.flatten(settings)
+        self.pad_output = self.settings.pop("pad_output", False)
+        _in_frequency(self.settings)
+        self.frequency: Array | None = None
+        """The frequencies of the last result in the frequency domain, with the negative ones."""
+
+    @property
+    def waveform_generator(self) -> "GenerateEMRIWaveform":
+        """This object, so that FEW's `waveform_generator.create_waveform.frequency` works."""
+        return self
+
+    create_waveform = waveform_generator
 
     def __call__(
         self,
@@ -61,40 +78,112 @@ class GenerateEMRIWaveform:
         *,
         T: float = 1,
         dt: float = 10,
-        pad_output: bool | None = None,
-        mode_selection: Sequence[Sequence[int]] | None = None,
-        include_minus_mkn: bool = True,
         **settings: Any,
-    ) -> NDArray[np.complex128] | list[Array]:
-        """h+ - i hx over T years at steps of dt seconds. FEW orders a mode as (l, m, k, n)."""
-        if a < 0:  # FEW's other way to write a retrograde orbit
-            if abs(x0) != 1:
-                raise BadInput(f"a = {a} needs x0 = 1 or -1; give an inclined orbit a >= 0")
-            a, x0, qK, phiK, Phi_phi0 = -a, -x0, math.pi - qK, phiK + math.pi, Phi_phi0 + math.pi
-        given = {"match": "shifted", **self.settings, **settings}
-        for threshold in ("mode_selection_threshold", "eps"):  # a share of the power
-            if threshold in given:
-                given["tolerance"] = given.pop(threshold) / 2
-        if mode_selection is not None:
-            given["modes"] = [_from_few_order(mode) for mode in mode_selection]
-        given.update(M=m1, mu=m2, a=a, chi=chi, p=p0, e=e0, x=x0, years=T)
-        given.update(qS=qS, phiS=phiS, qK=qK, phiK=phiK, distance_gpc=dist)
-        found = waveform(
-            phases=(Phi_r0, Phi_theta0, -Phi_phi0 if x0 < 0 else Phi_phi0),
-            step_seconds=dt,
-            mirror_modes=include_minus_mkn,
-            **given,
-        )
-        padded = self.pad_output if pad_output is None else pad_output
-        length = math.floor(T * YEAR_SECONDS / dt + _END_SLACK) + 1 if padded else 0
-        strain = np.zeros(max(length, found.samples), complex)
-        strain.real[: found.samples] = found.h_plus
-        np.negative(found.h_cross, out=strain.imag[: found.samples])
-        return [array(strain.real), -strain.imag] if self.return_list else strain
+    ) -> NDArray[np.complex128] | list[Any]:
+        """h+ - i hx over T years at steps of dt seconds, or its Fourier transform."""
+        own = _few_settings.flatten(settings)
+        chosen = {"pad_output": self.pad_output, **self.settings, **own}
+        orbit, view = (m1, m2, a, p0, e0, x0), (dist, qS, phiS, qK, phiK)
+        found = self.plan(*orbit, *view, Phi_phi0, Phi_theta0, Phi_r0, chi, T=T, dt=dt, **own)
+        finer = round(dt / found.step_seconds)  # samples of ours to each of FEW's
+        whole = int(int(T * YEAR_SECONDS / dt) * dt / dt) + 1  # FEW's rule, rounding and all
+        count = min(found.samples, finer * (whole - 1) + 1)
+        length = whole if chosen["pad_output"] else (count - 1) // finer + 1
+        if length % 2 == 0 and (chosen.get("odd_len") or _in_frequency(chosen)):
+            length += 1
+        plus, cross = found.sample(0, count)
+        if chosen.get("integrate_backwards"):
+            plus, cross = plus[::-1], cross[::-1]
+        if _in_frequency(chosen):
+            return self._transformed(plus, cross, chosen, length, dt, finer)
+        strain = np.zeros(length, complex)
+        filled = (strain[::-1] if self.flip_output else strain)[:count]
+        filled.real = plus
+        np.negative(cross, out=filled.imag)
+        return [strain.real.copy(), -strain.imag] if self.return_list else strain
+
+    def plan(
+        self,
+        m1: float,
+        m2: float,
+        a: float,
+        p0: float,
+        e0: float,
+        x0: float,
+        dist: float,
+        qS: float,
+        phiS: float,
+        qK: float,
+        phiK: float,
+        Phi_phi0: float,
+        Phi_theta0: float,
+        Phi_r0: float,
+        chi: float = 0,
+        *,
+        T: float = 1,
+        dt: float = 10,
+        **settings: Any,
+    ) -> Waveform:
+        """What a call would choose. Give it as `plan` to calls nearby, for smooth differences."""
+        chosen = {**self.settings, **_few_settings.flatten(settings)}
+        if "Schwarzschild" in self._model:
+            a, x0 = 0, -1 if x0 < 0 else 1
+        elif self._model == "Circ1PAT1R":
+            e0, x0 = 0, -1 if x0 < 0 else 1
+        source = _few_settings.for_waveform(chosen, (a < 0) != (x0 < 0), e0, x0)
+        source.update(M=m1, mu=m2, a=a, chi=chi, p=p0, e=e0, x=x0, years=T)
+        source.update(Phi_phi0=Phi_phi0, Phi_theta0=Phi_theta0, Phi_r0=Phi_r0)
+        if self.frame == "detector":
+            source.update(distance_gpc=dist, qS=qS, phiS=phiS, qK=qK, phiK=phiK)
+        else:
+            source.update(theta=_from_the_axis(qS, phiS, qK, phiK), phi=-math.pi / 2)
+            source.update(distance_gpc=m2 * (1 + source.get("redshift", 0)) * _SOLAR_MASS_GPC)
+        plan = source.pop("plan", None)
+        amplitudes = Amplitudes(source, plan)
+        if not _in_frequency(chosen):
+            for name in chosen.keys() & {"f_arr", "mask_positive"}:
+                if chosen[name] is not False:
+                    raise BadInput(f'{name} needs output_type = "fd"')
+            return Waveform(amplitudes, amplitudes.view, dt)
+        # FEW's transform has no aliases, so ours is taken from samples that are close enough.
+        probe = plan or Waveform(amplitudes, amplitudes.view, dt, quiet=True)
+        step = dt / max(math.ceil(dt / probe.longest_step_seconds), 1)
+        return Waveform(amplitudes, amplitudes.view, step, quiet=True)
+
+    def _transformed(
+        self,
+        plus: Array,
+        cross: Array,
+        chosen: Mapping[str, Any],
+        length: int,
+        dt: float,
+        finer: int,
+    ) -> NDArray[np.complex128] | list[Any]:
+        if "f_arr" in chosen:
+            f = _spectrum.even_grid(chosen["f_arr"])
+            parts = [_spectrum.on_grid(h, dt / finer, f) for h in (plus, cross)]
+        else:
+            f = (np.arange(length) - length // 2) / (length * dt)
+            parts = [
+                _spectrum.centred(h, dt / finer, finer * length, length) for h in (plus, cross)
+            ]
+        self.frequency = f
+        if chosen.get("mask_positive"):
+            parts = [part[f >= 0] for part in parts]
+        return parts if self.return_list else parts[0] - 1j * parts[1]
 
 
-def _from_few_order(mode: Sequence[int]) -> Sequence[int]:
-    """FEW 2.0 writes (l, m, n), and later versions (l, m, k, n)."""
-    if len(mode) == 3:
-        return *mode, 0
-    return (mode[0], mode[1], mode[3], mode[2]) if len(mode) == 4 else mode
+def _in_frequency(settings: Mapping[str, Any]) -> bool:
+    domain = settings.get("output_type", "td")
+    if domain not in ("td", "fd"):
+        raise BadInput(f'output_type = {domain!r} must be "td" or "fd"')
+    return bool(domain == "fd")
+
+
+def _from_the_axis(qS: float, phiS: float, qK: float, phiK: float) -> float:
+    """The angle between the spin and the direction from the source to us."""
+    source, spin = (
+        np.array([math.sin(q) * math.cos(phi), math.sin(q) * math.sin(phi), math.cos(q)])
+        for q, phi in ((qS, phiS), (qK, phiK))
+    )
+    return math.atan2(np.linalg.norm(np.cross(source, spin)), -source @ spin)

@@ -4,38 +4,33 @@ import functools
 import math
 import os
 import warnings
-from collections.abc import Mapping, Sequence
-from ctypes import byref, c_void_p, memmove, sizeof
+from collections.abc import Mapping
+from ctypes import memmove
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _structs
+from ._keywords import KEYS, Unpack, check, in_keywords, takes
 from ._library import (
-    GAUGES,
     OBSERVER,
     Array,
     BadInput,
     FileName,
-    Gauge,
     address,
     array,
-    call,
-    gauge_number,
+    call_long,
     library,
     open_config,
     text,
-    whole,
 )
-from ._sources import Source
-from .orbits import from_Y
-from .tables import Table, TablePath
+from ._solving import Solved, solve
+from .sources import Source
+from .tables import TablePath
 
 YEAR_SECONDS = 31558149.763545595
-DEFAULT = library.kerrspin_problem_default()
-DEFAULT_PHASES, DEFAULT_HARMONIC = tuple(DEFAULT.phase), tuple(DEFAULT.harmonic)
+_KEYS = {**KEYS, "step_seconds": "output.step_seconds"}
 
 
 @dataclass(frozen=True)
@@ -75,37 +70,39 @@ class Resonance:
 
 @dataclass(frozen=True)
 class Inspiral:
+    """What `inspiral` and `run` return."""
+
     reference: Track
     """The body without spin, with the shifts that the spin causes."""
     spinning: Track | None
+    """The body with its finite spin."""
     p0: float
+    """The p at t = 0, as given or solved for."""
     phase_error: Array
+    """The estimated errors of the reference's final phases, in rad."""
     phase_shift_error: Array
+    """The same of the final shifts."""
     terms: str
+    """The physics that is included."""
     table: str
+    """The path of the table that was used."""
     mu: float = math.nan
-    _source: Source | None = field(default=None, repr=False, compare=False)
+    """The small body's mass, as given or solved for."""
+    _start: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @functools.cached_property
     def resonances(self) -> list[Resonance]:
         """Those that the reference crosses; they are found on first use."""
-        if self._source is None:
-            return []
-        found = _structs.Resonances()
-        problem, table = self._source.solved()
-        call("resonances_find", table._handle, byref(problem), byref(found))
-        return [
-            Resonance((at.ratio[0], at.ratio[1]), at.t_seconds, at.slow_time, at.p, at.e, at.x)
-            for at in found.crossed[: found.count]
-        ]
+        return [] if self._start is None else _resonances(solve(self._start, KEYS, lean=True))
 
     @property
     def phase_shift(self) -> Array:
-        """At the reference's final time."""
+        """The shifts (r, z, phi) at the reference's final time, in rad."""
         return array(self.reference.phase_shift[-1])
 
     @property
     def stop_reason(self) -> str:
+        """Why the reference's run ended: "separatrix", "time", "p", or an early stop."""
         return self.reference.stop_reason
 
 
@@ -128,157 +125,68 @@ def _track(found: Any) -> Track:
     )
 
 
-def _inspiral(found: Any, table: c_void_p, source: Source) -> Inspiral:
-    info = library.kerrspin_table_describe(table).contents
-    path = TablePath(os.fsdecode(info.path))
-    path.a = info.a
+def _resonances(solved: Solved) -> list[Resonance]:
+    crossings = [
+        library.kerrspin_source_resonance(solved.handle, i).contents
+        for i in range(solved.info.resonances)
+    ]
+    return [
+        Resonance((at.ratio[0], at.ratio[1]), at.t_seconds, at.slow_time, at.p, at.e, at.x)
+        for at in crossings
+    ]
+
+
+def inspiral_of(solved: Solved, source: Mapping[str, Any] | None) -> Inspiral:
+    """Copies the result. It keeps no table open, but enough of the source to solve it again."""
+    info, found = solved.info, solved.info.inspiral.contents
+    table = library.kerrspin_table_describe(info.table).contents
+    path = TablePath(os.fsdecode(table.path))
+    path.a = table.a
+    start = None
+    if source is not None:
+        kept = "redshift backward years slow_time stop_p separatrix_gap self_force rtol"
+        start = {name: source[name] for name in kept.split() if name in source}
+        start.update({name: getattr(info, name) for name in ("M", "mu", "a", "p", "e", "x")})
+        start.update(table=os.path.abspath(path), order=table.order, samples=2)
     return Inspiral(
         _track(found.reference),
         _track(found.spinning) if found.spinning.count else None,
         found.p0,
         array(found.phase_error),
         array(found.phase_shift_error),
-        library.kerrspin_inspiral_terms(byref(found)).decode(),
+        library.kerrspin_inspiral_terms(info.inspiral).decode(),
         path,
-        source.problem.mu,
-        source.settled(found.p0, path, info.order),
+        info.mu,
+        start,
     )
 
 
-def _positive(name: str, value: float | None, unit: float = 1) -> float:
-    """The library takes 0 for a value that is not given."""
-    if value is not None and not value > 0:
-        raise BadInput(f"{name} = {value} must be positive")
-    return 0 if value is None else value * unit
-
-
-def _complete(table: Table | FileName, settings: Mapping[str, Any]) -> tuple[float, float]:
-    """mu and x, from the settings that take an inspiral to turn into them."""
-    given = {key: value for key, value in settings.items() if value is not None}
-    given["forcing.table"] = table.path if isinstance(table, Table) else table
-    if isinstance(table, Table):
-        given["forcing.order"] = table.order
-    found = _structs.Run()
-    with open_config(None, {**given, "output.samples": 2}) as handle:
-        try:
-            call("run_solve", handle, None, byref(found))
-            problem = library.kerrspin_run_problem(byref(found)).contents
-            return problem.mu, problem.x
-        finally:
-            library.kerrspin_run_free(byref(found))
-
-
+@takes(Source)
 def inspiral(
-    *,
-    M: float,
-    mu: float | None = None,
-    a: float,
-    chi: float = DEFAULT.chi,
-    p: float | None = None,
-    e: float = DEFAULT.e,
-    x: float | None = None,
-    Y: float | None = None,
-    years_to_plunge: float | None = None,
-    phases: Sequence[float] = DEFAULT_PHASES,
-    backward: bool = False,
-    match: Gauge = GAUGES[DEFAULT.match],
-    gauge: Gauge = GAUGES[DEFAULT.gauge],
-    years: float | None = None,
-    slow_time: float | None = None,
-    stop_p: float | None = None,
-    separatrix_gap: float = DEFAULT.separatrix_gap,
-    table: Table | FileName = "auto",
-    tolerance: float | None = None,
-    phase_tolerance: float | None = None,
-    build: bool = True,
-    threads: int = 0,
-    rtol: float = DEFAULT.rtol,
-    samples: int = DEFAULT.samples,
-    step_seconds: float | None = None,
-    times_seconds: ArrayLike | None = None,
-    harmonic: Sequence[int] = DEFAULT_HARMONIC,
-    phase_shifts: bool = True,
-    spinning: bool = True,
-    error_estimate: bool = True,
-    self_force: bool = True,
+    *, step_seconds: float | None = None, tolerance: float | None = None, **source: Unpack[Source]
 ) -> Inspiral:
-    """Evolves one inspiral. The arguments are the keys of a config file: see docs/config.md.
+    """Evolves one inspiral, with and without the small body's spin.
 
-    Without `mu`, it is solved for from `p` and `years_to_plunge`. Without `x` or `Y`, x is 1.
-    With 0 samples the output is at the solver's own steps. Turning off `phase_shifts`, `spinning`
-    or `error_estimate` saves the time that each takes.
+    Args:
+        step_seconds: In place of `samples`, which are 1000 by default: the time between them.
+        tolerance: Another name for `forcing_tolerance`.
     """
-    if (p is None) + (years_to_plunge is None) + (mu is None) != 1:
-        raise BadInput("give either p or years_to_plunge, or both without mu")
-    if x is not None and Y is not None:
-        raise BadInput("give either x or Y")
-    if Y is not None and p is not None:
-        x, Y = from_Y(a, p, e, Y).x, None
-    if mu is None or Y is not None:
-        binary = {"binary.M": M, "binary.mu": mu, "binary.a": a}
-        orbit = {"p": p, "years_to_plunge": years_to_plunge, "e": e, "x": x, "Y": Y}
-        forcing = {"tolerance": tolerance, "build": build, "self_force": self_force}
-        mu, x = _complete(
-            table,
-            {
-                **binary,
-                **{f"orbit.{key}": value for key, value in {**orbit, "backward": backward}.items()},
-                **{f"forcing.{key}": value for key, value in forcing.items()},
-                "stop.separatrix_gap": separatrix_gap,
-                "solver.threads": threads,
-            },
-        )
-        years_to_plunge = years_to_plunge if p is None else None
-    if len(phases) != 3 or len(harmonic) != 3:
-        raise BadInput("phases and harmonic must each be three numbers")
-    second = 1 / (library.kerrspin_slow_time_seconds(M, mu) or np.nan)
-    stops = [_positive("years", years, YEAR_SECONDS * second), _positive("slow_time", slow_time)]
-    times = array([] if times_seconds is None else times_seconds).ravel() * second
-
-    problem = library.kerrspin_problem_default()
-    problem.M, problem.mu, problem.a, problem.chi = M, mu, a, chi
-    problem.p, problem.e, problem.x, problem.phase[:] = (
-        p or 0,
-        e,
-        DEFAULT.x if x is None else x,
-        phases,
-    )
-    problem.match, problem.gauge = gauge_number(match), gauge_number(gauge)
-    problem.backward, problem.rtol, problem.separatrix_gap = backward, rtol, separatrix_gap
-    problem.plunge_slow_time = _positive("years_to_plunge", years_to_plunge, YEAR_SECONDS * second)
-    problem.stop_slow_time = min(filter(None, stops), default=0)
-    problem.stop_p = _positive("stop_p", stop_p)
-    problem.times, problem.time_count = address(times), times.size
-    problem.step, problem.samples = _positive("step_seconds", step_seconds, second), whole(samples)
-    problem.harmonic[:] = [whole(number) for number in harmonic]
-    problem.phase_shifts, problem.spinning = phase_shifts, spinning
-    problem.error_estimate, problem.self_force = error_estimate, self_force
-
-    options = _structs.SolveOptions(
-        sizeof(_structs.SolveOptions),
-        build,
-        _positive("phase_tolerance", phase_tolerance),
-        whole(threads),
-    )
-    source = Source(problem, table, tolerance or 0, options)
-    with source.solve() as (found, used):
-        library.kerrspin_inspiral_warn(byref(found), byref(problem), OBSERVER)
-        return _inspiral(found, used, source)
+    given = check("inspiral", Source, source)
+    if tolerance:
+        if "forcing_tolerance" in given:
+            raise BadInput("give either tolerance or forcing_tolerance")
+        given["forcing_tolerance"] = tolerance
+    with in_keywords(_KEYS):
+        return inspiral_of(solve({**given, "step_seconds": step_seconds}, _KEYS), given)
 
 
 def run(
     config: FileName, settings: Mapping[str, Any] | None = None, output: FileName | None = None
 ) -> Inspiral:
     """Runs a config file, with overrides such as {"orbit.e": 0.2}. Only `output` is written."""
-    found = _structs.Run()
-    with open_config(config, settings or {}) as handle:
-        try:
-            call("run_solve", handle, OBSERVER, byref(found))
-            if output is not None:
-                call("run_write", byref(found), handle, text(output))
-            problem = _structs.Problem.from_buffer_copy(
-                library.kerrspin_run_problem(byref(found)).contents
-            )
-            return _inspiral(found.inspiral, c_void_p(found.table), Source(problem))
-        finally:
-            library.kerrspin_run_free(byref(found))
+    solved = Solved(open_config(config, settings or {}))
+    if output is not None:
+        call_long("source_write", solved.handle, text(output), OBSERVER)
+    found = inspiral_of(solved, None)
+    vars(found)["resonances"] = _resonances(solved)
+    return found

@@ -1,138 +1,141 @@
 """What a detector can measure of a source. docs/fisher.md has the method and its limits."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from ctypes import POINTER, byref, c_uint, c_void_p, sizeof
+from collections.abc import Sequence
+from ctypes import byref
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from . import _structs
-from ._library import OBSERVER, Array, BadInput, FileName, array, call, library, text, whole
-from .waveforms import DEFAULT_MISMATCH, follow, view
+from ._keywords import KEYS, Unpack, check, in_keywords, takes
+from ._library import OBSERVER, Array, Handle, array, call_long, library
+from ._solving import solve
+from .inspirals import inspiral_of
+from .sources import ObservedSource
+from .waveforms import SUM_KEYS, as_signal
 
-PARAMETERS: tuple[str, ...] = tuple(
-    library.kerrspin_parameter_name(i).decode() for i in range(_structs.PARAMETERS)
-)
+_KEYS = {**KEYS, **SUM_KEYS, "fixed": "fisher.fixed"}
+_MEASURED, _UNCONSTRAINED, _LEFT_OUT, _FIXED = range(4)
+_REASONS = {
+    _LEFT_OUT: "it was left out, since this signal says next to nothing of it (see left_out)",
+    _FIXED: "it was taken as known (see the argument fixed)",
+}
+
+
+class _ByParameter(dict[str, float]):
+    """A dict that says why a parameter is missing."""
+
+    roles: dict[str, int]
+
+    def __missing__(self, name: str) -> float:
+        roles = getattr(self, "roles", {})
+        if name not in roles:
+            raise KeyError(f"{name} is no parameter; they are {', '.join(roles)}")
+        reason = _REASONS.get(roles[name], "the fit without the spin leaves it at 0")
+        raise KeyError(f"{name} has no value here: {reason}")
 
 
 @dataclass(frozen=True)
 class Fisher:
+    """What `fisher` returns. Its dicts are by the parameters' names."""
+
     snr: float
+    """The signal-to-noise ratio."""
     distance_gpc: float
+    """The distance at which the source has it."""
     parameters: list[str]
     """The free ones, in the order of the two matrices."""
     fisher: Array
+    """The Fisher matrix."""
     covariance: Array
+    """Its inverse."""
     value: dict[str, float]
+    """The true value of every parameter."""
     sigma: dict[str, float]
+    """The one-sigma error of each free one."""
     sigma_chi_error: float
+    """An estimate of the numerical error of sigma["chi"]."""
     left_out: list[str]
     """Those of which the signal says next to nothing."""
     unconstrained: list[str]
     """Free, but with an error wider than their whole range."""
     mismatch: float
-    """Between the waveforms with and without the spin."""
+    """Between the waveforms with and without the spin, not maximised over time or phase."""
     bias: dict[str, float]
     """Fitted less true, from a fit that leaves the spin out."""
     residual_mismatch: float
+    """The mismatch that this fit leaves."""
     bias_is_linear: bool
+    """Whether those two are small enough for their linear estimates to hold."""
     duration_seconds: float
+    """How long the signal lasts."""
     stop_reason: str
+    """Why it ends."""
 
 
-@contextmanager
-def _open_noise(noise: FileName, foreground_years: float) -> Iterator[c_void_p]:
-    handle = c_void_p()
-    if isinstance(noise, str) and noise.lower() == "lisa":
-        call("noise_lisa", foreground_years, byref(handle))
-    else:
-        call("noise_read", text(noise), byref(handle))
-    try:
-        yield handle
-    finally:
-        library.kerrspin_noise_free(handle)
+def _fisher(measurement: Handle) -> Fisher:
+    info = library.kerrspin_measurement_describe(measurement).contents
+    count = info.parameters
+    rows = [library.kerrspin_measurement_parameter(measurement, i).contents for i in range(count)]
+    roles = {row.name.decode(): row.role for row in rows}
+    free = [i for i, row in enumerate(rows) if row.role not in _REASONS]
 
+    def names(*wanted: int) -> list[str]:
+        return [name for name, role in roles.items() if role in wanted]
 
-def noise_density(
-    frequency: ArrayLike, noise: FileName = "lisa", foreground_years: float = 4
-) -> Array:
-    """S_n in 1/Hz at frequencies in Hz; infinite outside the noise's range."""
-    frequencies = array(frequency)
-    with _open_noise(noise, foreground_years) as handle:
-        values = [library.kerrspin_noise_density(handle, f) for f in frequencies.flat]
-    return array(values).reshape(frequencies.shape)
+    def by_name(member: str) -> dict[str, float]:
+        pairs = zip(roles, (getattr(row, member) for row in rows), strict=True)
+        values = _ByParameter({name: value for name, value in pairs if not math.isnan(value)})
+        values.roles = roles
+        return values
 
-
-def _names(members: int) -> list[str]:
-    return [name for i, name in enumerate(PARAMETERS) if members >> i & 1]
-
-
-def _fisher(found: Any) -> Fisher:
-    free = [PARAMETERS.index(name) for name in _names(found.free)]
-
-    def by_name(values: Sequence[float]) -> dict[str, float]:
-        return {n: v for n, v in zip(PARAMETERS, values, strict=True) if not math.isnan(v)}
+    def matrix(member: str) -> Any:
+        return array([getattr(row, member)[:count] for row in rows])[np.ix_(free, free)]
 
     return Fisher(
-        found.snr,
-        found.distance_gpc,
-        _names(found.free),
-        array(found.fisher)[np.ix_(free, free)],
-        array(found.covariance)[np.ix_(free, free)],
-        by_name(found.value),
-        by_name(found.sigma),
-        found.sigma_chi_error,
-        _names(found.left_out),
-        _names(found.unconstrained),
-        found.mismatch,
-        by_name(found.bias),
-        found.residual_mismatch,
-        found.bias_is_linear,
-        found.duration_seconds,
-        library.kerrspin_stop_name(found.stop).decode(),
+        info.snr,
+        info.distance_gpc,
+        names(_MEASURED, _UNCONSTRAINED),
+        matrix("fisher"),
+        matrix("covariance"),
+        by_name("value"),
+        by_name("sigma"),
+        info.sigma_chi_error,
+        names(_LEFT_OUT),
+        names(_UNCONSTRAINED),
+        info.mismatch,
+        by_name("bias"),
+        info.residual_mismatch,
+        info.bias_is_linear,
+        info.duration_seconds,
+        library.kerrspin_stop_name(info.stop).decode(),
     )
 
 
+@takes(ObservedSource)
 def fisher(
     *,
-    noise: FileName = "lisa",
-    foreground_years: float = 4,
-    snr: float | None = None,
     fixed: Sequence[str] = (),
-    tolerance: float = DEFAULT_MISMATCH,
+    tolerance: float | None = None,
     max_l: int | None = None,
-    **source: Any,
+    step_seconds: float | None = None,
+    **source: Unpack[ObservedSource],
 ) -> Fisher:
     """The errors of a source's parameters, and the cost of leaving out its spin.
 
-    It takes the source and the observer as waveform() does. `noise` is "lisa" or a file of f and
-    S_n; `snr` sets the distance; `fixed` names the parameters that are taken as known.
+    Args:
+        fixed: The names of the parameters that are taken as known.
+        tolerance: As for `waveform`.
+        max_l: As for `waveform`.
+        step_seconds: Not used, since nothing is sampled; so one dict serves both functions.
     """
-    if snr is not None and not snr > 0:
-        raise BadInput(f"snr = {snr} must be positive")
-    known = c_uint()
-    call(
-        "parameters_parse", text(fixed if isinstance(fixed, str) else ",".join(fixed)), byref(known)
-    )
-    options = _structs.FisherOptions(
-        sizeof(_structs.FisherOptions),
-        tolerance,
-        whole(max_l or 0),
-        whole(source.get("threads", 0)),
-        known,
-        snr or 0,
-        source.get("build", True),
-    )
-    found = POINTER(_structs.Fisher)()
-    with _open_noise(noise, foreground_years) as handle:
-        _, problem, table, observer = follow(source)
-        arguments = view(**observer), handle, byref(options), OBSERVER
-        call("fisher_solve", table._handle, byref(problem), *arguments, byref(found))
-    try:
-        return _fisher(found.contents)
-    finally:
-        library.kerrspin_fisher_free(found)
+    given = as_signal(check("fisher", ObservedSource, source))
+    given.update(tolerance=tolerance, max_l=max_l or None)
+    given["fixed"] = fixed if isinstance(fixed, str) else ",".join(fixed)
+    measurement = Handle("measurement")
+    with in_keywords(_KEYS):
+        solved = solve(given, _KEYS, heard=True)
+        inspiral_of(solved, None)  # for its warning of an early stop
+        call_long("source_measure", solved.handle, OBSERVER, byref(measurement))
+    return _fisher(measurement)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._library import GAUGES, Array, Gauge, address, array, call
+from ._library import GAUGES, Array, Gauge, address, array, call, call_long
 
 
 class Elements(NamedTuple):
@@ -22,16 +22,24 @@ class Elements(NamedTuple):
 
 @dataclass(frozen=True)
 class Orbit:
+    """A geodesic, in units of the hole's mass M, and what a small spin does to it."""
+
     separatrix: float
+    """The p below which an orbit of this a, e and x plunges."""
     constants: Array
+    """(E, Lz, K), for a unit mass."""
     Q: float
+    """The Carter constant."""
     frequencies: Array
+    """(Omega_r, Omega_z, Omega_phi), in coordinate time."""
     actions: Array
+    """(J_r, J_z, J_phi)."""
     mino_frequencies: Array
     """Of r, z, phi, t, tau and psi."""
     linear_parts: dict[Gauge, dict[Gauge, Array] | None]
     """d(quantity)/ds as [gauge][quantity]; None for a gauge that is singular here."""
     jacobians: dict[str, Array]
+    """The derivatives of each triple with respect to another, such as "dOmega_dC"."""
 
 
 @dataclass(frozen=True)
@@ -39,15 +47,23 @@ class Worldline:
     """One row for each Mino time; four-vectors are (t, r, z, phi)."""
 
     geodesic: Array
+    """The position on the virtual geodesic."""
     geodesic_tau: Array
+    """Its proper time."""
     body: Array
+    """The position of the spinning body."""
     body_tau: Array
+    """Its proper time."""
     psi: Array
+    """The angle through which the spin has precessed."""
     velocity: Array
+    """The body's four-velocity."""
     spin: Array
+    """Its spin vector."""
 
 
 def separatrix(a: float, e: float, x: float) -> float:
+    """The p of the last stable orbit."""
     p = c_double()
     call("separatrix", a, e, x, byref(p))
     return p.value
@@ -64,6 +80,7 @@ def _converted(name: str, *numbers: float) -> Elements:
 
 
 def from_constants(a: float, E: float, Lz: float, Q: float) -> Elements:
+    """The orbit of this energy, angular momentum and Carter constant."""
     return _converted("constants", a, E, Lz, Q)
 
 
@@ -93,6 +110,7 @@ def isofrequency(a: float, e: float, x: float) -> float | None:
 
 
 def orbit(a: float, p: float, e: float, x: float) -> Orbit:
+    """The geodesic of semi-latus rectum p, eccentricity e and inclination arccos(x)."""
     found = _structs.Orbit()
     call("orbit_solve", _structs.Elements(a, p, e, x), byref(found))
     parts = zip(GAUGES, array(found.linear_parts), found.singular, strict=True)
@@ -125,7 +143,7 @@ def worldline(
     """Mino time 0 is at periapsis and the northern turning point. Spins are s = chi mu / M."""
     times = array(mino_times).ravel()
     events = np.empty(times.size, np.dtype(_structs.Event))
-    call(
+    call_long(
         "worldline_sample",
         _structs.Elements(a, p, e, x),
         _structs.Spin(spin, spin_perpendicular, psi),

@@ -2,9 +2,8 @@
 
 import math
 import os
-import weakref
 from collections.abc import Mapping
-from ctypes import byref, c_double, c_int, c_void_p, sizeof
+from ctypes import byref, c_double, c_int, sizeof
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +13,10 @@ from ._library import (
     Array,
     FileName,
     Gauge,
+    Handle,
     array,
     call,
+    call_long,
     library,
     open_config,
     text,
@@ -39,6 +40,12 @@ class TablePath(str):
     a: float | None = None
 
 
+def _at_spin(table: Handle, a: float) -> Handle:
+    reduced = Handle("table")
+    call("table_at_spin", table, a, byref(reduced))
+    return reduced
+
+
 class Table:
     """An open table, which threads can share. `order` overrides that of its splines.
 
@@ -46,26 +53,13 @@ class Table:
     """
 
     def __init__(self, path: FileName, order: int = 0, a: float | None = None) -> None:
-        handle = c_void_p()
+        handle = Handle("table")
         call("table_open", text(path), whole(order), byref(handle))
         a = path.a if a is None and isinstance(path, TablePath) else a
-        if a is not None:
-            whole_table, handle = handle, c_void_p()
-            try:
-                call("table_at_spin", whole_table, a, byref(handle))
-            finally:
-                library.kerrspin_table_free(whole_table)
-        self._take(handle)
+        self._take(handle if a is None else _at_spin(handle, a))
 
-    @classmethod
-    def _owning(cls, handle: c_void_p) -> "Table":
-        table = cls.__new__(cls)
-        table._take(handle)
-        return table
-
-    def _take(self, handle: c_void_p) -> None:
+    def _take(self, handle: Handle) -> None:
         self._handle = handle
-        weakref.finalize(self, library.kerrspin_table_free, self._handle)
         info = library.kerrspin_table_describe(self._handle).contents
         self.path = os.fsdecode(info.path)
         self.identity = os.fsdecode(info.identity)
@@ -86,9 +80,10 @@ class Table:
         return Table, (self.path, self.order, None if math.isnan(self.a) else self.a)
 
     def at_spin(self, a: float) -> "Table":
-        handle = c_void_p()
-        call("table_at_spin", self._handle, a, byref(handle))
-        return Table._owning(handle)
+        """The table at one spin of the hole."""
+        table = Table.__new__(Table)
+        table._take(_at_spin(self._handle, a))
+        return table
 
     def margin(self, p: float, e: float, x: float) -> float:
         """Positive within the table, and falling through 0 at its edges."""
@@ -107,6 +102,7 @@ class Table:
         return array(e), array(x)
 
     def forcing(self, p: float, e: float, x: float) -> Forcing:
+        """The forcing functions at one orbit, with their gradients."""
         found = _structs.Forcing()
         call("table_evaluate", self._handle, p, e, x, byref(found))
         return Forcing(*(array(getattr(found, name)) for name, _ in found._fields_))
@@ -125,21 +121,20 @@ def build_table(
     path: FileName, config: FileName | None = None, settings: Mapping[str, Any] | None = None
 ) -> Table:
     """Builds, or resumes, the grid of a config's `table` group. Settings are as for `run`."""
-    threads, build = c_int(), c_void_p()
-    with open_config(config, settings or {}) as handle:
-        if library.kerrspin_config_has_spin_grid(handle):
+    threads, build, keys = c_int(), Handle("build"), open_config(config, settings or {})
+    try:
+        if library.kerrspin_config_has_spin_grid(keys):
             spins = _structs.SpinGrid(sizeof(_structs.SpinGrid))
-            call("config_spin_grid", handle, byref(spins), byref(threads))
-            call("build_open_spins", byref(spins), text(path), OBSERVER, byref(build))
+            call("config_spin_grid", keys, byref(spins), byref(threads))
+            call_long("build_open_spins", byref(spins), text(path), OBSERVER, byref(build))
         else:
             grid = _structs.Grid()
-            call("config_grid", handle, byref(grid), byref(threads))
-            call("build_open", byref(grid), text(path), OBSERVER, byref(build))
-    try:
-        call("build_run", build, threads)
-        call("build_finish", build)
+            call("config_grid", keys, byref(grid), byref(threads))
+            call_long("build_open", byref(grid), text(path), OBSERVER, byref(build))
+        call_long("build_run", build, threads)
+        call_long("build_finish", build)
     finally:
-        library.kerrspin_build_free(build)
+        build.close()  # it holds the checkpoint's lock, which a traceback would keep
     return Table(path)
 
 
@@ -148,5 +143,5 @@ def import_table(
 ) -> Table:
     """Makes a table from a Hughes or CSV flux file; `gauge` is that of its spin parts."""
     options = _structs.ImportOptions(None, text(gauge) if gauge else None, tolerance, 0)
-    call("table_import", text(source), byref(options), text(path))
+    call_long("table_import", text(source), byref(options), text(path))
     return Table(path)

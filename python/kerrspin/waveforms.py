@@ -1,51 +1,32 @@
 """The strain of the spinning body. docs/waveforms.md has the conventions."""
 
 import functools
-import weakref
-from collections.abc import Sequence
-from ctypes import byref, c_int, c_void_p, sizeof
+import os
+from collections.abc import Mapping, Sequence
+from ctypes import byref, c_int
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
-from ._library import OBSERVER, Array, BadInput, address, array, call, library, whole
-from .inspirals import Inspiral, inspiral
-from .tables import Table
+from ._keywords import KEYS, Unpack, check, configure, in_keywords, takes
+from ._library import OBSERVER, Array, BadInput, Handle, address, array, call, call_long, library
+from ._solving import solve
+from .inspirals import inspiral_of
+from .sources import ObservedSource, Observer
 
-DEFAULT_MISMATCH = 1e-5
+_SUM = ("tolerance", "max_l", "max_n", "harmonics", "modes", "mirror_modes", "from_earliest")
+SUM_KEYS = {name: f"waveform.{name}" for name in _SUM}
+_KEYS = {**KEYS, **SUM_KEYS}
+_SMOOTH_RTOL = 1e-14
 _VOICE_SAMPLE = np.dtype([("amplitude", complex), ("phase", float), ("frequency", float)])
 
 
-def view(
-    theta: float | None = None,
-    phi: float | None = None,
-    qS: float | None = None,
-    phiS: float | None = None,
-    qK: float | None = None,
-    phiK: float | None = None,
-    distance_gpc: float = 1,
-) -> Any:
-    """The observer, from the spin axis or by FastEMRIWaveforms' four ecliptic angles."""
-    ecliptic = (qS, phiS, qK, phiK)
-    if all(angle is None for angle in ecliptic):
-        return _structs.View(1 if theta is None else theta, phi or 0, 0, distance_gpc)
-    if None in ecliptic or theta is not None or phi is not None:
-        raise BadInput("give either theta and phi, or all of qS, phiS, qK and phiK")
-    return library.kerrspin_view_from_ecliptic(*ecliptic, distance_gpc)
-
-
-def follow(source: dict[str, Any]) -> tuple[Inspiral, Any, Table, dict[str, Any]]:
-    """Solves the inspiral. Returns it, its problem and table, and the observer's arguments."""
-    angles = ("theta", "phi", "qS", "phiS", "qK", "phiK", "distance_gpc")
-    observer = {name: source.pop(name) for name in angles if name in source}
-    view(**observer)
-    tolerance = source.pop("forcing_tolerance", None)
-    found = inspiral(**{"samples": 2, **source, "gauge": "shifted"}, tolerance=tolerance)
-    assert found._source is not None
-    return found, *found._source.solved(), observer
+def as_signal(source: Mapping[str, Any]) -> dict[str, Any]:
+    """A waveform follows the spinning body in the shifted gauge, and needs few samples of it."""
+    return {"samples": 2, **source, "gauge": "shifted"}
 
 
 @dataclass(frozen=True)
@@ -61,35 +42,55 @@ class Voices:
     """In rad/s, of either sign."""
 
 
-class _Amplitudes:
-    def __init__(self, table: Table, problem: Any, options: Any) -> None:
-        self.handle = c_void_p()
-        arguments = table._handle, byref(problem), byref(options), OBSERVER
-        call("waveform_solve", *arguments, byref(self.handle))
-        weakref.finalize(self, library.kerrspin_waveform_free, self.handle)
+class Amplitudes:
+    """The amplitudes and phases along an inspiral, which serve every observer."""
+
+    settings: dict[str, Any]
+
+    def __init__(self, source: Mapping[str, Any], plan: "Waveform | None") -> None:
+        if plan is not None and not isinstance(plan, Waveform):
+            raise BadInput("plan must be a Waveform, as waveform() and a generator's plan() give")
+        if plan:  # a start that is solved for, as from a time to plunge, must be smooth too
+            source = {"rtol": _SMOOTH_RTOL, **plan._amplitudes.settings, **source}
+        for mode in source.get("modes", ()):
+            if np.shape(mode) != (4,):
+                raise BadInput(f"the mode {mode} must be four whole numbers (l, m, n, k)")
+        self.settings = {name: source[name] for name in SUM_KEYS if name in source}
+        self.frame = {name: source.get(name) for name in ("a", "redshift")}
+        self.handle, self.view = Handle("waveform"), _structs.View()
+        with in_keywords(_KEYS):
+            solved = solve(as_signal(source), _KEYS, heard="snr" in source)
+            self.inspiral = inspiral_of(solved, source)
+            results = byref(self.handle), byref(self.view)
+            call_long("source_waveform", solved.handle, plan and plan._handle, OBSERVER, *results)
 
 
 class Waveform:
     """What one observer sees. The samples are computed when they are first used."""
 
-    def __init__(
-        self, amplitudes: _Amplitudes, found: Inspiral, observer: Any, step_seconds: float
-    ) -> None:
-        self._amplitudes, self._handle = amplitudes, c_void_p()
-        call(
-            "strain_plan", amplitudes.handle, observer, step_seconds, OBSERVER, byref(self._handle)
-        )
-        weakref.finalize(self, library.kerrspin_strain_free, self._handle)
+    def __init__(self, amplitudes: Amplitudes, view: Any, step: float, quiet: bool = False) -> None:
+        self._amplitudes, self._handle = amplitudes, Handle("strain")
+        observer = None if quiet else OBSERVER
+        call_long("strain_plan", amplitudes.handle, view, step, observer, byref(self._handle))
         info = library.kerrspin_waveform_describe(amplitudes.handle).contents
         strain = library.kerrspin_strain_describe(self._handle).contents
         self._first_step, self._ends = strain.first_step, array(info.t_seconds)
-        self.inspiral = found
+        self.inspiral = amplitudes.inspiral
+        """The inspiral, at its two ends unless `samples` was given."""
         self.samples: int = strain.samples
+        """How many samples the strain has."""
         self.step_seconds: float = strain.step_seconds
+        """The time between them."""
         self.longest_step_seconds: float = strain.longest_step_seconds
+        """The longest step that would alias none of the voices."""
+        self.distance_gpc: float = view.distance_gpc
+        """As given, or as `redshift` or `snr` set it."""
         self.voice_count: int = strain.voices
+        """How many voices this observer hears."""
         self.modes: int = info.modes
+        """How many modes were solved, where they are most."""
         self.stop_reason: str = library.kerrspin_stop_name(info.stop).decode()
+        """Why the spinning body's run ended."""
 
     def __reduce__(self) -> Any:
         raise TypeError("a Waveform cannot be pickled; pass on its h_plus and h_cross")
@@ -98,8 +99,13 @@ class Waveform:
         """h+ and hx at some of the samples, for a waveform too long to hold."""
         if not 0 <= first <= first + count <= self.samples:
             raise BadInput(f"{count} samples from number {first} go past the {self.samples}")
+        if 16 * count > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+            raise MemoryError(
+                f"{count} samples take {16e-9 * count:.3g} GB, more than this machine has; "
+                "sample(first, count) gives them in parts"
+            )
         plus, cross = np.empty(count), np.empty(count)
-        call("strain_sample", self._handle, first, count, address(plus), address(cross))
+        call_long("strain_sample", self._handle, first, count, address(plus), address(cross))
         return plus, cross
 
     @functools.cached_property
@@ -108,21 +114,33 @@ class Waveform:
 
     @property
     def h_plus(self) -> Array:
+        """The plus polarisation at every sample."""
         return self._strain[0]
 
     @property
     def h_cross(self) -> Array:
+        """The cross polarisation."""
         return self._strain[1]
 
     @functools.cached_property
     def t_seconds(self) -> Array:
+        """The times of the samples."""
         return array((self._first_step + np.arange(self.samples)) * self.step_seconds)
 
-    def observe(self, *, step_seconds: float | None = None, **observer: float) -> "Waveform":
-        """The same amplitudes for another observer: theta and phi, or qS, phiS, qK and phiK, and
-        distance_gpc. What is left out takes its default."""
+    @takes(Observer)
+    def observe(
+        self, *, step_seconds: float | None = None, **observer: Unpack[Observer]
+    ) -> "Waveform":
+        """The same amplitudes for another observer. What is left out takes its default.
+
+        Args:
+            step_seconds: The time between samples; by default this waveform's.
+        """
+        view, given = _structs.View(), check("observe", Observer, observer)
+        with in_keywords(KEYS):
+            call("config_view", configure({**self._amplitudes.frame, **given}, KEYS), byref(view))
         step = self.step_seconds if step_seconds is None else step_seconds
-        return Waveform(self._amplitudes, self.inspiral, view(**observer), step)
+        return Waveform(self._amplitudes, view, step)
 
     def voices(self, count: int | None = None, t_seconds: ArrayLike | None = None) -> Voices:
         """The strongest voices, or all; by default at 1000 even steps over the run."""
@@ -140,29 +158,38 @@ class Waveform:
         return Voices(times, labels, samples["amplitude"], samples["phase"], samples["frequency"])
 
 
+@takes(ObservedSource)
 def waveform(
     *,
-    step_seconds: float = 10,
-    tolerance: float = DEFAULT_MISMATCH,
+    step_seconds: float | None = None,
+    tolerance: float | None = None,
     max_l: int | None = None,
+    max_n: int | None = None,
     modes: Sequence[Sequence[int]] | None = None,
-    mirror_modes: bool = True,
-    **source: Any,
+    mirror_modes: bool | None = None,
+    harmonics: Literal["spheroidal", "spherical"] | None = None,
+    from_earliest: bool | None = None,
+    plan: Waveform | None = None,
+    **source: Unpack[ObservedSource],
 ) -> Waveform:
-    """The waveform of one inspiral, to a mismatch of `tolerance` with the whole sum of modes.
+    """The gravitational waves of the spinning body.
 
-    It takes the arguments of inspiral(), whose `tolerance` is `forcing_tolerance` here, and the
-    observer: `theta` and `phi`, or `qS`, `phiS`, `qK` and `phiK`, and `distance_gpc`. `modes` lists
-    the only (l, m, n, k) to take, which `mirror_modes` completes with their (l, -m, -n, -k).
+    Args:
+        step_seconds: The time between samples; 10 by default.
+        tolerance: The mismatch with the sum of all modes that is allowed; 1e-5 by default.
+        max_l: Leave out the modes above this l.
+        max_n: Leave out the modes beyond this |n|.
+        modes: The only (l, m, n, k) to take.
+        mirror_modes: Whether to take their mirror images (l, -m, -n, -k) too; true by default.
+        harmonics: The kind of harmonic that the l of `modes` and `max_l` counts; by default
+            spheroidal.
+        from_earliest: Begin a backward run's samples exactly at its earliest time.
+        plan: The waveform of a nearby source. All its choices of modes, nodes and windows are kept,
+            and the arguments above default to its own, so that differences are smooth.
     """
-    options = _structs.WaveformOptions(sizeof(_structs.WaveformOptions), tolerance)
-    options.max_l, options.threads = whole(max_l or 0), whole(source.get("threads", 0))
-    if modes is not None:
-        for mode in modes:
-            if np.shape(mode) != (4,) or any(index != whole(int(index)) for index in mode):
-                raise BadInput(f"the mode {mode} must be four whole numbers (l, m, n, k)")
-        indices = np.array([*modes, (0, 0, 0, 0)], dtype=np.intc)
-        options.modes, options.mode_count = address(indices), len(modes)
-    options.mirror_modes = mirror_modes
-    found, problem, table, observer = follow(source)
-    return Waveform(_Amplitudes(table, problem, options), found, view(**observer), step_seconds)
+    sums = [tolerance, max_l or None, max_n, harmonics, modes, mirror_modes, from_earliest]
+    given = {name: value for name, value in zip(SUM_KEYS, sums, strict=True) if value is not None}
+    amplitudes = Amplitudes({**check("waveform", ObservedSource, source), **given}, plan)
+    if step_seconds is None:
+        step_seconds = plan.step_seconds if plan else 10
+    return Waveform(amplitudes, amplitudes.view, step_seconds)

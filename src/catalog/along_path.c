@@ -8,6 +8,7 @@
 #include "core/number.h"
 #include "core/parallel.h"
 #include "inspiral/errors.h"
+#include "inspiral/inspiral.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -192,15 +193,14 @@ static bool refine_to_tolerance(builder *build)
  * misfit is down to its sums' noise cannot gain. */
 static kerrspin_status refine_to_phase(builder *build, bool *refined, kerrspin_error *error)
 {
-    kerrspin_problem problem = *build->goal.problem;
+    ks_problem problem = *build->goal.problem;
     problem.phase_shifts = problem.spinning = false;
     problem.chi = 0;
     problem.time_count = 0;
     problem.step = 0;
     problem.samples = 2;
     kerrspin_inspiral inspiral;
-    const kerrspin_status status =
-        kerrspin_inspiral_solve(build->model, &problem, &inspiral, error);
+    const kerrspin_status status = ks_inspiral_solve(build->model, &problem, &inspiral, error);
     const double estimate = ks_largest_phase_error(&inspiral);
     kerrspin_inspiral_free(&inspiral);
     if (status != KERRSPIN_OK || estimate <= build->goal.phase_tolerance)
@@ -297,7 +297,7 @@ static kerrspin_status iterate(builder *build, kerrspin_error *error)
 static bool name_file(builder *build)
 {
     const ks_path_goal *goal = &build->goal;
-    const kerrspin_problem *at = goal->problem;
+    const ks_problem *at = goal->problem;
     const bool by_time = at->plunge_slow_time > 0;
     ks_format(build->key, sizeof build->key,
               "Teukolsky fluxes solved by kerrspin %s along the path %s a = %.17g, %s = %.17g, e = "

@@ -6,7 +6,7 @@
 #include "inspiral/equations.h"
 
 typedef struct {
-    const kerrspin_problem *problem;
+    const ks_problem *problem;
     const kerrspin_table *shipped; /* its slice at the nearest a, or NULL */
     double tolerance, phase_tolerance;
     int threads;

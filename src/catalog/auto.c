@@ -2,7 +2,7 @@
 #include "catalog/along_path.h"
 #include "catalog/reach.h"
 #include "inspiral/errors.h"
-#include "inspiral/problem.h"
+#include "inspiral/inspiral.h"
 #include "inspiral/track.h"
 
 /* Under a phase tolerance, the solver should add nothing to speak of. It costs half as much again.
@@ -17,7 +17,7 @@ static bool left_table(const kerrspin_inspiral *inspiral)
 
 typedef struct {
     kerrspin_catalog *catalog;
-    kerrspin_problem problem;
+    ks_problem problem;
     kerrspin_solve_options options;
     kerrspin_inspiral *inspiral;
     kerrspin_table *table; /* the best so far that holds the start */
@@ -34,7 +34,7 @@ static bool accurate_enough(const search *run)
 static kerrspin_status try_table(search *run, kerrspin_table *table, kerrspin_error *error)
 {
     kerrspin_inspiral inspiral;
-    const kerrspin_status status = kerrspin_inspiral_solve(table, &run->problem, &inspiral, error);
+    const kerrspin_status status = ks_inspiral_solve(table, &run->problem, &inspiral, error);
     const bool whole =
         status == KERRSPIN_OK && (!left_table(&inspiral) || ks_is_open_ended(&run->problem));
     if (status != KERRSPIN_OK || (run->table && !whole) ||
@@ -86,7 +86,7 @@ static kerrspin_status follow_path(search *run, kerrspin_error *error)
     kerrspin_inspiral_free(run->inspiral);
     kerrspin_table_free(run->table);
     run->table = table;
-    KS_TRY(kerrspin_inspiral_solve(table, &run->problem, run->inspiral, error));
+    KS_TRY(ks_inspiral_solve(table, &run->problem, run->inspiral, error));
     if (!accurate_enough(run))
         ks_note(
             goal.observer,
@@ -117,11 +117,9 @@ static kerrspin_status find_and_solve(search *run, kerrspin_error *error)
         ks_catalog_options(run->catalog)->tolerance);
 }
 
-kerrspin_status kerrspin_catalog_solve_with(kerrspin_catalog *catalog,
-                                            const kerrspin_problem *problem,
-                                            const kerrspin_solve_options *options,
-                                            kerrspin_inspiral *inspiral, kerrspin_table **table,
-                                            kerrspin_error *error)
+kerrspin_status ks_catalog_solve(kerrspin_catalog *catalog, const ks_problem *problem,
+                                 const kerrspin_solve_options *options, kerrspin_inspiral *inspiral,
+                                 kerrspin_table **table, kerrspin_error *error)
 {
     *inspiral = (kerrspin_inspiral){0};
     *table = NULL;
@@ -143,17 +141,4 @@ kerrspin_status kerrspin_catalog_solve_with(kerrspin_catalog *catalog,
     const kerrspin_status status = find_and_solve(&run, error);
     *table = run.table;
     return status;
-}
-
-kerrspin_status kerrspin_catalog_solve(kerrspin_catalog *catalog, const kerrspin_problem *problem,
-                                       bool may_build, kerrspin_inspiral *inspiral,
-                                       const kerrspin_table **table, kerrspin_error *error)
-{
-    kerrspin_solve_options options = KERRSPIN_SOLVE_OPTIONS_INIT;
-    options.may_build = may_build;
-    kerrspin_table *used;
-    const kerrspin_status status =
-        kerrspin_catalog_solve_with(catalog, problem, &options, inspiral, &used, error);
-    *table = used ? ks_catalog_keep(catalog, used) : NULL;
-    return used && !*table ? KS_NO_MEMORY(error) : status;
 }

@@ -123,7 +123,7 @@ const kerrspin_observer *ks_catalog_observer(const kerrspin_catalog *catalog)
 }
 
 /* Without a problem, any table over spins serves. */
-static bool may_serve(kerrspin_catalog *catalog, entry *item, const kerrspin_problem *problem,
+static bool may_serve(kerrspin_catalog *catalog, entry *item, const ks_problem *problem,
                       const char *prefix)
 {
     if (item->cached && strncmp(strrchr(item->path, '/') + 1, prefix, strlen(prefix)) != 0)
@@ -176,7 +176,7 @@ static bool take_failure(kerrspin_catalog *catalog, kerrspin_error *failure)
 }
 
 /* The best table after `previous`, opened; or NULL. */
-static entry *next_candidate(kerrspin_catalog *catalog, const kerrspin_problem *problem,
+static entry *next_candidate(kerrspin_catalog *catalog, const ks_problem *problem,
                              const entry *previous)
 {
     char prefix[64];
@@ -220,7 +220,7 @@ static kerrspin_status reduce(kerrspin_catalog *catalog, const kerrspin_table *w
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_catalog_next(kerrspin_catalog *catalog, const kerrspin_problem *problem,
+kerrspin_status ks_catalog_next(kerrspin_catalog *catalog, const ks_problem *problem,
                                 const ks_entry **item, kerrspin_table **table,
                                 kerrspin_error *error)
 {

@@ -9,9 +9,15 @@ typedef struct ks_entry ks_entry;
 const kerrspin_catalog_options *ks_catalog_options(const kerrspin_catalog *catalog);
 const kerrspin_observer *ks_catalog_observer(const kerrspin_catalog *catalog);
 
+/* Solves on the best table that covers the whole run, as kerrspin_catalog_solve_with() describes.
+ */
+kerrspin_status ks_catalog_solve(kerrspin_catalog *catalog, const ks_problem *problem,
+                                 const kerrspin_solve_options *options, kerrspin_inspiral *inspiral,
+                                 kerrspin_table **table, kerrspin_error *error);
+
 /* The best table after `*item` that may hold the problem, at its a; NULL when there is none. Start
  * from a NULL item, and free each table. */
-kerrspin_status ks_catalog_next(kerrspin_catalog *catalog, const kerrspin_problem *problem,
+kerrspin_status ks_catalog_next(kerrspin_catalog *catalog, const ks_problem *problem,
                                 const ks_entry **item, kerrspin_table **table,
                                 kerrspin_error *error);
 

@@ -8,7 +8,7 @@
  * share, or the second if even the start is outside; p is good to a quarter of that. */
 static const double inside_error = 0.02, outside_error = 0.1;
 
-kerrspin_status ks_reach_estimate(kerrspin_catalog *catalog, const kerrspin_problem *problem,
+kerrspin_status ks_reach_estimate(kerrspin_catalog *catalog, const ks_problem *problem,
                                   ks_reach *reach, kerrspin_error *error)
 {
     *reach = (ks_reach){false};

@@ -11,12 +11,12 @@ typedef struct {
 } ks_reach;
 
 /* A run with no stop goes as far as its table, and no fluxes take it further. */
-static inline bool ks_is_open_ended(const kerrspin_problem *problem)
+static inline bool ks_is_open_ended(const ks_problem *problem)
 {
     return problem->backward && problem->stop.slow_time == 0 && problem->stop.p == 0;
 }
 
-kerrspin_status ks_reach_estimate(kerrspin_catalog *catalog, const kerrspin_problem *problem,
+kerrspin_status ks_reach_estimate(kerrspin_catalog *catalog, const ks_problem *problem,
                                   ks_reach *reach, kerrspin_error *error);
 
 #endif

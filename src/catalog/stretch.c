@@ -42,8 +42,7 @@ static bool is_inside(const kerrspin_table *shipped, double a, const ks_waypoint
     return shipped && shipped->info.a == a && ks_table_margin(shipped, at->y, 0, NULL) > 0;
 }
 
-static double weight_between(const ks_trace *trace, const kerrspin_problem *problem,
-                             const double u[2])
+static double weight_between(const ks_trace *trace, const ks_problem *problem, const double u[2])
 {
     double weight = 0;
     for (const ks_waypoint *at = trace->point; at < trace->point + trace->count - 1; at++) {
@@ -55,7 +54,7 @@ static double weight_between(const ks_trace *trace, const kerrspin_problem *prob
     return weight * problem->M / problem->mu;
 }
 
-static int add_stretches(const ks_trace *trace, const kerrspin_problem *problem, const double u[2],
+static int add_stretches(const ks_trace *trace, const ks_problem *problem, const double u[2],
                          bool inside, ks_stretch *stretches)
 {
     const int count = (int)ceil((u[1] - u[0]) / longest_stretch);
@@ -73,7 +72,7 @@ static int add_stretches(const ks_trace *trace, const kerrspin_problem *problem,
     return count;
 }
 
-int ks_stretches_lay_out(const ks_trace *trace, const kerrspin_problem *problem,
+int ks_stretches_lay_out(const ks_trace *trace, const ks_problem *problem,
                          const kerrspin_table *shipped, ks_stretch *stretches)
 {
     const ks_waypoint *point = trace->point;

@@ -25,7 +25,7 @@ typedef struct {
 
 /* Cuts the trace where it leaves or enters `shipped`, which may be NULL, and into short stretches.
  * Returns their number, at most KS_MAX_SEGMENTS. */
-int ks_stretches_lay_out(const ks_trace *trace, const kerrspin_problem *problem,
+int ks_stretches_lay_out(const ks_trace *trace, const ks_problem *problem,
                          const kerrspin_table *shipped, ks_stretch *stretches);
 
 /* The rough time of the sums that are listed next, on one core. */

@@ -13,7 +13,7 @@ static const double time_margin = 1e-3;
 
 typedef struct {
     const kerrspin_table *model;
-    kerrspin_problem problem;
+    ks_problem problem;
     ks_trace *trace;
 } tracer;
 
@@ -97,7 +97,7 @@ static bool past_limits(const ks_waypoint *at)
     return at->y[1] > KERRSPIN_MAX_E || at->y[0] > KERRSPIN_MAX_P;
 }
 
-static bool past_stop(const kerrspin_problem *problem, const ks_waypoint *at)
+static bool past_stop(const ks_problem *problem, const ks_waypoint *at)
 {
     const double p = at->y[0];
     if (problem->stop.slow_time > 0 && fabs(at->y[3]) > (1 + time_margin) * problem->stop.slow_time)
@@ -165,7 +165,7 @@ static void reverse(ks_trace *trace)
     }
 }
 
-kerrspin_status ks_trace_run(const kerrspin_table *model, const kerrspin_problem *problem,
+kerrspin_status ks_trace_run(const kerrspin_table *model, const ks_problem *problem,
                              ks_trace *trace, kerrspin_error *error)
 {
     tracer run = {model, *problem, trace};

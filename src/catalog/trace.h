@@ -24,7 +24,7 @@ typedef struct {
 } ks_trace;
 
 /* `model` is a slice or a path table; with NULL the quadrupole formula serves. */
-kerrspin_status ks_trace_run(const kerrspin_table *model, const kerrspin_problem *problem,
+kerrspin_status ks_trace_run(const kerrspin_table *model, const ks_problem *problem,
                              ks_trace *trace, kerrspin_error *error);
 
 /* e and x at any u within the trace. */

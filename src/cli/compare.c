@@ -32,7 +32,7 @@ static void print_json(const kerrspin_comparison *comparison, const char *file)
     json_close();
     json_number("largest_difference", comparison->largest_difference);
     json_numbers("mass_ratios", 2, comparison->mass_ratios);
-    json_provenance(&comparison->run, file);
+    json_provenance(comparison->run.source, file);
     json_close();
 }
 
@@ -58,7 +58,7 @@ static void print_moment(const kerrspin_comparison *comparison, size_t index)
 static void print_text(const kerrspin_comparison *comparison, const char *file)
 {
     const kerrspin_track *shifted = &comparison->run.inspiral.reference;
-    say_provenance(&comparison->run);
+    say_provenance(comparison->run.source);
     say("stop     %s: %s\n", kerrspin_stop_name(shifted->stop), shifted->stop_message);
     for (size_t third = shifted->count > 3 ? 1 : 3; third <= 3; third++)
         print_moment(comparison, (shifted->count - 1) * third / 3);
@@ -101,6 +101,8 @@ kerrspin_status command_compare(invocation *call)
                   options, "the config file", true}));
     char path[KS_PATH_CHARS + 16];
     file = file ? file : beside_run(call->config, "compare", path);
+    if (file)
+        ks_warn_of_misnamed_file(file, true, console());
     kerrspin_comparison comparison;
     kerrspin_status status =
         kerrspin_comparison_solve(call->config, console(), &comparison, &call->error);

@@ -12,10 +12,10 @@ void json_stop(const kerrspin_track *track)
     json_number("steps", (double)track->steps);
 }
 
-static void json_resonances(const kerrspin_resonances *resonances)
+static void json_resonances(const ks_crossings *resonances)
 {
     json_open_array("resonances");
-    for (const kerrspin_resonance *at = resonances->crossed;
+    for (const kerrspin_crossing *at = resonances->crossed;
          at < resonances->crossed + resonances->count; at++) {
         json_open(NULL);
         json_numbers("ratio", 2, (const double[2]){at->ratio[0], at->ratio[1]});
@@ -29,28 +29,29 @@ static void json_resonances(const kerrspin_resonances *resonances)
     json_close_array();
 }
 
-void json_provenance(const kerrspin_run *run, const char *file)
+void json_provenance(const kerrspin_source *source, const char *file)
 {
-    const kerrspin_table_info *table = kerrspin_table_describe(run->table);
-    json_number("p0", run->inspiral.p0);
-    json_number("e0", kerrspin_run_problem(run)->e);
-    json_number("x0", kerrspin_run_problem(run)->x);
-    json_number("mu", kerrspin_run_problem(run)->mu);
-    json_resonances(kerrspin_run_resonances(run));
-    json_numbers("phase_error", 3, run->inspiral.phase_error);
-    json_numbers("phase_shift_error", 3, run->inspiral.phase_shift_error);
-    json_text("terms", kerrspin_inspiral_terms(&run->inspiral));
+    const kerrspin_table_info *table = kerrspin_table_describe(source->table);
+    json_number("p0", source->inspiral.p0);
+    json_number("e0", source->info.e);
+    json_number("x0", source->info.x);
+    json_number("mu", source->info.mu);
+    json_number("redshift", source->info.redshift);
+    json_resonances(&source->resonances);
+    json_numbers("phase_error", 3, source->inspiral.phase_error);
+    json_numbers("phase_shift_error", 3, source->inspiral.phase_shift_error);
+    json_text("terms", kerrspin_inspiral_terms(&source->inspiral));
     json_text("table", table->path);
     json_text("table_identity", table->identity);
     if (file)
         json_text("file", file);
 }
 
-void say_provenance(const kerrspin_run *run)
+void say_provenance(const kerrspin_source *source)
 {
-    const kerrspin_table_info *table = kerrspin_table_describe(run->table);
+    const kerrspin_table_info *table = kerrspin_table_describe(source->table);
     say("table    %s (%s)\nterms    %s\n", table->path, table->identity,
-        kerrspin_inspiral_terms(&run->inspiral));
+        kerrspin_inspiral_terms(&source->inspiral));
 }
 
 void warn_if_cut_short(const char *who, const kerrspin_track *track)

@@ -4,10 +4,11 @@
 
 #include "cli/cli.h"
 #include "inspiral/track.h"
+#include "results/result_file.h"
 
 void json_stop(const kerrspin_track *track);
-void json_provenance(const kerrspin_run *run, const char *file);
-void say_provenance(const kerrspin_run *run);
+void json_provenance(const kerrspin_source *source, const char *file);
+void say_provenance(const kerrspin_source *source);
 
 /* The name of output.file with "-kind" added, so that one config serves every command; NULL without
  * one. */

@@ -1,6 +1,5 @@
 #include "cli/json.h"
 #include "cli/report.h"
-#include "config/config.h"
 
 #include <math.h>
 
@@ -23,48 +22,48 @@ static void json_track(const char *name, const kerrspin_track *track)
     json_close();
 }
 
-static void print_json(const kerrspin_run *run, const char *file)
+static void print_json(const kerrspin_source *source, const char *file)
 {
-    const kerrspin_sample *end = ks_track_end(&run->inspiral.reference);
+    const kerrspin_sample *end = ks_track_end(&source->inspiral.reference);
     json_open(NULL);
-    json_stop(&run->inspiral.reference);
-    json_track("reference", &run->inspiral.reference);
-    json_track("spinning", &run->inspiral.spinning);
+    json_stop(&source->inspiral.reference);
+    json_track("reference", &source->inspiral.reference);
+    json_track("spinning", &source->inspiral.spinning);
     json_numbers("phase_shift", 3, end->phase_shift);
     json_numbers("phase_shift_at_frequency", 3, end->phase_shift_at_frequency);
     json_numbers("harmonic", 3,
-                 (const double[3]){run->harmonic[0], run->harmonic[1], run->harmonic[2]});
+                 (const double[3]){source->problem.harmonic[0], source->problem.harmonic[1],
+                                   source->problem.harmonic[2]});
     json_number("harmonic_shift", end->harmonic_shift);
     json_numbers("parameter_shift", 3, end->parameter_shift);
-    json_provenance(run, file);
+    json_provenance(source, file);
     json_close();
 }
 
-static void print_resonances(const kerrspin_resonances *resonances)
+static void print_resonances(const ks_crossings *resonances)
 {
     if (resonances->count > 0)
         say("\n%-30s %18s %12s %12s %12s\n", "resonances (jumps left out)", "years", "p", "e", "x");
-    for (const kerrspin_resonance *at = resonances->crossed;
+    for (const kerrspin_crossing *at = resonances->crossed;
          at < resonances->crossed + resonances->count; at++)
         say("  Omega_r : Omega_z = %d:%-6d %18.7g %12.6g %12.6g %12.6g\n", at->ratio[0],
             at->ratio[1], at->t_seconds / KERRSPIN_YEAR_SECONDS, at->p, at->e, at->x);
 }
 
-static void print_text(const kerrspin_run *run, const kerrspin_config *config, const char *file)
+static void print_text(const kerrspin_source *source, const char *file)
 {
-    const kerrspin_inspiral *inspiral = &run->inspiral;
+    const kerrspin_config *config = source->config;
+    const kerrspin_inspiral *inspiral = &source->inspiral;
     const kerrspin_sample *end = ks_track_end(&inspiral->reference),
                           *body = ks_track_end(&inspiral->spinning);
     const double *error = inspiral->phase_error, *shift_error = inspiral->phase_shift_error;
-    say_provenance(run);
+    say_provenance(source);
     say("length   %.7g years from p = %.10g (%.10g s, slow time %.10g)\n",
         end->t_seconds / KERRSPIN_YEAR_SECONDS, inspiral->p0, end->t_seconds, end->slow_time);
     if (!ks_config_has(config, KEY_MU))
-        say("mu       %.10g solar masses, from the time to plunge\n",
-            kerrspin_run_problem(run)->mu);
+        say("mu       %.10g solar masses, from the time to plunge\n", source->info.mu);
     if (!ks_config_has(config, KEY_E) || !ks_config_has(config, KEY_X))
-        say("start    e = %.10g, x = %.10g\n", kerrspin_run_problem(run)->e,
-            kerrspin_run_problem(run)->x);
+        say("start    e = %.10g, x = %.10g\n", source->info.e, source->info.x);
     say("stop     %s: %s\n\n", kerrspin_stop_name(inspiral->reference.stop),
         inspiral->reference.stop_message);
     say("%-30s %18s %18s %18s\n", "final orbit", "p", "e", "x");
@@ -77,9 +76,10 @@ static void print_text(const kerrspin_run *run, const kerrspin_config *config, c
     say("%-30s %18.1e %18.1e %18.1e\n", "    error from the table", shift_error[0], shift_error[1],
         shift_error[2]);
     say_row("  shift at equal frequency", 3, end->phase_shift_at_frequency);
-    print_resonances(kerrspin_run_resonances(run));
-    say("\nThe harmonic (m, k, n) = (%d, %d, %d) shifts by %.7g rad.\n", run->harmonic[0],
-        run->harmonic[1], run->harmonic[2], end->harmonic_shift);
+    print_resonances(&source->resonances);
+    say("\nThe harmonic (m, k, n) = (%d, %d, %d) shifts by %.7g rad.\n",
+        source->problem.harmonic[0], source->problem.harmonic[1], source->problem.harmonic[2],
+        end->harmonic_shift);
     if (file)
         say("Wrote %s.\n", file);
 }
@@ -97,19 +97,17 @@ kerrspin_status command_run(invocation *call)
                                            "spin, and reports the phase shifts.",
                                            options, "the config file", true}));
     const char *file = kerrspin_config_text(call->config, "output.file");
-    kerrspin_run run;
-    kerrspin_status status = kerrspin_run_solve(call->config, console(), &run, &call->error);
-    if (status == KERRSPIN_OK && file)
-        status = kerrspin_run_write(&run, call->config, file, &call->error);
+    kerrspin_source *source;
+    KS_TRY(kerrspin_source_solve(call->config, NULL, console(), &source, &call->error));
+    const kerrspin_status status =
+        file ? kerrspin_source_write(source, file, console(), &call->error) : KERRSPIN_OK;
     if (status == KERRSPIN_OK) {
-        warn_if_cut_short("the run", &run.inspiral.reference);
-        if (run.inspiral.spinning.stop != run.inspiral.reference.stop)
-            warn_if_cut_short("the spinning body", &run.inspiral.spinning);
-        if (call->json)
-            print_json(&run, file);
-        else
-            print_text(&run, call->config, file);
+        const kerrspin_inspiral *inspiral = &source->inspiral;
+        warn_if_cut_short("the run", &inspiral->reference);
+        if (inspiral->spinning.stop != inspiral->reference.stop)
+            warn_if_cut_short("the spinning body", &inspiral->spinning);
+        (call->json ? print_json : print_text)(source, file);
     }
-    kerrspin_run_free(&run);
+    kerrspin_source_free(source);
     return status;
 }

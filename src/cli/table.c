@@ -4,6 +4,7 @@
 #include "cli/ranks.h"
 #include "core/file.h"
 #include "core/number.h"
+#include "results/writer.h"
 
 #include <math.h>
 #include <string.h>
@@ -97,6 +98,7 @@ kerrspin_status command_table_build(invocation *call)
     const char *chosen = kerrspin_config_text(call->config, "table.file"),
                *path = chosen ? chosen : beside;
     KS_TRY(ks_file_spare_input(path, call->operand, &call->error));
+    ks_warn_of_misnamed_file(path, false, console());
     bool leads;
     order.path = path;
     const kerrspin_status status = ranks_build(&order, &leads, &call->error);
@@ -185,5 +187,6 @@ kerrspin_status command_table_import(invocation *call)
             "spin_K.",
             options, "the flux file", false}));
     KS_TRY(kerrspin_table_import(call->operand, &chosen, path, &call->error));
+    ks_warn_of_misnamed_file(path, false, console());
     return report_table(call, path);
 }

@@ -1,5 +1,6 @@
 #include "cli/json.h"
 #include "cli/report.h"
+#include "results/strain_file.h"
 #include "study/signal.h"
 
 static void print_json(const ks_signal *signal, const char *file)
@@ -17,7 +18,7 @@ static void print_json(const ks_signal *signal, const char *file)
     json_number("distance_gpc", signal->view.distance_gpc);
     json_text("stop_reason", kerrspin_stop_name(waveform->stop));
     json_text("stop_message", waveform->stop_message);
-    json_provenance(&signal->run, file);
+    json_provenance(signal->source, file);
     json_close();
 }
 
@@ -25,7 +26,7 @@ static void print_text(const ks_signal *signal, const char *file)
 {
     const kerrspin_waveform_info *waveform = kerrspin_waveform_describe(signal->waveform);
     const kerrspin_strain_info *strain = kerrspin_strain_describe(signal->strain);
-    say_provenance(&signal->run);
+    say_provenance(signal->source);
     say("length   %.7g years: %zu samples, %g s apart\n",
         (waveform->t_seconds[1] - waveform->t_seconds[0]) / KERRSPIN_YEAR_SECONDS, strain->samples,
         strain->step_seconds);
@@ -35,6 +36,20 @@ static void print_text(const ks_signal *signal, const char *file)
     say("modes    up to %zu, solved at %zu orbits; %zu voices, up to %.3g Hz\n", waveform->modes,
         waveform->nodes, strain->voices, 0.5 / strain->longest_step_seconds);
     say("Wrote %s.\n", file);
+}
+
+static kerrspin_status solve_and_write(invocation *call, const char *file, ks_signal *signal)
+{
+    kerrspin_error *error = &call->error;
+    ks_warn_of_misnamed_file(file, true, console());
+    KS_TRY(ks_signal_source(call->config, NULL, console(), &signal->source, error));
+    KS_TRY(ks_strain_announce_size(signal->source, file, console(), error));
+    KS_TRY(kerrspin_source_waveform(signal->source, NULL, console(), &signal->waveform,
+                                    &signal->view, error));
+    KS_TRY(kerrspin_strain_plan(signal->waveform, signal->view,
+                                ks_config_number(call->config, KEY_WAVE_STEP), console(),
+                                &signal->strain, error));
+    return ks_strain_write(signal, file, console(), error);
 }
 
 kerrspin_status command_waveform(invocation *call)
@@ -55,13 +70,12 @@ kerrspin_status command_waveform(invocation *call)
     char path[KS_PATH_CHARS + 16];
     file = file ? file : beside_run(call->config, "waveform", path);
     file = file ? file : "output/waveform.h5";
-    ks_signal signal;
-    kerrspin_status status =
-        ks_signal_solve_strain(call->config, file, console(), &signal, &call->error);
-    if (status == KERRSPIN_OK)
-        status = ks_signal_write_strain(&signal, call->config, file, console(), &call->error);
+    ks_signal signal = {0};
+    const kerrspin_status status = solve_and_write(call, file, &signal);
     if (status == KERRSPIN_OK)
         (call->json ? print_json : print_text)(&signal, file);
-    ks_signal_free(&signal);
+    kerrspin_strain_free(signal.strain);
+    kerrspin_waveform_free(signal.waveform);
+    kerrspin_source_free(signal.source);
     return status;
 }

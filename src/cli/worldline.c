@@ -1,7 +1,8 @@
 #include "cli/worldline.h"
 
 #include "cli/json.h"
-#include "study/worldline_file.h"
+#include "results/worldline_file.h"
+#include "results/writer.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -50,9 +51,11 @@ static kerrspin_status sample(invocation *call, kerrspin_elements elements,
         tell("warning: %zu sample(s) lie on the axis, where body_phi, u_phi and spin_phi have no "
              "value",
              on_axis);
-    if (wanted->file)
+    if (wanted->file) {
+        ks_warn_of_misnamed_file(wanted->file, true, console());
         KS_TRY(
             ks_worldline_write(elements, wanted->spin, count, values, wanted->file, &call->error));
+    }
     return print(call, wanted, values);
 }
 

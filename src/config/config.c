@@ -13,7 +13,7 @@ static void clear(ks_setting *setting)
     *setting = (ks_setting){.line = KS_FROM_DEFAULT};
 }
 
-/* An override replaces whatever it conflicts with; a file may give only one of them. */
+/* An override replaces whatever it conflicts with; a file or a caller may give only one of them. */
 static kerrspin_status make_way(kerrspin_config *config, ks_key key, int line,
                                 kerrspin_error *error)
 {
@@ -24,10 +24,15 @@ static kerrspin_status make_way(kerrspin_config *config, ks_key key, int line,
             (other != key && !ks_keys_conflict(newer, other, has_mu)))
             continue;
         const int newer_line = key == newer || other == key ? line : config->setting[newer].line;
-        if (newer_line > 0 && config->setting[other].line > 0)
-            return KS_REFUSE(error, "%s conflicts with %s on line %d; give only one%s",
+        const int other_line = config->setting[other].line;
+        char place[32] = "";
+        if (other_line > 0)
+            ks_format(place, sizeof place, " on line %d", other_line);
+        if ((newer_line > 0 && other_line > 0) ||
+            (newer_line == KS_FROM_CALLER && other_line == KS_FROM_CALLER))
+            return KS_REFUSE(error, "%s conflicts with %s%s; give only one%s",
                              ks_key_about(other == key ? key : newer)->name,
-                             ks_key_about(other)->name, config->setting[other].line,
+                             ks_key_about(other)->name, place,
                              other == key || ks_keys_conflict(newer, other, false)
                                  ? ""
                                  : ", or leave out binary.mu to solve for it");
@@ -78,7 +83,7 @@ kerrspin_status ks_config_put_text(kerrspin_config *config, ks_key key, int line
                          ks_key_range(key, range));
     const bool automatic = facts->kind == KIND_PATH && ks_key_is_word(key, text);
     const bool relative = facts->kind == KIND_PATH && line > 0 && config->path && !automatic;
-    if (!ks_path_beside(relative ? config->path : "", automatic ? facts->fallback : text, path) ||
+    if (!ks_path_beside(relative ? config->path : "", text, path) ||
         (!*text && key != KEY_PLOT_TITLE && facts->kind != KIND_NAMES))
         return KS_REFUSE(error, "%s must have from 1 to %d characters", facts->name,
                          KS_PATH_CHARS - 1);

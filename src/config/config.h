@@ -8,12 +8,13 @@
 #include <kerrspin/study.h>
 
 enum {
+    KS_FROM_CALLER = -2, /* by kerrspin_config_give() */
     KS_FROM_DEFAULT = -1,
     KS_FROM_OVERRIDE = 0
 };
 
 typedef struct {
-    int line; /* in the file, or one of the two above */
+    int line; /* in the file, or one of the three above */
     size_t count;
     double *numbers;
     char *text;

@@ -1,11 +1,9 @@
 #include "config/keys.h"
 
 #include "core/number.h"
-#include "core/text.h"
 
 #include <kerrspin/study.h>
 #include <math.h>
-#include <stdint.h>
 #include <string.h>
 #include <strings.h>
 
@@ -14,8 +12,9 @@ static const char gauges[] = "shifted, constants, turning_points, frequencies, a
 static const ks_key_facts keys[KEY_COUNT] = {
     [KEY_M] = {"binary.M", KIND_POSITIVE, 0, 1e15, .units = "solar masses"},
     [KEY_MU] = {"binary.mu", KIND_POSITIVE, 0, 1e15, .units = "solar masses"},
-    [KEY_A] = {"binary.a", KIND_NUMBER, 0, KERRSPIN_MAX_A, .units = "M"},
+    [KEY_A] = {"binary.a", KIND_NUMBER, -KERRSPIN_MAX_A, KERRSPIN_MAX_A, .units = "M"},
     [KEY_CHI] = {"binary.chi", KIND_NUMBER, -1, .high = 1},
+    [KEY_REDSHIFT] = {"binary.redshift", KIND_NUMBER, 0, .high = 100},
     [KEY_P] = {"orbit.p", KIND_POSITIVE, 0, KERRSPIN_MAX_P, .units = "M"},
     [KEY_GAP] = {"orbit.gap", KIND_POSITIVE, 0, KERRSPIN_MAX_P, .units = "M"},
     [KEY_YEARS_TO_PLUNGE] = {"orbit.years_to_plunge", KIND_POSITIVE, 0, 1e15, .units = "yr"},
@@ -34,6 +33,9 @@ static const ks_key_facts keys[KEY_COUNT] = {
     [KEY_OMEGA_Z] = {"orbit.Omega_z", KIND_POSITIVE, 0, 1, .units = "1/M"},
     [KEY_OMEGA_PHI] = {"orbit.Omega_phi", KIND_NUMBER, -1, 1, .units = "1/M"},
     [KEY_PHASES] = {"orbit.phases", KIND_NUMBER, -1e15, 1e15, .count = 3},
+    [KEY_PHI_PHI0] = {"orbit.Phi_phi0", KIND_NUMBER, -1e15, 1e15, .units = "rad"},
+    [KEY_PHI_THETA0] = {"orbit.Phi_theta0", KIND_NUMBER, -1e15, 1e15, .units = "rad"},
+    [KEY_PHI_R0] = {"orbit.Phi_r0", KIND_NUMBER, -1e15, 1e15, .units = "rad"},
     [KEY_BACKWARD] = {"orbit.backward", KIND_FLAG, 0, .high = 1},
     [KEY_MATCH] = {"spin.match", KIND_CHOICE, .choices = gauges},
     [KEY_GAUGE] = {"spin.gauge", KIND_CHOICE, .choices = gauges},
@@ -46,15 +48,15 @@ static const ks_key_facts keys[KEY_COUNT] = {
     [KEY_MODE_M] = {"mode.m", KIND_INTEGER, -KERRSPIN_MAX_L, .high = KERRSPIN_MAX_L},
     [KEY_MODE_N] = {"mode.n", KIND_INTEGER, -KERRSPIN_MAX_N, .high = KERRSPIN_MAX_N},
     [KEY_MODE_K] = {"mode.k", KIND_INTEGER, -KERRSPIN_MAX_K, .high = KERRSPIN_MAX_K},
-    [KEY_TABLE] = {"forcing.table", KIND_PATH, .fallback = "auto"},
+    [KEY_TABLE] = {"forcing.table", KIND_PATH, .fallback = "auto", .choices = "auto"},
     [KEY_TOLERANCE] = {"forcing.tolerance", KIND_NUMBER, 1e-10, KERRSPIN_MAX_TOLERANCE,
                        .fallback = KS_TEXT_OF(KERRSPIN_DEFAULT_TABLE_TOLERANCE)},
     [KEY_PHASE_TOLERANCE] = {"forcing.phase_tolerance", KIND_POSITIVE, 0, 1e15, .units = "rad"},
     [KEY_ORDER] = {"forcing.order", KIND_INTEGER, 2, .high = KERRSPIN_MAX_ORDER},
-    [KEY_BUILD] = {"forcing.build", KIND_FLAG, 0, 1, .fallback = "true"},
+    [KEY_BUILD] = {"forcing.build", KIND_FLAG, 0, 1, .fallback = "1"},
     [KEY_SELF_FORCE] = {"forcing.self_force", KIND_FLAG, 0, .high = 1},
     [KEY_RTOL] = {"solver.rtol", KIND_NUMBER, 1e-14, .high = 1e-3},
-    [KEY_DISTANCE] = {"waveform.distance_gpc", KIND_POSITIVE, 0, 1e15, "1", .units = "Gpc"},
+    [KEY_DISTANCE] = {"waveform.distance_gpc", KIND_POSITIVE, 0, 1e15, .units = "Gpc"},
     [KEY_THETA] = {"waveform.theta", KIND_NUMBER, 0, KERRSPIN_MAX_THETA, .units = "rad"},
     [KEY_PHI] = {"waveform.phi", KIND_NUMBER, -1e15, 1e15, .units = "rad"},
     [KEY_QS] = {"waveform.qS", KIND_NUMBER, 0, KERRSPIN_MAX_THETA, .units = "rad"},
@@ -64,14 +66,19 @@ static const ks_key_facts keys[KEY_COUNT] = {
     [KEY_MISMATCH] = {"waveform.tolerance", KIND_NUMBER, KERRSPIN_MIN_MISMATCH,
                       KERRSPIN_MAX_MISMATCH, .fallback = KS_TEXT_OF(KERRSPIN_DEFAULT_MISMATCH)},
     [KEY_MAX_L] = {"waveform.max_l", KIND_INTEGER, 2, .high = KERRSPIN_MAX_L},
+    [KEY_MAX_N] = {"waveform.max_n", KIND_INTEGER, 0, .high = KERRSPIN_MAX_N},
+    [KEY_HARMONICS] = {"waveform.harmonics", KIND_CHOICE, .choices = "spheroidal, spherical"},
+    [KEY_FROM_EARLIEST] = {"waveform.from_earliest", KIND_FLAG, 0, .high = 1},
     [KEY_SNR] = {"detector.snr", KIND_POSITIVE, 0, .high = 1e15},
     [KEY_WAVE_STEP] = {"waveform.step_seconds", KIND_POSITIVE, 0, 1e30, "10", .units = "s"},
     [KEY_MODES] = {"waveform.modes", KIND_INTEGER, -1e6, 1e6, .count = KS_ANY_COUNT},
-    [KEY_MIRROR_MODES] = {"waveform.mirror_modes", KIND_FLAG, 0, 1, .fallback = "true"},
+    [KEY_MIRROR_MODES] = {"waveform.mirror_modes", KIND_FLAG, 0, 1, .fallback = "1"},
     [KEY_VOICES] = {"waveform.voices", KIND_INTEGER, 0, 1e6, .fallback = "30"},
-    [KEY_NOISE] = {"detector.noise", KIND_PATH, .fallback = "lisa"},
-    [KEY_FOREGROUND] = {"detector.foreground_years", KIND_NUMBER, 0, 4,
-                        KS_TEXT_OF(KERRSPIN_DEFAULT_FOREGROUND_YEARS), .units = "yr"},
+    [KEY_NOISE] = {"detector.noise", KIND_PATH, .fallback = "lisa",
+                   .choices = "lisa, tianqin, taiji"},
+    [KEY_NOISE_KIND] = {"detector.noise_kind", KIND_CHOICE,
+                        .choices = "auto, psd, asd, characteristic_strain"},
+    [KEY_FOREGROUND] = {"detector.foreground_years", KIND_NUMBER, 0, 4, .units = "yr"},
     [KEY_FIXED] = {"fisher.fixed", .kind = KIND_NAMES},
     [KEY_THREADS] = {"solver.threads", KIND_INTEGER, 0, KERRSPIN_MAX_THREADS, .fallback = "0"},
     [KEY_FILE] = {"output.file", .kind = KIND_TEXT},
@@ -107,17 +114,6 @@ static const ks_key_facts keys[KEY_COUNT] = {
     [KEY_GRID_FROM] = {"table.from", .kind = KIND_PATH},
 };
 
-/* FastEMRIWaveforms' names, which serve with or without their group. */
-static const struct {
-    const char *name;
-    ks_key key;
-} few_names[] = {{"m1", KEY_M}, {"m2", KEY_MU}, {"a", KEY_A},  {"p0", KEY_P},
-                 {"e0", KEY_E}, {"xI0", KEY_X}, {"x0", KEY_X}, {"Y0", KEY_Y}};
-
-const char ks_few_mass_note[] =
-    "m1 is taken as M and m2 as mu. FastEMRIWaveforms' own M is the total mass, and its mass ratio "
-    "m1 m2/(m1 + m2)^2, so its inspirals last longer by about 3 m2/m1: 3% at a mass ratio of 1e-2";
-
 const ks_key_facts *ks_key_about(ks_key key)
 {
     return &keys[key];
@@ -130,7 +126,7 @@ bool ks_key_is_text(ks_key key)
 
 bool ks_key_is_word(ks_key key, const char *text)
 {
-    return keys[key].fallback && strcasecmp(text, keys[key].fallback) == 0;
+    return keys[key].choices && ks_key_choice(key, text) >= 0;
 }
 
 bool ks_key_can_scan(ks_key key)
@@ -189,100 +185,6 @@ bool ks_keys_go_together(ks_key one, ks_key other)
     return (gives(one, &firsts[0]) & gives(other, &firsts[1])) && firsts[0] == firsts[1];
 }
 
-static const char *last_part(const char *name)
-{
-    const char *dot = strrchr(name, '.');
-    return dot ? dot + 1 : name;
-}
-
-static bool find_few_name(const char *name, ks_key *key)
-{
-    const size_t group = (size_t)(last_part(name) - name);
-    for (size_t i = 0; i < KS_COUNT(few_names); i++)
-        if (strcasecmp(name + group, few_names[i].name) == 0 &&
-            strncasecmp(name, keys[few_names[i].key].name, group) == 0) {
-            *key = few_names[i].key;
-            return true;
-        }
-    return false;
-}
-
-bool ks_key_is_few_mass(const char *name)
-{
-    ks_key key;
-    return find_few_name(name, &key) && key <= KEY_MU;
-}
-
-void ks_keys_list_scannable(char *text, size_t size)
-{
-    size_t used = 0;
-    for (ks_key key = 0; key < KEY_COUNT && used < size; key++)
-        if (ks_key_can_scan(key))
-            used += ks_format(text + used, size - used, "%s ",
-                              key <= KEY_OMEGA_PHI ? last_part(keys[key].name) : keys[key].name);
-    for (size_t i = 0; i < KS_COUNT(few_names) && used < size; i++)
-        used += ks_format(text + used, size - used, i ? " %s" : "and FastEMRIWaveforms' %s",
-                          few_names[i].name);
-}
-
-/* A right name in a wrong group, or in none, is one edit away. Ties go to a shared beginning. */
-static size_t remoteness(const char *name, const char *known)
-{
-    const size_t whole = ks_text_distance(name, known);
-    const size_t part = ks_text_distance(last_part(name), last_part(known)) + 1;
-    const bool begins_alike =
-        strncasecmp(name, known, strlen(known)) == 0 || strncasecmp(name, known, strlen(name)) == 0;
-    return begins_alike && whole > 1 ? 4 + whole / 8 : 4 * (whole < part ? whole : part) + 1;
-}
-
-static kerrspin_status find(const char *name, bool scannable, ks_key *key, kerrspin_error *error)
-{
-    for (int exact = 1; exact >= 0; exact--) /* M and m are different keys in a scan */
-        for (*key = 0; *key < KEY_COUNT; ++*key) {
-            int (*compare)(const char *, const char *) = exact ? strcmp : strcasecmp;
-            const bool short_name = scannable && ks_key_can_scan(*key) &&
-                                    compare(name, last_part(keys[*key].name)) == 0;
-            if (!short_name && compare(name, keys[*key].name) != 0)
-                continue;
-            if (scannable && !ks_key_can_scan(*key))
-                return KS_REFUSE(error,
-                                 "%s cannot be scanned: it is not a single number that changes "
-                                 "a result",
-                                 keys[*key].name);
-            return KERRSPIN_OK;
-        }
-    if (find_few_name(name, key))
-        return KERRSPIN_OK;
-    size_t least = SIZE_MAX;
-    *key = KEY_M;
-    for (ks_key other = 0; other < KEY_COUNT; other++)
-        if ((!scannable || ks_key_can_scan(other)) && remoteness(name, keys[other].name) < least) {
-            least = remoteness(name, keys[other].name);
-            *key = other;
-        }
-    return KS_REFUSE(error, "unknown key \"%.80s\"; the nearest known key is %s", name,
-                     keys[*key].name);
-}
-
-kerrspin_status ks_key_find(const char *name, ks_key *key, kerrspin_error *error)
-{
-    return find(name, false, key, error);
-}
-
-kerrspin_status ks_key_find_scannable(const char *name, ks_key *key, kerrspin_error *error)
-{
-    return find(name, true, key, error);
-}
-
-bool ks_key_is_group(const char *name)
-{
-    const size_t length = strlen(name);
-    for (ks_key key = 0; key < KEY_COUNT; key++)
-        if (strncasecmp(name, keys[key].name, length) == 0 && keys[key].name[length] == '.')
-            return true;
-    return false;
-}
-
 const char *ks_key_range(ks_key key, char text[160])
 {
     const ks_key_facts *facts = &keys[key];
@@ -303,9 +205,10 @@ const char *ks_key_range(ks_key key, char text[160])
                   facts->kind == KIND_FLAG ? "true or false" : "text in double quotes");
     else
         ks_format(text, 160,
-                  facts->kind == KIND_POSITIVE ? "%s above %.10g and at most %.10g"
-                                               : "%s from %.10g to %.10g",
-                  amount, facts->low, facts->high);
+                  facts->kind == KIND_POSITIVE ? "%s above %.10g and at most %.10g%s"
+                                               : "%s from %.10g to %.10g%s",
+                  amount, facts->low, facts->high,
+                  facts->units && strcmp(facts->units, "rad") == 0 ? ", in radians" : "");
     return text;
 }
 
@@ -317,7 +220,7 @@ kerrspin_status ks_key_check_number(ks_key key, double value, kerrspin_error *er
         (facts->kind != KIND_POSITIVE || value > 0) && (!whole || value == floor(value)))
         return KERRSPIN_OK;
     char range[160], hint[128] = "";
-    if ((key == KEY_A || key == KEY_GRID_A) && value < 0 && -value <= facts->high)
+    if (key == KEY_GRID_A && value < 0 && -value <= facts->high)
         ks_format(hint, sizeof hint,
                   "; retrograde orbits have x < 0 here, so the same orbit is "
                   "a = %.15g with the sign of x reversed",

@@ -10,6 +10,7 @@ typedef enum {
     KEY_MU,
     KEY_A,
     KEY_CHI,
+    KEY_REDSHIFT,
     KEY_P,
     KEY_GAP,
     KEY_YEARS_TO_PLUNGE,
@@ -27,6 +28,9 @@ typedef enum {
     KEY_OMEGA_Z,
     KEY_OMEGA_PHI,
     KEY_PHASES,
+    KEY_PHI_PHI0,
+    KEY_PHI_THETA0,
+    KEY_PHI_R0,
     KEY_BACKWARD,
     KEY_MATCH,
     KEY_GAUGE,
@@ -55,12 +59,16 @@ typedef enum {
     KEY_MISMATCH,
     KEY_MAX_L,
     KEY_SNR,
-    KEY_THREADS,
     KEY_WAVE_STEP,
+    KEY_THREADS,
+    KEY_MAX_N,
+    KEY_HARMONICS,
+    KEY_FROM_EARLIEST,
     KEY_MODES,
     KEY_MIRROR_MODES,
     KEY_VOICES,
     KEY_NOISE,
+    KEY_NOISE_KIND,
     KEY_FOREGROUND,
     KEY_FIXED,
     KEY_FILE,
@@ -112,7 +120,7 @@ typedef struct {
     const char *name;
     ks_kind kind;
     double low, high;
-    const char *fallback; /* the default, as --set would give it, unless a problem has one */
+    const char *fallback; /* the default, as text, unless a problem has one */
     int count;            /* of a list; 0 for a single value */
     const char *units, *choices;
 } ks_key_facts;
@@ -121,7 +129,8 @@ const ks_key_facts *ks_key_about(ks_key key);
 bool ks_key_is_text(ks_key key);
 bool ks_key_can_scan(ks_key key);
 
-/* Whether the text is the word that a path's key has by default, such as "auto". */
+/* Whether the text is one of the words that a path's key takes in place of a file, such as "auto".
+ */
 bool ks_key_is_word(ks_key key, const char *text);
 
 /* Whether two keys say the same thing in different ways. Without mu, a start and years_to_plunge do
@@ -140,7 +149,7 @@ extern const char ks_few_mass_note[];
 /* The names that a scan's file may have in its header. */
 void ks_keys_list_scannable(char *text, size_t size);
 
-/* Finds "group.key" in any letter case, or names the nearest. */
+/* Finds "group.key" in any letter case, or names one that is near. */
 kerrspin_status ks_key_find(const char *name, ks_key *key, kerrspin_error *error);
 
 /* The same among the keys that can be scanned, whose group may be left out. */

@@ -2,6 +2,7 @@
 #include "config/parse.h"
 #include "core/number.h"
 #include "core/text.h"
+#include "inspiral/problem.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -52,21 +53,42 @@ kerrspin_status kerrspin_config_set(kerrspin_config *config, const char *assignm
     return status;
 }
 
-kerrspin_status kerrspin_config_set_numbers(kerrspin_config *config, const char *key, size_t count,
-                                            const double *values, kerrspin_error *error)
+static kerrspin_status copy_numbers(kerrspin_config *config, ks_key key, int line, size_t count,
+                                    const double *values, kerrspin_error *error)
 {
-    ks_key found;
-    KS_TRY(ks_key_find(key, &found, error));
-    config->few_masses |= ks_key_is_few_mass(key);
     if (count > KERRSPIN_MAX_SAMPLES)
-        return KS_REFUSE(error, "%s has more than the limit of %d values", key,
+        return KS_REFUSE(error, "%s has more than the limit of %d values", ks_key_about(key)->name,
                          KERRSPIN_MAX_SAMPLES);
     double *numbers = calloc(count + 1, sizeof *numbers);
     if (!numbers)
         return KS_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++)
         numbers[i] = values[i];
-    return ks_config_put_numbers(config, found, KS_FROM_OVERRIDE, count, numbers, error);
+    return ks_config_put_numbers(config, key, line, count, numbers, error);
+}
+
+static kerrspin_status find_key(kerrspin_config *config, const char *name, ks_key *key,
+                                kerrspin_error *error)
+{
+    config->few_masses |= ks_key_is_few_mass(name);
+    return ks_key_find(name, key, error);
+}
+
+kerrspin_status kerrspin_config_set_numbers(kerrspin_config *config, const char *key, size_t count,
+                                            const double *values, kerrspin_error *error)
+{
+    ks_key found;
+    KS_TRY(find_key(config, key, &found, error));
+    return copy_numbers(config, found, KS_FROM_OVERRIDE, count, values, error);
+}
+
+kerrspin_status kerrspin_config_give(kerrspin_config *config, const char *key, const char *text,
+                                     size_t count, const double *values, kerrspin_error *error)
+{
+    ks_key found;
+    KS_TRY(find_key(config, key, &found, error));
+    return text ? ks_config_put_text(config, found, KS_FROM_CALLER, text, error)
+                : copy_numbers(config, found, KS_FROM_CALLER, count, values, error);
 }
 
 const char *kerrspin_config_text(const kerrspin_config *config, const char *key)
@@ -75,10 +97,10 @@ const char *kerrspin_config_text(const kerrspin_config *config, const char *key)
     return ks_key_find(key, &found, NULL) == KERRSPIN_OK ? config->setting[found].text : NULL;
 }
 
-/* A run's defaults are those of kerrspin_problem_default(). */
+/* A run's defaults are those of ks_problem_default(). */
 static kerrspin_status load_problem_defaults(kerrspin_config *config, kerrspin_error *error)
 {
-    const kerrspin_problem usual = kerrspin_problem_default();
+    const ks_problem usual = ks_problem_default();
     const struct {
         ks_key key;
         double values[3];
@@ -92,11 +114,10 @@ static kerrspin_status load_problem_defaults(kerrspin_config *config, kerrspin_e
                     {KEY_RTOL, {usual.rtol}},
                     {KEY_SAMPLES, {(double)usual.samples}},
                     {KEY_HARMONIC, {usual.harmonic[0], usual.harmonic[1], usual.harmonic[2]}}};
-    for (size_t i = 0; i < KS_COUNT(defaults); i++) {
-        const ks_key_facts *facts = ks_key_about(defaults[i].key);
-        KS_TRY(kerrspin_config_set_numbers(config, facts->name, facts->count ? 3 : 1,
-                                           defaults[i].values, error));
-    }
+    for (size_t i = 0; i < KS_COUNT(defaults); i++)
+        KS_TRY(copy_numbers(config, defaults[i].key, KS_FROM_DEFAULT,
+                            ks_key_about(defaults[i].key)->count ? 3 : 1, defaults[i].values,
+                            error));
     KS_TRY(ks_config_put_text(config, KEY_MATCH, KS_FROM_DEFAULT, kerrspin_gauge_name(usual.match),
                               error));
     return ks_config_put_text(config, KEY_GAUGE, KS_FROM_DEFAULT, kerrspin_gauge_name(usual.gauge),
@@ -107,12 +128,12 @@ static kerrspin_status load(kerrspin_config *config, const char *path, kerrspin_
 {
     KS_TRY(load_problem_defaults(config, error));
     for (ks_key key = 0; key < KEY_COUNT; key++) {
-        const ks_key_facts *facts = ks_key_about(key);
-        char value[32];
-        if (facts->fallback) {
-            ks_format(value, sizeof value, "%s", facts->fallback);
-            KS_TRY(assign(config, facts->name, value, error));
-        }
+        const char *fallback = ks_key_about(key)->fallback;
+        double value;
+        if (fallback && ks_key_is_text(key))
+            KS_TRY(ks_config_put_text(config, key, KS_FROM_DEFAULT, fallback, error));
+        else if (fallback && ks_number_parse(fallback, &value))
+            KS_TRY(copy_numbers(config, key, KS_FROM_DEFAULT, 1, &value, error));
         config->setting[key].line = KS_FROM_DEFAULT;
     }
     if (!path)

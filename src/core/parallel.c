@@ -17,6 +17,20 @@ static const long most_threads = KERRSPIN_MAX_THREADS;
 /* The kernel keeps about 200 kB on its stack, and some systems give a thread less. */
 static const size_t stack_bytes = (size_t)4 << 20;
 
+static _Thread_local const volatile int *interrupt_flag;
+
+void kerrspin_interrupt_on(const volatile int *flag)
+{
+    interrupt_flag = flag;
+}
+
+kerrspin_status ks_check_interrupt(kerrspin_error *error)
+{
+    if (interrupt_flag && __atomic_load_n(interrupt_flag, __ATOMIC_RELAXED))
+        return KS_FAIL(error, KERRSPIN_INTERRUPTED, "interrupted");
+    return KERRSPIN_OK;
+}
+
 static long usable_cores(void)
 {
 #ifdef HAVE_SCHED_GETAFFINITY
@@ -39,6 +53,7 @@ typedef struct {
     size_t count;
     ks_job *job;
     void *context;
+    const volatile int *interrupt_flag; /* the caller's */
     atomic_size_t next;
     atomic_int workers;
     atomic_bool failed;
@@ -50,11 +65,14 @@ static void *work(void *context)
     job_queue *queue = context;
     const int thread = queue->workers++;
     kerrspin_error error;
+    interrupt_flag = queue->interrupt_flag;
     while (!queue->failed) {
         const size_t index = queue->next++;
         if (index >= queue->count)
             break;
-        const kerrspin_status status = queue->job(queue->context, index, thread, &error);
+        kerrspin_status status = ks_check_interrupt(&error);
+        if (status == KERRSPIN_OK)
+            status = queue->job(queue->context, index, thread, &error);
         if (status != KERRSPIN_OK && !atomic_exchange(&queue->failed, true)) {
             queue->failure = error;
             queue->failure.status = status;
@@ -84,7 +102,8 @@ static int start_workers(job_queue *queue, int wanted, pthread_t *workers)
 kerrspin_status ks_parallel_for(size_t count, int threads, ks_job *job, void *context,
                                 kerrspin_error *error)
 {
-    job_queue queue = {.count = count, .job = job, .context = context};
+    job_queue queue = {
+        .count = count, .job = job, .context = context, .interrupt_flag = interrupt_flag};
     pthread_t workers[KERRSPIN_MAX_THREADS];
     threads = ks_thread_count(threads);
     const int started =

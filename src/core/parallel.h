@@ -14,6 +14,10 @@ typedef kerrspin_status ks_job(void *context, size_t index, int thread, kerrspin
 kerrspin_status ks_parallel_for(size_t count, int threads, ks_job *job, void *context,
                                 kerrspin_error *error);
 
+/* Fails once the caller has asked for an end, by kerrspin_interrupt_on(). Long loops call it, and
+ * so does the above before each job. */
+kerrspin_status ks_check_interrupt(kerrspin_error *error);
+
 /* Monotonic time in seconds. */
 double ks_now(void);
 

@@ -2,6 +2,7 @@
 
 #include "core/number.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 kerrspin_noise *ks_noise_alloc(const char *name, double low, double high)
@@ -22,53 +23,54 @@ double ks_noise_node(const kerrspin_noise *noise, int node)
     return exp(noise->origin + node / noise->nodes_per_e_fold);
 }
 
-/* Eq. (39), without the foreground. */
-static double lisa_instrument(double f)
+static kerrspin_status from_arrays(const kerrspin_noise_options *options,
+                                   const kerrspin_observer *observer, kerrspin_noise **noise,
+                                   kerrspin_error *error)
 {
-    const double arm = 2.5e9, transfer = 299792458 / (2 * M_PI * arm), cosine = cos(f / transfer);
-    const double metrology = 1.5e-11 * 1.5e-11 * (1 + pow(2e-3 / f, 4));
-    const double acceleration = 3e-15 * 3e-15 * (1 + pow(4e-4 / f, 2)) * (1 + pow(f / 8e-3, 4));
-    return 10 / (3 * arm * arm) *
-           (metrology + 2 * (1 + cosine * cosine) * acceleration / pow(2 * M_PI * f, 4)) *
-           (1 + 0.6 * pow(f / transfer, 2));
+    if (options->count > INT_MAX || !options->frequencies || !options->values)
+        return KS_REFUSE(error, "a noise curve needs a name, or arrays of frequencies and values");
+    ks_noise_rows curve = {"the noise curve", "element", options->count,
+                           calloc(options->count + 1, sizeof *curve.rows), .given = options->kind};
+    if (!curve.rows)
+        return KS_NO_MEMORY(error);
+    for (size_t i = 0; i < curve.count; i++)
+        curve.rows[i] = (ks_noise_row){options->frequencies[i], options->values[i], (int)i};
+    const kerrspin_status status = ks_noise_tabulate(&curve, observer, noise, error);
+    if (status != KERRSPIN_OK)
+        ks_prefix(error, "%s", curve.name);
+    free(curve.rows);
+    return status;
 }
 
-/* Table 1 of Robson, Cornish and Liu. */
-static const struct foreground {
-    double years, alpha, beta, kappa, gamma, knee;
-} foregrounds[] = {{0.5, 0.133, 243, 482, 917, 2.58e-3},
-                   {1, 0.171, 292, 1020, 1680, 2.15e-3},
-                   {2, 0.165, 299, 611, 1340, 1.73e-3},
-                   {4, 0.138, -221, 521, 1680, 1.13e-3}};
-
-/* 1 + tanh y = 2/(1 + exp(-2y)), which falls faster than the other exponential grows. */
-static double lisa_foreground(const struct foreground *fit, double f)
-{
-    return 9e-45 * pow(f, -7.0 / 3) *
-           exp(-pow(f, fit->alpha) + fit->beta * f * sin(fit->kappa * f)) * 2 /
-           (1 + exp(2 * fit->gamma * (f - fit->knee)));
-}
-
-kerrspin_status kerrspin_noise_lisa(double foreground_years, kerrspin_noise **noise,
+kerrspin_status kerrspin_noise_open(const kerrspin_noise_options *options,
+                                    const kerrspin_observer *observer, kerrspin_noise **noise,
                                     kerrspin_error *error)
 {
     *noise = NULL;
-    const struct foreground *fit = NULL;
-    for (size_t i = 0; i < KS_COUNT(foregrounds); i++)
-        fit = foregrounds[i].years == foreground_years ? &foregrounds[i] : fit;
-    if (!fit && foreground_years != 0)
-        return KS_REFUSE(error,
-                         "foreground_years = %g must be 0.5, 1, 2 or 4, or 0 for no foreground",
-                         foreground_years);
-    kerrspin_noise *made = *noise = ks_noise_alloc("LISA's band", 1e-5, 1);
-    if (!made)
-        return KS_NO_MEMORY(error);
-    made->band[0] = 1e-4; /* the mission's requirement; the curve goes on below it */
-    for (int i = 0; i <= KS_NOISE_NODES; i++) {
-        const double f = ks_noise_node(made, i);
-        made->weight[i] = 1 / (lisa_instrument(f) + (fit ? lisa_foreground(fit, f) : 0));
+    kerrspin_noise_options chosen = KERRSPIN_NOISE_OPTIONS_INIT;
+    if (options)
+        KS_TRY(
+            ks_struct_copy(&chosen, options, sizeof chosen, "KERRSPIN_NOISE_OPTIONS_INIT", error));
+    const double years = chosen.foreground_years;
+    if ((unsigned)chosen.kind > KERRSPIN_NOISE_CHARACTERISTIC_STRAIN)
+        return KS_REFUSE(error, "%d is no kind of noise curve", (int)chosen.kind);
+    if (chosen.name && ks_noise_is_published(chosen.name)) {
+        if (chosen.kind > KERRSPIN_NOISE_PSD)
+            return KS_REFUSE(
+                error, "detector.noise_kind is for a curve of your own, and \"%s\" is built in",
+                chosen.name);
+        return ks_noise_published(
+            chosen.name, years < 0 ? KERRSPIN_DEFAULT_FOREGROUND_YEARS : years, noise, error);
     }
-    return KERRSPIN_OK;
+    /* Configs that earlier releases recorded name the default beside any file. */
+    static const char no_foreground[] = "detector.foreground_years is for a built-in curve; one of "
+                                        "your own must hold its foreground already";
+    if (years == KERRSPIN_DEFAULT_FOREGROUND_YEARS)
+        ks_note(observer, "warning: %s", no_foreground);
+    else if (!(years <= 0))
+        return KS_REFUSE(error, "%s", no_foreground);
+    return chosen.name ? ks_noise_read(chosen.name, chosen.kind, observer, noise, error)
+                       : from_arrays(&chosen, observer, noise, error);
 }
 
 void kerrspin_noise_free(kerrspin_noise *noise)

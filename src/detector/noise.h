@@ -25,6 +25,34 @@ kerrspin_noise *ks_noise_alloc(const char *name, double low, double high);
 /* The frequency of a node. */
 double ks_noise_node(const kerrspin_noise *noise, int node);
 
+/* The three ways to make a curve: by name, from a file, and from rows. */
+bool ks_noise_is_published(const char *name);
+kerrspin_status ks_noise_published(const char *name, double foreground_years,
+                                   kerrspin_noise **noise, kerrspin_error *error);
+kerrspin_status ks_noise_read(const char *path, kerrspin_noise_kind kind,
+                              const kerrspin_observer *observer, kerrspin_noise **noise,
+                              kerrspin_error *error);
+
+typedef struct {
+    double frequency, value;
+    int line;
+} ks_noise_row;
+
+typedef struct {
+    const char *name, *row_word; /* for messages */
+    size_t count;
+    ks_noise_row *rows;
+    /* What the user, the column's heading and a title say that the values are. */
+    kerrspin_noise_kind given, headed, hinted;
+} ks_noise_rows;
+
+/* Sorts the rows and turns them into densities, in place. */
+kerrspin_status ks_noise_tabulate(ks_noise_rows *curve, const kerrspin_observer *observer,
+                                  kerrspin_noise **noise, kerrspin_error *error);
+
+/* S_n of LISA's instrument alone. */
+double ks_lisa_instrument(double f);
+
 static inline bool ks_noise_spans(const kerrspin_noise *noise, double frequency)
 {
     return frequency >= noise->range[0] && frequency <= noise->range[1];

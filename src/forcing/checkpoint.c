@@ -1,12 +1,14 @@
 #include "forcing/checkpoint.h"
 
 #include "core/number.h"
+#include "core/parallel.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 typedef struct {
@@ -40,7 +42,7 @@ kerrspin_status ks_checkpoint_open(ks_checkpoint *checkpoint, const char *table,
         if (checkpoint->descriptor < 0)
             return failed(checkpoint, error);
         /* Some cluster file systems have no locks; a build goes ahead there. */
-        const bool busy = flock(checkpoint->descriptor, wait ? LOCK_EX : LOCK_EX | LOCK_NB) != 0 &&
+        const bool busy = flock(checkpoint->descriptor, LOCK_EX | LOCK_NB) != 0 &&
                           (errno == EWOULDBLOCK || errno == EINTR);
         struct stat facts;
         if (!busy && (fstat(checkpoint->descriptor, &facts) != 0 || facts.st_nlink > 0))
@@ -48,6 +50,9 @@ kerrspin_status ks_checkpoint_open(ks_checkpoint *checkpoint, const char *table,
         ks_checkpoint_close(checkpoint, false); /* or the build that held it has removed it */
         if (busy && !wait)
             return KS_FAIL(error, KERRSPIN_IO_FAILED, "another build is writing %s", table);
+        KS_TRY(ks_check_interrupt(error)); /* which a wait within flock() would never notice */
+        if (busy)
+            (void)nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
     }
 }
 
@@ -101,6 +106,8 @@ void ks_checkpoint_close(ks_checkpoint *checkpoint, bool remove)
         return;
     if (remove)
         unlink(checkpoint->path);
+    /* Closing alone would leave the lock with any child that was forked meanwhile. */
+    (void)flock(checkpoint->descriptor, LOCK_UN);
     close(checkpoint->descriptor);
     checkpoint->descriptor = -1;
 }

@@ -230,9 +230,3 @@ kerrspin_status kerrspin_table_rates_1pa(const kerrspin_table *table, double p, 
         rates[i] = geodesic[i].value + s * rates[i];
     return KERRSPIN_OK;
 }
-
-kerrspin_status kerrspin_table_rates(const kerrspin_table *table, double p, double e, double x,
-                                     double s, double rates[6], kerrspin_error *error)
-{
-    return kerrspin_table_rates_1pa(table, p, e, x, s, 0, rates, error);
-}

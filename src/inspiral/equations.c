@@ -16,7 +16,7 @@ typedef struct {
 static bool flow_at(const ks_equations *equations, const double *orbit, const double *direction,
                     flow *result)
 {
-    const kerrspin_problem *problem = equations->problem;
+    const ks_problem *problem = equations->problem;
     dual point[3];
     for (int i = 0; i < 3; i++)
         point[i] = (dual){orbit[i], direction ? direction[i] : 0};
@@ -128,7 +128,7 @@ static void resonance_events(const ks_equations *equations, const double *state,
 }
 
 /* Has the sign of the gap less the stop's, and needs no search for the separatrix. */
-static double separatrix_event(const kerrspin_problem *problem, const double *state)
+static double separatrix_event(const ks_problem *problem, const double *state)
 {
     const double p = state[0] - problem->stop.separatrix_gap;
     dual stability;
@@ -140,7 +140,7 @@ static double separatrix_event(const kerrspin_problem *problem, const double *st
 void ks_equations_events(const ks_equations *equations, const double *state,
                          double events[KS_EVENTS])
 {
-    const kerrspin_problem *problem = equations->problem;
+    const ks_problem *problem = equations->problem;
     const double onward = problem->backward ? -1 : 1;
     for (int i = 0; i < KS_EVENT_RESONANCE; i++)
         events[i] = 1;

@@ -3,19 +3,7 @@
 #define KS_EQUATIONS_H
 
 #include "forcing/lookup.h"
-
-#include <kerrspin/inspiral.h>
-
-/* Offsets in the state. Phases are times the mass ratio; the last two triples are d/ds at
- * fixed slow time. */
-enum {
-    KS_ORBIT = 0,
-    KS_PHASE = 3,
-    KS_TIME = 6,
-    KS_ORBIT_SHIFT = 7,
-    KS_PHASE_SHIFT = 10,
-    KS_STATE_SIZE = 13
-};
+#include "inspiral/problem.h"
 
 /* The first events are the kerrspin_stop values. */
 enum {
@@ -30,7 +18,7 @@ extern const int ks_resonance_ratios[KERRSPIN_RESONANCE_RATIOS][2];
 
 typedef struct {
     const kerrspin_table *table;
-    const kerrspin_problem *problem;
+    const ks_problem *problem;
     bool linearised;   /* carry the derivatives in s too */
     bool resonances;   /* have events at resonances too */
     double spin;       /* the finite s of the body; 0 for the reference */

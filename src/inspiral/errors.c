@@ -125,7 +125,7 @@ static double rate_bound(const integral sums[SOURCES])
 void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
                         double phase_error[3], double shift_error[3])
 {
-    const kerrspin_problem *problem = reference->equations.problem;
+    const ks_problem *problem = reference->equations.problem;
     const double mass_ratio = problem->mu / problem->M, *last = ks_history_end(reference);
     integral sums[3][WEIGHTS][SOURCES] = {{{{0}}}};
     double rates[KS_STATE_SIZE] = {0};

@@ -65,7 +65,7 @@ static kerrspin_status cross_pole(ks_history *history, ks_solver *solver, kerrsp
 
 static kerrspin_status note_resonance(ks_history *history, int which, kerrspin_error *error)
 {
-    const kerrspin_problem *problem = history->equations.problem;
+    const ks_problem *problem = history->equations.problem;
     const double *state = ks_history_end(history);
     const double rounding = 1e-10; /* within which a root can be found again */
     if (history->resonances.count > 0 &&
@@ -76,12 +76,12 @@ static kerrspin_status note_resonance(ks_history *history, int which, kerrspin_e
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the run crosses more than %d resonances",
                        KERRSPIN_MAX_RESONANCES);
     history->resonances.crossed[history->resonances.count++] =
-        (kerrspin_resonance){{ks_resonance_ratios[which][0], ks_resonance_ratios[which][1]},
-                             state[KS_TIME] * kerrspin_slow_time_seconds(problem->M, problem->mu),
-                             state[KS_TIME],
-                             state[0],
-                             state[1],
-                             state[2]};
+        (kerrspin_crossing){{ks_resonance_ratios[which][0], ks_resonance_ratios[which][1]},
+                            state[KS_TIME] * kerrspin_slow_time_seconds(problem->M, problem->mu),
+                            state[KS_TIME],
+                            state[0],
+                            state[1],
+                            state[2]};
     return KERRSPIN_OK;
 }
 
@@ -117,7 +117,7 @@ static kerrspin_status advance(ks_history *history, ks_solver *solver, bool dens
 kerrspin_status ks_history_integrate(ks_equations equations, const double *start, bool dense,
                                      ks_history *history, kerrspin_error *error)
 {
-    const kerrspin_problem *problem = equations.problem;
+    const ks_problem *problem = equations.problem;
     /* Since dx/dT < 0, a run from x = 0 is retrograde from its first instant. */
     const bool polar_start = start[2] == 0 && problem->a > 0;
     equations.sense = polar_start ? (problem->backward ? 1 : -1) : ks_sense(start[2]);

@@ -4,6 +4,11 @@
 
 #include "inspiral/dense.h"
 
+typedef struct {
+    size_t count;
+    kerrspin_crossing crossed[KERRSPIN_MAX_RESONANCES]; /* in the order of the run */
+} ks_crossings;
+
 /* The end of one step; the first is the start. */
 typedef struct {
     double state[KS_STATE_SIZE];
@@ -19,7 +24,7 @@ typedef struct {
     kerrspin_stop stop;
     long solver_steps, evaluations;
     double polar_crossing[2]; /* slow time and eps Phi_z, or NaN */
-    kerrspin_resonances resonances;
+    ks_crossings resonances;
 } ks_history;
 
 /* The history starts as zeros, or from an earlier call. Free it whatever the status. */

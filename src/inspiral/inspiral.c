@@ -8,12 +8,12 @@
 
 #include <stdlib.h>
 
-static bool samples_within_steps(const kerrspin_problem *problem)
+static bool samples_within_steps(const ks_problem *problem)
 {
     return problem->time_count > 0 || problem->step > 0 || problem->samples > 2;
 }
 
-static kerrspin_status plan_samples(const kerrspin_problem *problem, double duration,
+static kerrspin_status plan_samples(const ks_problem *problem, double duration,
                                     ks_schedule *schedule, kerrspin_error *error)
 {
     if (problem->time_count > 0) {
@@ -32,7 +32,7 @@ static kerrspin_status plan_samples(const kerrspin_problem *problem, double dura
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_spinning_integrate(const kerrspin_table *table, const kerrspin_problem *problem,
+kerrspin_status ks_spinning_integrate(const kerrspin_table *table, const ks_problem *problem,
                                       const double *start, ks_history *history,
                                       kerrspin_error *error)
 {
@@ -62,8 +62,8 @@ static kerrspin_status sample_like(const ks_history *history, const kerrspin_tra
     return status;
 }
 
-kerrspin_status ks_problem_pose(const kerrspin_table *table, const kerrspin_problem *problem,
-                                kerrspin_problem *posed, kerrspin_error *error)
+kerrspin_status ks_problem_pose(const kerrspin_table *table, const ks_problem *problem,
+                                ks_problem *posed, kerrspin_error *error)
 {
     *posed = *problem;
     if (problem->plunge_slow_time > 0) {
@@ -74,11 +74,11 @@ kerrspin_status ks_problem_pose(const kerrspin_table *table, const kerrspin_prob
     return ks_table_require(table, ks_problem_orbit(posed), 0, error);
 }
 
-static kerrspin_status solve(const kerrspin_table *table, const kerrspin_problem *problem,
+static kerrspin_status solve(const kerrspin_table *table, const ks_problem *problem,
                              ks_history *history, kerrspin_inspiral *inspiral,
                              kerrspin_error *error)
 {
-    kerrspin_problem posed;
+    ks_problem posed;
     KS_TRY(ks_problem_pose(table, problem, &posed, error));
     inspiral->p0 = posed.p;
     inspiral->includes_spin = posed.chi != 0;
@@ -102,9 +102,8 @@ static kerrspin_status solve(const kerrspin_table *table, const kerrspin_problem
     return sample_like(history, &inspiral->reference, &inspiral->spinning, error);
 }
 
-kerrspin_status kerrspin_inspiral_solve(const kerrspin_table *table,
-                                        const kerrspin_problem *problem,
-                                        kerrspin_inspiral *inspiral, kerrspin_error *error)
+kerrspin_status ks_inspiral_solve(const kerrspin_table *table, const ks_problem *problem,
+                                  kerrspin_inspiral *inspiral, kerrspin_error *error)
 {
     *inspiral =
         (kerrspin_inspiral){.phase_error = {NAN, NAN, NAN}, .phase_shift_error = {NAN, NAN, NAN}};
@@ -126,15 +125,14 @@ void kerrspin_inspiral_free(kerrspin_inspiral *inspiral)
     *inspiral = (kerrspin_inspiral){0};
 }
 
-kerrspin_status kerrspin_resonances_find(const kerrspin_table *table,
-                                         const kerrspin_problem *problem,
-                                         kerrspin_resonances *resonances, kerrspin_error *error)
+kerrspin_status ks_crossings_find(const kerrspin_table *table, const ks_problem *problem,
+                                  ks_crossings *resonances, kerrspin_error *error)
 {
     resonances->count = 0;
     KS_TRY(ks_problem_check(problem, error));
     kerrspin_table *reduced;
     KS_TRY(kerrspin_table_at_spin(table, problem->a, &reduced, error));
-    kerrspin_problem posed;
+    ks_problem posed;
     ks_history history = {0};
     kerrspin_status status = ks_problem_pose(reduced, problem, &posed, error);
     if (status == KERRSPIN_OK)
@@ -145,4 +143,12 @@ kerrspin_status kerrspin_resonances_find(const kerrspin_table *table,
     ks_history_free(&history);
     kerrspin_table_free(reduced);
     return status;
+}
+
+const char *kerrspin_inspiral_terms(const kerrspin_inspiral *inspiral)
+{
+    static const char *const terms[2][2] = {
+        {"adiabatic", "adiabatic, self_force"},
+        {"adiabatic, secondary_spin", "adiabatic, secondary_spin, self_force"}};
+    return terms[inspiral->includes_spin][inspiral->includes_self_force];
 }

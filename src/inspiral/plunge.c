@@ -4,9 +4,9 @@
 
 #include <stdlib.h>
 
-kerrspin_status ks_plunge_search(const kerrspin_problem *problem, const double range[2],
-                                 double tolerance, ks_lifetime *lifetime, void *context,
-                                 ks_plunge_guess *guess, kerrspin_error *error)
+kerrspin_status ks_plunge_search(const ks_problem *problem, const double range[2], double tolerance,
+                                 ks_lifetime *lifetime, void *context, ks_plunge_guess *guess,
+                                 kerrspin_error *error)
 {
     /* The secant method in ln(time) against ln(gap - stop), which is nearly a line, from Peters's
      * estimate. No trial can reach the stop, let alone the separatrix. */
@@ -51,7 +51,7 @@ static kerrspin_status lifetime_on_table(void *context, double gap, double *time
                                          kerrspin_error *error)
 {
     trial_run *run = context;
-    const kerrspin_problem *problem = run->equations.problem;
+    const ks_problem *problem = run->equations.problem;
     const double start[KS_STATE_SIZE] = {run->separatrix + gap, problem->e, problem->x};
     KS_TRY(ks_history_integrate(run->equations, start, false, &run->history, error));
     *time = ks_history_end(&run->history)[KS_TIME];
@@ -61,8 +61,8 @@ static kerrspin_status lifetime_on_table(void *context, double gap, double *time
 /* A search at a loose tolerance costs a third as much a trial, and leaves two trials to the real
  * one.
  */
-static kerrspin_status search_table(trial_run *run, kerrspin_problem *problem,
-                                    ks_plunge_guess *guess, kerrspin_error *error)
+static kerrspin_status search_table(trial_run *run, ks_problem *problem, ks_plunge_guess *guess,
+                                    kerrspin_error *error)
 {
     const double rtol = problem->rtol, rough_rtol = 1e-7, solver_gain = 30;
     double range[2];
@@ -86,10 +86,10 @@ static kerrspin_status search_table(trial_run *run, kerrspin_problem *problem,
     return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "the trial inspiral %s", reason);
 }
 
-kerrspin_status ks_plunge_solve(const kerrspin_table *table, const kerrspin_problem *problem,
-                                double *p, kerrspin_error *error)
+kerrspin_status ks_plunge_solve(const kerrspin_table *table, const ks_problem *problem, double *p,
+                                kerrspin_error *error)
 {
-    kerrspin_problem to_the_end = *problem;
+    ks_problem to_the_end = *problem;
     to_the_end.stop.slow_time = to_the_end.stop.p = 0;
     trial_run run = {{.table = table, .problem = &to_the_end},
                      .separatrix = ks_separatrix(problem->a, problem->e, problem->x)};

@@ -13,11 +13,11 @@ typedef struct {
 } ks_plunge_guess;
 
 /* Tries gaps within `range` only. KERRSPIN_OUTSIDE_TABLE if the answer is not among them. */
-kerrspin_status ks_plunge_search(const kerrspin_problem *problem, const double range[2],
-                                 double tolerance, ks_lifetime *lifetime, void *context,
-                                 ks_plunge_guess *guess, kerrspin_error *error);
+kerrspin_status ks_plunge_search(const ks_problem *problem, const double range[2], double tolerance,
+                                 ks_lifetime *lifetime, void *context, ks_plunge_guess *guess,
+                                 kerrspin_error *error);
 
-kerrspin_status ks_plunge_solve(const kerrspin_table *table, const kerrspin_problem *problem,
-                                double *p, kerrspin_error *error);
+kerrspin_status ks_plunge_solve(const kerrspin_table *table, const ks_problem *problem, double *p,
+                                kerrspin_error *error);
 
 #endif

@@ -1,22 +1,25 @@
 #include "inspiral/problem.h"
 
 #include "orbit/gauge.h"
+#include "orbit/separatrix.h"
 
-kerrspin_problem kerrspin_problem_default(void)
+#include <kerrspin/forcing.h>
+
+ks_problem ks_problem_default(void)
 {
-    return (kerrspin_problem){.M = 1e6,
-                              .mu = 10,
-                              .x = 1,
-                              .match = KERRSPIN_FREQUENCIES,
-                              .gauge = KERRSPIN_SHIFTED,
-                              .stop.separatrix_gap = 0.05,
-                              .rtol = 1e-11,
-                              .samples = 1000,
-                              .harmonic = {2, 0, 0},
-                              .phase_shifts = true,
-                              .spinning = true,
-                              .error_estimate = true,
-                              .self_force = true};
+    return (ks_problem){.M = 1e6,
+                        .mu = 10,
+                        .x = 1,
+                        .match = KERRSPIN_FREQUENCIES,
+                        .gauge = KERRSPIN_SHIFTED,
+                        .stop.separatrix_gap = 0.05,
+                        .rtol = 1e-11,
+                        .samples = 1000,
+                        .harmonic = {2, 0, 0},
+                        .phase_shifts = true,
+                        .spinning = true,
+                        .error_estimate = true,
+                        .self_force = true};
 }
 
 double kerrspin_slow_time_seconds(double M, double mu)
@@ -24,7 +27,7 @@ double kerrspin_slow_time_seconds(double M, double mu)
     return M * KERRSPIN_SOLAR_MASS_SECONDS * M / mu;
 }
 
-static kerrspin_status check_output(const kerrspin_problem *problem, kerrspin_error *error)
+static kerrspin_status check_output(const ks_problem *problem, kerrspin_error *error)
 {
     if (problem->samples == 1 || problem->samples > KERRSPIN_MAX_SAMPLES ||
         problem->time_count > KERRSPIN_MAX_SAMPLES)
@@ -44,7 +47,7 @@ static kerrspin_status check_output(const kerrspin_problem *problem, kerrspin_er
     return KERRSPIN_OK;
 }
 
-static kerrspin_status check_stops(const kerrspin_problem *problem, kerrspin_error *error)
+static kerrspin_status check_stops(const ks_problem *problem, kerrspin_error *error)
 {
     const double gap = problem->stop.separatrix_gap, p = problem->stop.p;
     if (!(gap >= KERRSPIN_MIN_GAP) || !(p >= 0) || !(problem->stop.slow_time >= 0) ||
@@ -70,7 +73,7 @@ static kerrspin_status check_stops(const kerrspin_problem *problem, kerrspin_err
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_problem_check(const kerrspin_problem *problem, kerrspin_error *error)
+kerrspin_status ks_problem_check(const ks_problem *problem, kerrspin_error *error)
 {
     if (!(problem->mu > 0 && problem->mu <= problem->M &&
           isnormal(kerrspin_slow_time_seconds(problem->M, problem->mu))))
@@ -88,9 +91,8 @@ kerrspin_status ks_problem_check(const kerrspin_problem *problem, kerrspin_error
 }
 
 /* The orbit moved by s times `shift` in (p, e^2, x), if that is still an orbit. */
-static kerrspin_status displace(const kerrspin_problem *problem, const double shift[3],
-                                const char *key, kerrspin_gauge cause, double *orbit,
-                                kerrspin_error *error)
+static kerrspin_status displace(const ks_problem *problem, const double shift[3], const char *key,
+                                kerrspin_gauge cause, double *orbit, kerrspin_error *error)
 {
     const double s = problem->chi * problem->mu / problem->M;
     const double e2 = problem->e * problem->e + s * shift[1];
@@ -118,8 +120,7 @@ static kerrspin_status displace(const kerrspin_problem *problem, const double sh
     return KERRSPIN_SINGULAR;
 }
 
-kerrspin_status ks_problem_start(const kerrspin_problem *problem, ks_start *start,
-                                 kerrspin_error *error)
+kerrspin_status ks_problem_start(const ks_problem *problem, ks_start *start, kerrspin_error *error)
 {
     *start = (ks_start){{problem->p, problem->e, problem->x}, {problem->p, problem->e, problem->x}};
     if (problem->chi == 0 || !(problem->phase_shifts || problem->spinning))

@@ -61,7 +61,7 @@ static bool silence(void *cvode)
 /* Absolute tolerances, for what starts at zero or passes through it. Returns the time scale. */
 static double set_floors(const ks_solver *solver, const double *rates, double pace, double *floors)
 {
-    const kerrspin_problem *problem = solver->equations->problem;
+    const ks_problem *problem = solver->equations->problem;
     const double *state = solver->state, rtol = problem->rtol;
     double duration = 0.1 * pace; /* a quadrupole inspiral lasts a quarter of it */
     if (problem->stop.slow_time > 0)
@@ -82,7 +82,7 @@ static double set_floors(const ks_solver *solver, const double *rates, double pa
 
 static bool configure(ks_solver *solver, const double *rates, double pace)
 {
-    const kerrspin_problem *problem = solver->equations->problem;
+    const ks_problem *problem = solver->equations->problem;
     const double duration = set_floors(solver, rates, pace, NV_DATA_S(solver->scratch));
     /* The first step is of order 1, so its error is its length squared. */
     const double first_step =

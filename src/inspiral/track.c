@@ -1,6 +1,7 @@
 #include "inspiral/track.h"
 
 #include "core/number.h"
+#include "core/parallel.h"
 #include "orbit/gauge.h"
 
 #include <stdlib.h>
@@ -22,7 +23,7 @@ const char *kerrspin_stop_name(kerrspin_stop stop)
     return (unsigned)stop < KS_COUNT(names) ? names[stop] : NULL;
 }
 
-static void fill_shifts(const kerrspin_problem *problem, const ks_dense_point *point,
+static void fill_shifts(const ks_problem *problem, const ks_dense_point *point,
                         kerrspin_sample *sample)
 {
     /* The spinning body reaches the reference's azimuthal frequency this much earlier, per unit s.
@@ -52,7 +53,7 @@ static double next_separatrix(const recorder *out, const kerrspin_sample *sample
 static kerrspin_status record(recorder *out, double time, ks_dense_point *point, bool exact,
                               kerrspin_error *error)
 {
-    const kerrspin_problem *problem = out->equations.problem;
+    const ks_problem *problem = out->equations.problem;
     const double *state = point->state;
     if (exact && !ks_equations_rates(&out->equations, state, point->rates, NULL))
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
@@ -83,7 +84,7 @@ static kerrspin_status record_step(recorder *out, const ks_step *step, kerrspin_
 static kerrspin_status record_times(recorder *out, const ks_history *history, ks_schedule schedule,
                                     kerrspin_error *error)
 {
-    const kerrspin_problem *problem = out->equations.problem;
+    const ks_problem *problem = out->equations.problem;
     const double end = fabs(ks_history_end(history)[KS_TIME]) * (1 - 1e-13); /* no sample twice */
     size_t step = 1;
     double offset = 0;
@@ -93,6 +94,7 @@ static kerrspin_status record_times(recorder *out, const ks_history *history, ks
                                 : (problem->backward ? -1 : 1) * schedule.step * (double)i;
         if (!(fabs(time) < end))
             break;
+        KS_TRY(ks_check_interrupt(error));
         if (time == 0) {
             KS_TRY(record_step(out, history->steps, error));
             continue;
@@ -125,7 +127,7 @@ static void describe_edge(const ks_equations *equations, const double *end, char
 void ks_describe_stop(const ks_history *history, char *text, size_t size)
 {
     const ks_equations *equations = &history->equations;
-    const kerrspin_problem *problem = equations->problem;
+    const ks_problem *problem = equations->problem;
     const double *end = ks_history_end(history);
     switch (history->stop) {
     case KERRSPIN_STOP_SEPARATRIX:
@@ -154,7 +156,7 @@ void ks_describe_stop(const ks_history *history, char *text, size_t size)
 kerrspin_status ks_track_sample(const ks_history *history, ks_schedule schedule,
                                 kerrspin_track *track, kerrspin_error *error)
 {
-    const kerrspin_problem *problem = history->equations.problem;
+    const ks_problem *problem = history->equations.problem;
     recorder out = {history->equations, track, problem->mu / problem->M,
                     kerrspin_slow_time_seconds(problem->M, problem->mu)};
     const size_t room = schedule.solver_steps ? history->count : schedule.count + 1;

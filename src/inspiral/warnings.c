@@ -14,9 +14,9 @@ static const double compared_share = 0.99, wide_gap = 1;
 /* In radians: no better than the default phases are. */
 static const double slight_excess = 0.01;
 
-bool ks_match_strays(const kerrspin_problem *problem, double p, double moved[3])
+bool ks_match_strays(const ks_problem *problem, double p, double moved[3])
 {
-    kerrspin_problem linear = *problem;
+    ks_problem linear = *problem;
     linear.p = p;
     linear.gauge = KERRSPIN_SHIFTED;
     linear.phase_shifts = true;
@@ -50,7 +50,7 @@ static size_t last_comparable(const kerrspin_track *reference, const kerrspin_tr
     return i;
 }
 
-static void warn_if_nonlinear(const kerrspin_inspiral *inspiral, const kerrspin_problem *problem,
+static void warn_if_nonlinear(const kerrspin_inspiral *inspiral, const ks_problem *problem,
                               const kerrspin_observer *observer)
 {
     const kerrspin_track *reference = &inspiral->reference, *body = &inspiral->spinning;
@@ -78,7 +78,7 @@ static void warn_if_nonlinear(const kerrspin_inspiral *inspiral, const kerrspin_
                 problem->mu / problem->M, largest, excess);
 }
 
-static void warn_if_inaccurate(const kerrspin_inspiral *inspiral, const kerrspin_problem *problem,
+static void warn_if_inaccurate(const kerrspin_inspiral *inspiral, const ks_problem *problem,
                                const kerrspin_observer *observer)
 {
     const double estimate = ks_largest_phase_error(inspiral);
@@ -94,8 +94,8 @@ static void warn_if_inaccurate(const kerrspin_inspiral *inspiral, const kerrspin
                   "ones, if forcing.table is \"auto\"");
 }
 
-void kerrspin_inspiral_warn(const kerrspin_inspiral *inspiral, const kerrspin_problem *problem,
-                            const kerrspin_observer *observer)
+void ks_inspiral_warn(const kerrspin_inspiral *inspiral, const ks_problem *problem,
+                      const kerrspin_observer *observer)
 {
     warn_if_inaccurate(inspiral, problem, observer);
     double moved[3];

@@ -1,4 +1,4 @@
-/* When a run's results deserve a warning; kerrspin_inspiral_warn() gives them. */
+/* When a run's results deserve a warning. */
 #ifndef KS_WARNINGS_H
 #define KS_WARNINGS_H
 
@@ -9,6 +9,9 @@
 
 /* Whether the match moves the spinning body's start by far more than the size of its spin. If so,
  * `moved` receives its (p, e, x). `p` is the reference's. */
-bool ks_match_strays(const kerrspin_problem *problem, double p, double moved[3]);
+bool ks_match_strays(const ks_problem *problem, double p, double moved[3]);
+
+void ks_inspiral_warn(const kerrspin_inspiral *inspiral, const ks_problem *problem,
+                      const kerrspin_observer *observer);
 
 #endif

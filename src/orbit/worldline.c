@@ -1,6 +1,8 @@
 /* The worldline of the spinning body and its spin vector, from the virtual geodesic. */
 #include "orbit/trajectory.h"
 
+#include "core/parallel.h"
+
 /* Carter's orthonormal frame at one point, and the geodesic's velocity in it. */
 typedef struct {
     double a, r, z, sin_theta, sigma, delta;
@@ -92,8 +94,9 @@ kerrspin_status kerrspin_worldline_sample(kerrspin_elements elements, kerrspin_s
             return KS_REFUSE(error, "Mino time number %zu is not finite", i + 1);
     ks_trajectory trajectory;
     KS_TRY(ks_trajectory_init(&trajectory, elements, error));
-    for (size_t i = 0; i < count; i++)
+    kerrspin_status status = KERRSPIN_OK;
+    for (size_t i = 0; i < count && (status = ks_check_interrupt(error)) == KERRSPIN_OK; i++)
         events[i] = event_at(&trajectory, spin, mino_times[i]);
     ks_trajectory_free(&trajectory);
-    return KERRSPIN_OK;
+    return status;
 }

@@ -1,6 +1,6 @@
 /* The picture of a measurement: an error ellipse for each pair of parameters. */
 #include "core/number.h"
-#include "detector/parameters.h"
+#include "inference/parameters.h"
 #include "plot/figures.h"
 
 #include <math.h>
@@ -15,8 +15,8 @@ static const double contours[2] = {1.515, 2.486}, reach = 3.2;
 
 typedef struct {
     size_t count, size;
-    kerrspin_parameter shown[KERRSPIN_PARAMETERS];
-    size_t place[KERRSPIN_PARAMETERS]; /* of each in the file */
+    kerrspin_parameter shown[KS_PARAMETERS];
+    size_t place[KS_PARAMETERS]; /* of each in the file */
     const double *covariance, *bias;
 } corner;
 

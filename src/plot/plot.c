@@ -2,7 +2,7 @@
 #include "config/parse.h"
 #include "plot/figures.h"
 #include "plot/gnuplot.h"
-#include "study/writer.h"
+#include "results/writer.h"
 
 #include <stdlib.h>
 #include <string.h>

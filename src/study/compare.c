@@ -1,27 +1,26 @@
-/* The same run in every gauge, each on its own equations. */
+#include "study/compare.h"
 #include "core/number.h"
 #include "inspiral/inspiral.h"
 #include "inspiral/problem.h"
 #include "inspiral/track.h"
-#include "study/source.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 typedef struct {
     const kerrspin_table *table;
-    kerrspin_problem problem; /* sampled at the shifted run's times, and stopped at its last */
-    const kerrspin_track *shifted;
-    kerrspin_track bodies[2]; /* the shifted gauge's finite-spin runs */
+    ks_problem problem; /* sampled at the shifted run's times, and stopped at its last */
+    const kerrspin_track *shifted, *body; /* of the source, which is in that gauge */
+    kerrspin_track bodies[2];             /* the shifted gauge's finite-spin runs */
 } setup;
 
-static void in_shifted_gauge(kerrspin_problem *problem)
+static void in_shifted_gauge(ks_problem *problem)
 {
     problem->gauge = KERRSPIN_SHIFTED;
     problem->rtol = fmax(problem->rtol / 100, 1e-14);
 }
 
-static kerrspin_status integrate(const kerrspin_table *table, const kerrspin_problem *problem,
+static kerrspin_status integrate(const kerrspin_table *table, const ks_problem *problem,
                                  ks_history *history, kerrspin_error *error)
 {
     ks_start start;
@@ -37,7 +36,7 @@ static kerrspin_status integrate(const kerrspin_table *table, const kerrspin_pro
 static kerrspin_status solve_track(const setup *plan, kerrspin_gauge gauge, double mass_ratio,
                                    kerrspin_track *track, kerrspin_error *error)
 {
-    kerrspin_problem problem = plan->problem;
+    ks_problem problem = plan->problem;
     problem.gauge = gauge;
     problem.spinning = mass_ratio > 0;
     problem.mu = problem.spinning ? mass_ratio * problem.M : problem.mu;
@@ -126,7 +125,7 @@ static kerrspin_status compare_bodies(const setup *plan, kerrspin_gauge gauge,
 static kerrspin_status solve_gauges(setup *plan, kerrspin_comparison *comparison,
                                     kerrspin_error *error)
 {
-    KS_TRY(copy_track(&comparison->run.inspiral.spinning, &plan->bodies[0], error));
+    KS_TRY(copy_track(plan->body, &plan->bodies[0], error));
     KS_TRY(
         solve_track(plan, KERRSPIN_SHIFTED, comparison->mass_ratios[1], &plan->bodies[1], error));
     for (kerrspin_gauge gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++) {
@@ -150,18 +149,18 @@ static kerrspin_status solve_gauges(setup *plan, kerrspin_comparison *comparison
     return KERRSPIN_OK;
 }
 
-kerrspin_status kerrspin_comparison_solve(const kerrspin_config *config,
-                                          const kerrspin_observer *observer,
-                                          kerrspin_comparison *comparison, kerrspin_error *error)
+kerrspin_status ks_comparison_solve(const kerrspin_config *config,
+                                    const kerrspin_observer *observer, kerrspin_source **source,
+                                    kerrspin_comparison *comparison, kerrspin_error *error)
 {
     *comparison = (kerrspin_comparison){0};
-    kerrspin_run *run = &comparison->run;
-    setup plan = {.shifted = &run->inspiral.reference};
-    KS_TRY(ks_run_solve(config, observer, in_shifted_gauge, run, error));
-    plan.problem = *kerrspin_run_problem(run);
+    KS_TRY(ks_source_solve(config, NULL, in_shifted_gauge, observer, source, error));
+    setup plan = {(*source)->table, (*source)->problem, &(*source)->inspiral.reference,
+                  .body = &(*source)->inspiral.spinning};
     /* The second is the larger where it can be, since rounding errors in a phase grow as M/mu. */
-    comparison->mass_ratios[0] = run->mass_ratio;
-    comparison->mass_ratios[1] = run->mass_ratio * (run->mass_ratio <= 1e-4 ? 10 : 0.1);
+    const double mass_ratio = plan.problem.mu / plan.problem.M;
+    comparison->mass_ratios[0] = mass_ratio;
+    comparison->mass_ratios[1] = mass_ratio * (mass_ratio <= 1e-4 ? 10 : 0.1);
 
     const size_t count = plan.shifted->count;
     double *times = malloc(count * sizeof *times);
@@ -172,7 +171,6 @@ kerrspin_status kerrspin_comparison_solve(const kerrspin_config *config,
         samples[count - 1].slow_time *= 1 - 1e-10;
     for (size_t i = 0; i < count; i++)
         times[i] = samples[i].slow_time;
-    plan.table = run->table;
     plan.problem.stop.p = 0;
     plan.problem.stop.slow_time = fabs(times[count - 1]);
     plan.problem.stop.separatrix_gap =
@@ -184,12 +182,4 @@ kerrspin_status kerrspin_comparison_solve(const kerrspin_config *config,
     free(plan.bodies[0].samples);
     free(plan.bodies[1].samples);
     return status;
-}
-
-void kerrspin_comparison_free(kerrspin_comparison *comparison)
-{
-    for (int gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++)
-        free(comparison->gauges[gauge].track.samples);
-    kerrspin_run_free(&comparison->run);
-    *comparison = (kerrspin_comparison){0};
 }

@@ -1,6 +1,7 @@
 #include "study/measure.h"
 
 #include "core/number.h"
+#include "inference/measurement.h"
 #include "inspiral/track.h"
 #include "inspiral/warnings.h"
 #include "study/signal.h"
@@ -42,10 +43,9 @@ static const ks_column inspiral_columns[] = {{"p0", "M"},
                                              {"reach_years", "years"}};
 
 /* Free the inspiral and the table whatever the status. */
-static kerrspin_status solve_point(const ks_scan_point *point, bool spinning,
-                                   kerrspin_problem *problem, kerrspin_inspiral *inspiral,
-                                   kerrspin_table **table, ks_reading *reading,
-                                   kerrspin_error *error)
+static kerrspin_status solve_point(const ks_scan_point *point, bool spinning, ks_problem *problem,
+                                   kerrspin_inspiral *inspiral, kerrspin_table **table,
+                                   ks_reading *reading, kerrspin_error *error)
 {
     ks_key culprit;
     KS_TRY(ks_tables_pose(point->tables, point->config, &point->numbers, point->may_build, problem,
@@ -81,7 +81,7 @@ static kerrspin_status solve_point(const ks_scan_point *point, bool spinning,
 static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *reading,
                                      kerrspin_error *error)
 {
-    kerrspin_problem problem;
+    ks_problem problem;
     kerrspin_inspiral inspiral = {0};
     kerrspin_table *table = NULL;
     const kerrspin_status status =
@@ -97,7 +97,8 @@ static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *rea
         const ks_reach *reach = &reading->remarks.reach;
         const double years =
             reach->falls_short ? reach->years : fabs(end->t_seconds) / KERRSPIN_YEAR_SECONDS;
-        put(place, (const double[4]){problem.e, problem.x, problem.mu, years}, 4);
+        put(place,
+            (const double[4]){problem.e, problem.x, problem.mu / (1 + problem.redshift), years}, 4);
     }
     kerrspin_inspiral_free(&inspiral);
     kerrspin_table_free(table);
@@ -131,22 +132,22 @@ static kerrspin_status check_fisher(const ks_numbers *numbers, kerrspin_error *e
     return ks_setup_require_problem(numbers, error);
 }
 
-static void put_fisher(double *place, const kerrspin_fisher *fisher)
+static void put_fisher(double *place, const kerrspin_measurement *fisher)
 {
     const size_t chi = KERRSPIN_PARAMETER_CHI;
     const double first[] = {fisher->value[KERRSPIN_PARAMETER_P],
-                            fisher->duration_seconds,
-                            fisher->snr,
-                            fisher->distance_gpc,
+                            fisher->info.duration_seconds,
+                            fisher->info.snr,
+                            fisher->info.distance_gpc,
                             fisher->sigma[chi],
-                            fisher->sigma_chi_error,
-                            fisher->mismatch,
-                            fisher->residual_mismatch,
-                            fisher->bias_is_linear};
+                            fisher->info.sigma_chi_error,
+                            fisher->info.mismatch,
+                            fisher->info.residual_mismatch,
+                            fisher->info.bias_is_linear};
     place = put(place, first, KS_COUNT(first));
     for (int i = 0; i < 2; i++) {
         const double *list = i ? fisher->bias : fisher->sigma;
-        place = put(put(place, list, chi), list + chi + 1, KERRSPIN_PARAMETERS - chi - 1);
+        place = put(put(place, list, chi), list + chi + 1, KS_PARAMETERS - chi - 1);
     }
 }
 
@@ -160,21 +161,22 @@ static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *readi
     options.may_build = point->may_build;
     options.threads =
         point->may_build ? options.threads : 1; /* or else the points share the threads */
-    kerrspin_problem problem;
+    ks_problem problem;
     kerrspin_inspiral inspiral = {0};
     kerrspin_table *table = NULL;
-    kerrspin_fisher *fisher = NULL;
+    kerrspin_measurement *fisher = NULL;
     kerrspin_status status = solve_point(point, true, &problem, &inspiral, &table, reading, error);
     if (status == KERRSPIN_OK)
-        status = kerrspin_fisher_solve(table, &problem, view, point->noise, &options, NULL, &fisher,
-                                       error);
+        status = ks_measurement_solve(table, &problem, view, point->noise, &options, NULL, &fisher,
+                                      error);
     if (status == KERRSPIN_OK) {
         put_fisher(reading->values, fisher);
         reading->remarks.needs_fluxes |=
             fisher->left_out >> KERRSPIN_PARAMETER_A & 1 && table->layout != KS_SLICE;
-        reading->remarks.partly_unheard = fisher->unheard_share > KERRSPIN_NOTICEABLE_UNHEARD_SHARE;
+        reading->remarks.partly_unheard =
+            fisher->info.unheard_share > KERRSPIN_NOTICEABLE_UNHEARD_SHARE;
     }
-    kerrspin_fisher_free(fisher);
+    kerrspin_measurement_free(fisher);
     kerrspin_inspiral_free(&inspiral);
     kerrspin_table_free(table);
     return status;

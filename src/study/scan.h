@@ -19,8 +19,13 @@ typedef struct {
     size_t columns; /* the scanned keys, then what was measured */
     double *values; /* column by column */
     const char **text[KS_TEXTS];
+    ks_remarks *remarks;
 } ks_scan;
 
-kerrspin_status ks_scan_write(const ks_scan *scan, const char *path, kerrspin_error *error);
+/* A point that fails keeps its row and its reason. Free the scan whatever the status. */
+kerrspin_status ks_scan_solve(const kerrspin_config *config, const kerrspin_observer *observer,
+                              ks_scan *scan, kerrspin_error *error);
+kerrspin_scan_summary ks_scan_summarise(const ks_scan *scan);
+void ks_scan_free(ks_scan *scan);
 
 #endif

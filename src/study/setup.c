@@ -1,14 +1,25 @@
 #include "study/setup.h"
 
-#include "inspiral/problem.h"
 #include "orbit/elements.h"
 
 ks_numbers ks_numbers_from(const kerrspin_config *config)
 {
-    ks_numbers numbers;
+    ks_numbers numbers = {.turned = false};
     for (ks_key key = 0; key < KEY_COUNT; key++)
         numbers.of[key] = config->setting[key].numbers ? config->setting[key].numbers[0] : NAN;
     return numbers;
+}
+
+ks_numbers ks_numbers_upright(const ks_numbers *numbers)
+{
+    static const ks_key reversed[] = {KEY_A, KEY_X, KEY_Y, KEY_THETA_MIN, KEY_LZ, KEY_OMEGA_PHI};
+    ks_numbers upright = *numbers;
+    if (!(numbers->of[KEY_A] < 0))
+        return upright;
+    for (size_t i = 0; i < KS_COUNT(reversed); i++)
+        upright.of[reversed[i]] *= -1;
+    upright.turned = true;
+    return upright;
 }
 
 kerrspin_status ks_numbers_put(ks_numbers *numbers, ks_key key, double value, kerrspin_error *error)
@@ -95,7 +106,7 @@ kerrspin_status ks_setup_require_problem(const ks_numbers *numbers, kerrspin_err
 
 kerrspin_elements ks_setup_shape(const ks_numbers *numbers)
 {
-    const kerrspin_problem usual = kerrspin_problem_default();
+    const ks_problem usual = ks_problem_default();
     const double *of = numbers->of, other_x = isnan(of[KEY_Y]) ? sin(of[KEY_THETA_MIN]) : of[KEY_Y];
     return (kerrspin_elements){of[KEY_A], 0, ks_numbers_or(numbers, KEY_E, usual.e),
                                ks_numbers_or(numbers, KEY_X, isnan(other_x) ? usual.x : other_x)};
@@ -124,6 +135,7 @@ kerrspin_status ks_setup_orbit(const ks_numbers *numbers, kerrspin_elements *orb
     const ks_key way = ks_start_key(numbers);
     KS_TRY(ks_setup_require_orbit(numbers, error));
     *orbit = ks_setup_shape(numbers);
+    KS_TRY(ks_shape_check(orbit->a, orbit->e, orbit->x, error));
     if (way == KEY_ENERGY)
         return kerrspin_elements_from_constants(orbit->a, of[KEY_ENERGY], of[KEY_LZ], of[KEY_Q],
                                                 orbit, error);
@@ -139,23 +151,46 @@ kerrspin_status ks_setup_orbit(const ks_numbers *numbers, kerrspin_elements *orb
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_setup_problem(const kerrspin_config *config, const ks_numbers *numbers,
-                                 kerrspin_problem *problem, ks_key *culprit, kerrspin_error *error)
+/* orbit.phases, but for those that have FastEMRIWaveforms' names. Its azimuthal phase grows along
+ * the orbit, so where x < 0 it is minus ours. */
+static void set_phases(const kerrspin_config *config, const ks_numbers *numbers,
+                       ks_problem *problem)
 {
+    const double *phases = config->setting[KEY_PHASES].numbers;
+    problem->phase[0] = ks_numbers_or(numbers, KEY_PHI_R0, phases[0]);
+    problem->phase[1] = ks_numbers_or(numbers, KEY_PHI_THETA0, phases[1]);
+    problem->phase[2] = numbers->turned ? 0 - phases[2] : phases[2];
+    if (!isnan(numbers->of[KEY_PHI_PHI0]))
+        problem->phase[2] = (problem->x < 0 ? -1 : 1) * numbers->of[KEY_PHI_PHI0];
+}
+
+kerrspin_status ks_setup_problem(const kerrspin_config *config, const ks_numbers *given,
+                                 ks_problem *problem, ks_key *culprit, kerrspin_error *error)
+{
+    const ks_numbers upright = ks_numbers_upright(given), *numbers = &upright;
     const double *of = numbers->of;
     *culprit = ks_start_key(numbers);
     KS_TRY(ks_setup_require_problem(numbers, error));
     kerrspin_elements orbit = ks_setup_shape(numbers);
     if (!starts_by_time(numbers))
         KS_TRY(ks_setup_orbit(numbers, &orbit, error));
-    const double usual_mass_ratio = 1e-5,
-                 mu = ks_numbers_or(numbers, KEY_MU, usual_mass_ratio * of[KEY_M]);
-    const double seconds = kerrspin_slow_time_seconds(of[KEY_M], mu);
+    if (numbers->turned && fabs(orbit.x) != 1) {
+        *culprit = KEY_A;
+        return KS_REFUSE(error,
+                         "binary.a = %.15g needs an equatorial orbit; retrograde orbits have x < 0 "
+                         "here, so the same orbit is a = %.15g with the sign of x reversed",
+                         -orbit.a, orbit.a);
+    }
+    const double usual_mass_ratio = 1e-5, redshift = ks_numbers_or(numbers, KEY_REDSHIFT, 0);
+    const double M = (1 + redshift) * of[KEY_M],
+                 mu = (1 + redshift) * ks_numbers_or(numbers, KEY_MU, usual_mass_ratio * of[KEY_M]);
+    const double seconds = kerrspin_slow_time_seconds(M, mu);
     const double year = KERRSPIN_YEAR_SECONDS / seconds;
     const double duration = fmin(of[KEY_STOP_SLOW_TIME], of[KEY_STOP_YEARS] * year);
 
-    *problem = kerrspin_problem_default();
-    problem->M = of[KEY_M];
+    *problem = ks_problem_default();
+    problem->M = M;
+    problem->redshift = redshift;
     problem->mu = mu;
     problem->chi = of[KEY_CHI];
     problem->a = orbit.a;
@@ -175,10 +210,9 @@ kerrspin_status ks_setup_problem(const kerrspin_config *config, const ks_numbers
     problem->samples = (size_t)of[KEY_SAMPLES];
     problem->step = ks_numbers_or(numbers, KEY_STEP, 0) / seconds;
     problem->self_force = of[KEY_SELF_FORCE] != 0;
-    for (int i = 0; i < 3; i++) {
-        problem->phase[i] = config->setting[KEY_PHASES].numbers[i];
+    set_phases(config, numbers, problem);
+    for (int i = 0; i < 3; i++)
         problem->harmonic[i] = (int)config->setting[KEY_HARMONIC].numbers[i];
-    }
     const bool wrong_side =
         problem->stop.p > 0 && problem->backward == (problem->stop.p < problem->p);
     *culprit = problem->mu > problem->M ? KEY_MU : wrong_side ? KEY_STOP_P : *culprit;

@@ -3,13 +3,19 @@
 #define KS_SETUP_H
 
 #include "config/config.h"
+#include "inspiral/problem.h"
 
 /* A config's single numbers, which a scan varies. NaN where a key has no value. */
 typedef struct {
     double of[KEY_COUNT];
+    bool turned; /* by ks_numbers_upright() */
 } ks_numbers;
 
 ks_numbers ks_numbers_from(const kerrspin_config *config);
+
+/* FastEMRIWaveforms writes a retrograde equatorial orbit with a < 0. This turns such a source
+ * upside down, about the axis phi = 0, and leaves any other as it is. */
+ks_numbers ks_numbers_upright(const ks_numbers *numbers);
 
 /* Checks the value, and drops those that it conflicts with. Put mu first. */
 kerrspin_status ks_numbers_put(ks_numbers *numbers, ks_key key, double value,
@@ -35,7 +41,7 @@ kerrspin_status ks_setup_orbit(const ks_numbers *numbers, kerrspin_elements *orb
 
 /* Leaves out the list of output times. Where mu is to be solved for, or x together with p, it holds
  * a first guess. On failure `*culprit` is the key to blame. */
-kerrspin_status ks_setup_problem(const kerrspin_config *config, const ks_numbers *numbers,
-                                 kerrspin_problem *problem, ks_key *culprit, kerrspin_error *error);
+kerrspin_status ks_setup_problem(const kerrspin_config *config, const ks_numbers *given,
+                                 ks_problem *problem, ks_key *culprit, kerrspin_error *error);
 
 #endif

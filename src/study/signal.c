@@ -1,33 +1,57 @@
 #include "study/signal.h"
 
-#include "detector/parameters.h"
+#include "inference/integrals.h"
+#include "study/cosmology.h"
 
-#include <math.h>
 #include <stdlib.h>
+
+static kerrspin_status find_distance(const ks_numbers *numbers, double *gpc, kerrspin_error *error)
+{
+    const double redshift = numbers->of[KEY_REDSHIFT];
+    *gpc = ks_numbers_or(numbers, KEY_DISTANCE, 1);
+    if (isnan(redshift) || !isnan(numbers->of[KEY_DISTANCE]) || !isnan(numbers->of[KEY_SNR]))
+        return KERRSPIN_OK;
+    if (redshift == 0)
+        return KS_REFUSE(error, "binary.redshift = 0 gives no distance; add waveform.distance_gpc");
+    return ks_luminosity_distance(redshift, gpc, error);
+}
 
 kerrspin_status ks_setup_view(const ks_numbers *numbers, kerrspin_view *view, kerrspin_error *error)
 {
     const double *of = numbers->of;
     *view = (kerrspin_view){ks_numbers_or(numbers, KEY_THETA, KERRSPIN_DEFAULT_THETA),
-                            ks_numbers_or(numbers, KEY_PHI, 0), 0, of[KEY_DISTANCE]};
-    if (isnan(of[KEY_QS]) && isnan(of[KEY_PHIS]) && isnan(of[KEY_QK]) && isnan(of[KEY_PHIK]))
-        return KERRSPIN_OK;
-    *view = kerrspin_view_from_ecliptic(of[KEY_QS], of[KEY_PHIS], of[KEY_QK], of[KEY_PHIK],
-                                        of[KEY_DISTANCE]);
-    return ks_numbers_require(numbers, KEY_QS, KEY_PHIK, error);
+                            .phi = ks_numbers_or(numbers, KEY_PHI, 0)};
+    if (!(isnan(of[KEY_QS]) && isnan(of[KEY_PHIS]) && isnan(of[KEY_QK]) && isnan(of[KEY_PHIK]))) {
+        KS_TRY(ks_numbers_require(numbers, KEY_QS, KEY_PHIK, error));
+        *view = kerrspin_view_from_ecliptic(of[KEY_QS], of[KEY_PHIS], of[KEY_QK], of[KEY_PHIK], 0);
+    }
+    if (ks_numbers_upright(numbers).turned) {
+        view->theta = fmax(M_PI - view->theta, 0);
+        view->phi = -view->phi;
+    }
+    return find_distance(numbers, &view->distance_gpc, error);
 }
 
-kerrspin_status ks_setup_noise(const kerrspin_config *config, kerrspin_noise **noise,
-                               kerrspin_error *error)
+kerrspin_status kerrspin_config_view(const kerrspin_config *config, kerrspin_view *view,
+                                     kerrspin_error *error)
 {
-    const char *path = config->setting[KEY_NOISE].text;
-    const bool lisa = ks_key_is_word(KEY_NOISE, path);
-    const kerrspin_status status =
-        lisa ? kerrspin_noise_lisa(ks_config_number(config, KEY_FOREGROUND), noise, error)
-             : kerrspin_noise_read(path, noise, error);
+    const ks_numbers numbers = ks_numbers_from(config);
+    return ks_setup_view(&numbers, view, error);
+}
+
+kerrspin_status ks_setup_noise(const kerrspin_config *config, const kerrspin_observer *observer,
+                               kerrspin_noise **noise, kerrspin_error *error)
+{
+    kerrspin_noise_options options = KERRSPIN_NOISE_OPTIONS_INIT;
+    options.name = config->setting[KEY_NOISE].text;
+    options.kind = (kerrspin_noise_kind)ks_config_choice(config, KEY_NOISE_KIND);
+    if (ks_config_has(config, KEY_FOREGROUND))
+        options.foreground_years = ks_config_number(config, KEY_FOREGROUND);
+    const kerrspin_status status = kerrspin_noise_open(&options, observer, noise, error);
+    const bool named = ks_key_is_word(KEY_NOISE, options.name);
     if (status != KERRSPIN_OK) {
-        ks_prefix(error, "%s", lisa ? "detector" : "detector.noise");
-        ks_config_blame(config, lisa ? KEY_FOREGROUND : KEY_NOISE, error);
+        ks_prefix(error, "%s", named ? "detector" : "detector.noise");
+        ks_config_blame(config, named ? KEY_FOREGROUND : KEY_NOISE, error);
     }
     return status;
 }
@@ -41,24 +65,43 @@ kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers 
     options->threads = (int)numbers->of[KEY_THREADS];
     options->snr = ks_numbers_or(numbers, KEY_SNR, 0);
     options->may_build = numbers->of[KEY_BUILD] != 0;
-    if (ks_config_has(config, KEY_MODES))
-        return KS_REFUSE(error, "a Fisher matrix takes every mode that matters, up to "
-                                "waveform.max_l; leave out waveform.modes");
+    const bool spherical_cut = options->max_l && ks_config_choice(config, KEY_HARMONICS);
+    const ks_key unwanted = ks_config_has(config, KEY_MODES)   ? KEY_MODES
+                            : ks_config_has(config, KEY_MAX_N) ? KEY_MAX_N
+                                                               : KEY_HARMONICS;
+    if (unwanted != KEY_HARMONICS || spherical_cut)
+        return KS_REFUSE(error,
+                         "a Fisher matrix takes every mode that matters, up to waveform.max_l; "
+                         "leave out %s",
+                         ks_key_about(unwanted)->name);
     const char *fixed = config->setting[KEY_FIXED].text;
     return kerrspin_parameters_parse(fixed ? fixed : "", &options->fixed, error);
 }
 
-void ks_signal_adjust(kerrspin_problem *problem)
+void ks_signal_adjust(ks_problem *problem)
 {
     problem->gauge = KERRSPIN_SHIFTED;
     problem->step = 0;
     problem->samples = 101; /* for the warnings, which look at 0.99 of the run */
 }
 
-static kerrspin_status solve_waveform(const kerrspin_config *config,
-                                      const kerrspin_observer *observer, ks_signal *signal,
-                                      kerrspin_error *error)
+kerrspin_status ks_signal_source(const kerrspin_config *config, const kerrspin_noise *noise,
+                                 const kerrspin_observer *observer, kerrspin_source **source,
+                                 kerrspin_error *error)
 {
+    kerrspin_source_options options = KERRSPIN_SOURCE_OPTIONS_INIT;
+    kerrspin_view view;
+    options.noise = noise;
+    *source = NULL;
+    KS_TRY(kerrspin_config_view(config, &view, error));
+    return ks_source_solve(config, &options, ks_signal_adjust, observer, source, error);
+}
+
+static kerrspin_status solve_waveform(const kerrspin_source *source, const kerrspin_strain *plan,
+                                      const kerrspin_observer *observer,
+                                      kerrspin_waveform **waveform, kerrspin_error *error)
+{
+    const kerrspin_config *config = source->config;
     const ks_setting *list = &config->setting[KEY_MODES];
     kerrspin_mode_index *modes = calloc(list->count / 4 + 1, sizeof *modes);
     if (!modes)
@@ -67,80 +110,86 @@ static kerrspin_status solve_waveform(const kerrspin_config *config,
         const double *of = list->numbers + 4 * i;
         modes[i] = (kerrspin_mode_index){(int)of[0], (int)of[1], (int)of[2], (int)of[3]};
     }
-    const kerrspin_waveform_options options = {sizeof options,
-                                               ks_config_number(config, KEY_MISMATCH),
-                                               (int)ks_config_number(config, KEY_MAX_L),
-                                               (int)ks_config_number(config, KEY_THREADS),
-                                               list->numbers ? modes : NULL,
-                                               list->count / 4,
-                                               ks_config_number(config, KEY_MIRROR_MODES) != 0};
+    const kerrspin_waveform_options options = {
+        .size = sizeof options,
+        .tolerance = ks_config_number(config, KEY_MISMATCH),
+        .max_l = (int)ks_config_number(config, KEY_MAX_L),
+        .threads = (int)ks_config_number(config, KEY_THREADS),
+        .modes = list->numbers ? modes : NULL,
+        .mode_count = list->count / 4,
+        .mirror_modes = ks_config_number(config, KEY_MIRROR_MODES) != 0,
+        .plan = plan,
+        .max_n = ks_config_has(config, KEY_MAX_N) ? (int)ks_config_number(config, KEY_MAX_N) : -1,
+        .spherical = ks_config_choice(config, KEY_HARMONICS),
+        .from_earliest = ks_config_number(config, KEY_FROM_EARLIEST) != 0};
     const kerrspin_status status =
-        kerrspin_waveform_solve(signal->run.table, kerrspin_run_problem(&signal->run), &options,
-                                observer, &signal->waveform, error);
+        ks_waveform_solve(source->table, &source->problem, &options, observer, waveform, error);
     free(modes);
     return status;
 }
 
-/* The distance at which the source has detector.snr. */
-static kerrspin_status find_distance(const kerrspin_config *config, const ks_numbers *numbers,
-                                     ks_signal *signal, kerrspin_error *error)
+/* The caller's noise, or else the config's, which `*opened` then has to free. */
+static kerrspin_status noise_of(const kerrspin_source *source, const kerrspin_observer *observer,
+                                const kerrspin_noise **noise, kerrspin_noise **opened,
+                                kerrspin_error *error)
 {
-    kerrspin_fisher_options options;
-    kerrspin_noise *noise;
-    KS_TRY(ks_setup_fisher(config, numbers, &options, error));
-    KS_TRY(ks_setup_noise(config, &noise, error));
-    options.fixed = KS_ALL_PARAMETERS;
-    const kerrspin_status status =
-        kerrspin_fisher_solve(signal->run.table, kerrspin_run_problem(&signal->run), signal->view,
-                              noise, &options, NULL, &signal->fisher, error);
-    kerrspin_noise_free(noise);
-    if (status == KERRSPIN_OK)
-        signal->view.distance_gpc = signal->fisher->distance_gpc;
-    else
+    *opened = NULL;
+    if (!source->noise)
+        KS_TRY(ks_setup_noise(source->config, observer, opened, error));
+    *noise = source->noise ? source->noise : *opened;
+    return KERRSPIN_OK;
+}
+
+/* Moves the observer to where the waveform has detector.snr. */
+static kerrspin_status meet_snr(const kerrspin_source *source, const kerrspin_waveform *waveform,
+                                const kerrspin_observer *observer, kerrspin_view *view,
+                                kerrspin_error *error)
+{
+    const kerrspin_noise *noise;
+    kerrspin_noise *opened;
+    double snr = 0;
+    KS_TRY(noise_of(source, observer, &noise, &opened, error));
+    const kerrspin_status status = ks_snr_solve(waveform, *view, noise, observer, &snr, error);
+    kerrspin_noise_free(opened);
+    view->distance_gpc *= snr / ks_config_number(source->config, KEY_SNR);
+    if (status != KERRSPIN_OK)
         ks_prefix(error, "detector.snr");
     return status;
 }
 
-kerrspin_status ks_signal_solve_strain(const kerrspin_config *config, const char *path,
-                                       const kerrspin_observer *observer, ks_signal *signal,
-                                       kerrspin_error *error)
+kerrspin_status kerrspin_source_waveform(const kerrspin_source *source, const kerrspin_strain *plan,
+                                         const kerrspin_observer *observer,
+                                         kerrspin_waveform **waveform, kerrspin_view *view,
+                                         kerrspin_error *error)
 {
-    *signal = (ks_signal){0};
-    const ks_numbers numbers = ks_numbers_from(config);
-    KS_TRY(ks_setup_view(&numbers, &signal->view, error));
-    KS_TRY(ks_run_solve(config, observer, ks_signal_adjust, &signal->run, error));
-    KS_TRY(ks_signal_announce_size(signal, config, path, observer, error));
-    if (ks_config_has(config, KEY_SNR))
-        KS_TRY(find_distance(config, &numbers, signal, error));
-    KS_TRY(solve_waveform(config, observer, signal, error));
-    return kerrspin_strain_plan(signal->waveform, signal->view, numbers.of[KEY_WAVE_STEP], observer,
-                                &signal->strain, error);
-}
-
-kerrspin_status ks_signal_solve_fisher(const kerrspin_config *config,
-                                       const kerrspin_observer *observer, ks_signal *signal,
-                                       kerrspin_error *error)
-{
-    *signal = (ks_signal){0};
-    const ks_numbers numbers = ks_numbers_from(config);
-    kerrspin_fisher_options options;
-    kerrspin_noise *noise;
-    KS_TRY(ks_setup_view(&numbers, &signal->view, error));
-    KS_TRY(ks_setup_fisher(config, &numbers, &options, error));
-    KS_TRY(ks_setup_noise(config, &noise, error));
-    kerrspin_status status = ks_run_solve(config, observer, ks_signal_adjust, &signal->run, error);
-    if (status == KERRSPIN_OK)
-        status =
-            kerrspin_fisher_solve(signal->run.table, kerrspin_run_problem(&signal->run),
-                                  signal->view, noise, &options, observer, &signal->fisher, error);
-    kerrspin_noise_free(noise);
+    *waveform = NULL;
+    KS_TRY(kerrspin_config_view(source->config, view, error));
+    KS_TRY(solve_waveform(source, plan, observer, waveform, error));
+    const kerrspin_status status = ks_config_has(source->config, KEY_SNR)
+                                       ? meet_snr(source, *waveform, observer, view, error)
+                                       : KERRSPIN_OK;
+    if (status != KERRSPIN_OK) {
+        kerrspin_waveform_free(*waveform);
+        *waveform = NULL;
+    }
     return status;
 }
 
-void ks_signal_free(ks_signal *signal)
+kerrspin_status kerrspin_source_measure(const kerrspin_source *source,
+                                        const kerrspin_observer *observer,
+                                        kerrspin_measurement **measurement, kerrspin_error *error)
 {
-    kerrspin_strain_free(signal->strain);
-    kerrspin_waveform_free(signal->waveform);
-    kerrspin_fisher_free(signal->fisher);
-    kerrspin_run_free(&signal->run);
+    const ks_numbers numbers = ks_numbers_from(source->config);
+    kerrspin_view view;
+    kerrspin_fisher_options options;
+    const kerrspin_noise *noise;
+    kerrspin_noise *opened;
+    *measurement = NULL;
+    KS_TRY(ks_setup_view(&numbers, &view, error));
+    KS_TRY(ks_setup_fisher(source->config, &numbers, &options, error));
+    KS_TRY(noise_of(source, observer, &noise, &opened, error));
+    const kerrspin_status status = ks_measurement_solve(
+        source->table, &source->problem, view, noise, &options, observer, measurement, error);
+    kerrspin_noise_free(opened);
+    return status;
 }

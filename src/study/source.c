@@ -1,115 +1,178 @@
 #include "study/source.h"
 
-#include "inspiral/errors.h"
-#include "inspiral/track.h"
+#include "inspiral/inspiral.h"
+#include "inspiral/warnings.h"
 
-kerrspin_status ks_tables_open(const kerrspin_config *config, const ks_numbers *numbers,
-                               const kerrspin_observer *observer, ks_tables *tables,
-                               kerrspin_error *error)
+#include <stdlib.h>
+
+static kerrspin_status solve_with_times(const ks_tables *tables, const ks_numbers *numbers,
+                                        kerrspin_source *source, kerrspin_error *error)
 {
-    const char *path = config->setting[KEY_TABLE].text;
-    *tables = (ks_tables){.tolerance = numbers->of[KEY_TOLERANCE],
-                          .order = ks_numbers_or(numbers, KEY_ORDER, 0),
-                          .observer = observer};
-    if (ks_key_is_word(KEY_TABLE, path)) {
-        const kerrspin_catalog_options options = {tables->tolerance, (int)tables->order,
-                                                  (int)numbers->of[KEY_THREADS]};
-        return kerrspin_catalog_open(&options, observer, &tables->catalog, error);
-    }
+    const ks_setting *seconds = &source->config->setting[KEY_TIMES];
+    ks_problem problem = source->problem;
+    double *times = calloc(seconds->count + 1, sizeof *times);
+    if (!times)
+        return KS_NO_MEMORY(error);
+    for (size_t i = 0; i < seconds->count; i++)
+        times[i] = seconds->numbers[i] / kerrspin_slow_time_seconds(problem.M, problem.mu);
+    problem.times = times;
+    problem.time_count = seconds->count;
     const kerrspin_status status =
-        kerrspin_table_open(path, (int)tables->order, &tables->table, error);
-    if (status != KERRSPIN_OK) {
-        ks_prefix(error, "forcing.table");
-        ks_config_blame(config, KEY_TABLE, error);
-    }
+        ks_tables_solve(tables, numbers, numbers->of[KEY_BUILD] != 0, &problem, &source->inspiral,
+                        &source->table, error);
+    free(times);
     return status;
 }
 
-void ks_tables_close(ks_tables *tables)
+static void warn_of_unreached_times(const kerrspin_config *config, const kerrspin_track *track,
+                                    const kerrspin_observer *observer)
 {
-    kerrspin_table_free(tables->table);
-    kerrspin_catalog_free(tables->catalog);
-    *tables = (ks_tables){0};
+    const ks_setting *seconds = &config->setting[KEY_TIMES];
+    const double end = track->samples[track->count - 1].t_seconds;
+    size_t beyond = 0;
+    for (size_t i = 0; i < seconds->count; i++)
+        beyond += seconds->numbers[i] / end > 1 + 1e-12;
+    if (beyond > 0)
+        ks_note(observer, "warning: %zu of the output times lie past the run's end, at %.10g s",
+                beyond, end);
 }
 
-kerrspin_status ks_tables_solve(const ks_tables *tables, const ks_numbers *numbers, bool may_build,
-                                const kerrspin_problem *problem, kerrspin_inspiral *inspiral,
-                                kerrspin_table **table, kerrspin_error *error)
+static void warn(const kerrspin_source *source, bool automatic, const kerrspin_observer *observer)
 {
-    kerrspin_solve_options options = KERRSPIN_SOLVE_OPTIONS_INIT;
-    options.may_build = may_build;
-    options.phase_tolerance = ks_numbers_or(numbers, KEY_PHASE_TOLERANCE, 0);
-    if (tables->catalog)
-        return kerrspin_catalog_solve_with(tables->catalog, problem, &options, inspiral, table,
-                                           error);
-    *inspiral = (kerrspin_inspiral){0};
-    KS_TRY(kerrspin_table_at_spin(tables->table, problem->a, table, error));
-    return kerrspin_inspiral_solve(*table, problem, inspiral, error);
+    const kerrspin_config *config = source->config;
+    const double tolerance = ks_config_number(config, KEY_PHASE_TOLERANCE);
+    const double estimate = ks_largest_phase_error(&source->inspiral);
+    if (config->few_masses)
+        ks_note(observer, "%s", ks_few_mass_note);
+    warn_of_unreached_times(config, &source->inspiral.reference, observer);
+    ks_inspiral_warn(&source->inspiral, &source->problem, observer);
+    const bool refines = automatic && ks_config_number(config, KEY_BUILD) != 0;
+    if (tolerance > 0 && estimate > tolerance && !refines)
+        ks_note(
+            observer,
+            "warning: the phases are good to %.2g rad; to reach forcing.phase_tolerance = %g takes "
+            "forcing.table = \"auto\" and forcing.build = true",
+            estimate, tolerance);
 }
 
-/* The reference's start and duration, to the separatrix. */
-static kerrspin_status solve_lifetime(const ks_tables *tables, ks_numbers numbers, bool may_build,
-                                      kerrspin_problem problem, double *p, double *seconds,
+static void describe(kerrspin_source *source)
+{
+    const ks_problem *at = &source->problem;
+    const double mu = ks_config_number(source->config, KEY_MU);
+    source->info = (kerrspin_source_info){&source->inspiral,
+                                          source->table,
+                                          ks_config_number(source->config, KEY_M),
+                                          mu > 0 ? mu : at->mu / (1 + at->redshift),
+                                          at->redshift,
+                                          at->a,
+                                          at->chi,
+                                          at->p,
+                                          at->e,
+                                          at->x,
+                                          source->resonances.count};
+}
+
+static kerrspin_status solve(const ks_tables *tables, const ks_numbers *numbers,
+                             const kerrspin_source_options *options, void (*adjust)(ks_problem *),
+                             kerrspin_source *source, kerrspin_error *error)
+{
+    ks_problem *problem = &source->problem;
+    ks_key culprit;
+    KS_TRY(ks_tables_pose(tables, source->config, numbers, numbers->of[KEY_BUILD] != 0, problem,
+                          &culprit, error));
+    problem->chi *= options->chi_factor;
+    problem->samples = options->solver_steps ? 0 : problem->samples;
+    problem->phase_shifts = options->phase_shifts;
+    problem->spinning = options->spinning;
+    problem->error_estimate = options->error_estimate;
+    if (adjust)
+        adjust(problem);
+    KS_TRY(solve_with_times(tables, numbers, source, error));
+    problem->p = source->inspiral.p0;
+    problem->plunge_slow_time = 0;
+    if (options->resonances)
+        KS_TRY(ks_crossings_find(source->table, problem, &source->resonances, error));
+    describe(source);
+    return KERRSPIN_OK;
+}
+
+/* Puts the config's file and line before a failure. */
+static kerrspin_status open_and_solve(const kerrspin_source_options *options,
+                                      void (*adjust)(ks_problem *),
+                                      const kerrspin_observer *observer, kerrspin_source *source,
                                       kerrspin_error *error)
 {
-    numbers.of[KEY_PHASE_TOLERANCE] = NAN;
-    problem.stop.slow_time = problem.stop.p = problem.step = problem.chi = 0;
-    problem.spinning = problem.error_estimate = false;
-    problem.samples = 2;
-    kerrspin_inspiral inspiral;
-    kerrspin_table *table = NULL;
-    kerrspin_status status =
-        ks_tables_solve(tables, &numbers, may_build, &problem, &inspiral, &table, error);
-    if (status == KERRSPIN_OK && inspiral.reference.stop != KERRSPIN_STOP_SEPARATRIX)
-        status = KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE,
-                         "the time to plunge is not known: the inspiral %s",
-                         inspiral.reference.stop_message);
-    if (status == KERRSPIN_OK) {
-        *p = inspiral.p0;
-        *seconds = ks_track_end(&inspiral.reference)->t_seconds;
+    const kerrspin_config *config = source->config;
+    const ks_numbers numbers = ks_numbers_from(config);
+    ks_key culprit;
+    kerrspin_status status = ks_setup_problem(config, &numbers, &source->problem, &culprit, error);
+    if (status != KERRSPIN_OK) {
+        ks_config_blame(config, culprit, error);
+        return status;
     }
-    kerrspin_inspiral_free(&inspiral);
-    kerrspin_table_free(table);
+    ks_tables tables;
+    const kerrspin_status opened =
+        ks_tables_open(config, &numbers, options, observer, &tables, error);
+    const bool automatic = tables.catalog;
+    status =
+        opened == KERRSPIN_OK ? solve(&tables, &numbers, options, adjust, source, error) : opened;
+    ks_tables_close(&tables);
+    KS_TRY(opened);
+    if (status == KERRSPIN_OK)
+        warn(source, automatic, observer);
+    else if (status == KERRSPIN_OUTSIDE_TABLE)
+        ks_config_blame(config, culprit, error);
+    else if (config->path)
+        ks_prefix(error, "%s", config->path);
     return status;
 }
 
-kerrspin_status ks_tables_pose(const ks_tables *tables, const kerrspin_config *config,
-                               const ks_numbers *numbers, bool may_build, kerrspin_problem *problem,
-                               ks_key *culprit, kerrspin_error *error)
+kerrspin_status ks_source_solve(const kerrspin_config *config,
+                                const kerrspin_source_options *options,
+                                void (*adjust)(ks_problem *), const kerrspin_observer *observer,
+                                kerrspin_source **source, kerrspin_error *error)
 {
-    KS_TRY(ks_setup_problem(config, numbers, problem, culprit, error));
-    const bool find_mu = isnan(numbers->of[KEY_MU]);
-    if (!find_mu && (isnan(numbers->of[KEY_Y]) || problem->plunge_slow_time == 0))
-        return KERRSPIN_OK;
-    if (problem->backward)
-        return KS_REFUSE(error, "a backward run takes binary.mu, not a time to plunge");
-    /* Only other 1PA terms make the slow time depend on mu, and x hardly depends on p, so each
-     * round gains two digits or more. */
-    const int most_rounds = 10;
-    const double settled = 1e-9;
-    ks_numbers known = *numbers;
-    for (int round = 0; round < most_rounds; round++) {
-        double p = 0, seconds = 0, change;
-        KS_TRY(solve_lifetime(tables, known, may_build, *problem, &p, &seconds, error));
-        if (find_mu) {
-            known.of[KEY_MU] =
-                problem->mu * seconds / (numbers->of[KEY_YEARS_TO_PLUNGE] * KERRSPIN_YEAR_SECONDS);
-            change = known.of[KEY_MU] / problem->mu - 1;
-            known.of[KEY_YEARS_TO_PLUNGE] = NAN;
-            if (known.of[KEY_MU] > problem->M)
-                return KS_REFUSE(error,
-                                 "a plunge in %g years from this orbit needs mu = %.4g, above M",
-                                 numbers->of[KEY_YEARS_TO_PLUNGE], known.of[KEY_MU]);
-        } else {
-            kerrspin_elements orbit;
-            KS_TRY(kerrspin_elements_from_Y(problem->a, p, problem->e, numbers->of[KEY_Y], &orbit,
-                                            error));
-            change = orbit.x - problem->x;
-            known.of[KEY_X] = orbit.x;
-        }
-        KS_TRY(ks_setup_problem(config, &known, problem, culprit, error));
-        if (fabs(change) < settled)
-            break;
-    }
-    return KERRSPIN_OK;
+    *source = NULL;
+    kerrspin_source_options chosen = KERRSPIN_SOURCE_OPTIONS_INIT;
+    if (options)
+        KS_TRY(
+            ks_struct_copy(&chosen, options, sizeof chosen, "KERRSPIN_SOURCE_OPTIONS_INIT", error));
+    kerrspin_source *made = calloc(1, sizeof *made);
+    if (!made)
+        return KS_NO_MEMORY(error);
+    made->config = config;
+    made->noise = chosen.noise;
+    const kerrspin_status status = open_and_solve(&chosen, adjust, observer, made, error);
+    if (status == KERRSPIN_OK)
+        *source = made;
+    else
+        kerrspin_source_free(made);
+    return status;
+}
+
+kerrspin_status kerrspin_source_solve(const kerrspin_config *config,
+                                      const kerrspin_source_options *options,
+                                      const kerrspin_observer *observer, kerrspin_source **source,
+                                      kerrspin_error *error)
+{
+    return ks_source_solve(config, options, NULL, observer, source, error);
+}
+
+void kerrspin_source_free(kerrspin_source *source)
+{
+    if (!source)
+        return;
+    kerrspin_inspiral_free(&source->inspiral);
+    kerrspin_table_free(source->table);
+    free(source);
+}
+
+const kerrspin_source_info *kerrspin_source_describe(const kerrspin_source *source)
+{
+    return &source->info;
+}
+
+const kerrspin_crossing *kerrspin_source_resonance(const kerrspin_source *source, size_t index)
+{
+    return index < source->resonances.count ? &source->resonances.crossed[index] : NULL;
 }

@@ -1,43 +1,28 @@
-/* Solves what a config asks for, on its table or on the catalog. */
+/* One source from a config: its inspiral, its waveform and its measurement. */
 #ifndef KS_SOURCE_H
 #define KS_SOURCE_H
 
-#include "study/setup.h"
+#include "inspiral/history.h"
+#include "study/tables.h"
 
-typedef struct {
-    double tolerance, order;
-    kerrspin_table *table; /* one or the other */
-    kerrspin_catalog *catalog;
-    const kerrspin_observer *observer;
-} ks_tables;
-
-/* Close the tables whatever the status. */
-kerrspin_status ks_tables_open(const kerrspin_config *config, const ks_numbers *numbers,
-                               const kerrspin_observer *observer, ks_tables *tables,
-                               kerrspin_error *error);
-void ks_tables_close(ks_tables *tables);
-
-/* As kerrspin_catalog_solve_with(). */
-kerrspin_status ks_tables_solve(const ks_tables *tables, const ks_numbers *numbers, bool may_build,
-                                const kerrspin_problem *problem, kerrspin_inspiral *inspiral,
-                                kerrspin_table **table, kerrspin_error *error);
-
-/* As ks_setup_problem(), and then solves for what only an inspiral can give: mu from a start and a
- * time to plunge, or x from Y and that time. */
-kerrspin_status ks_tables_pose(const ks_tables *tables, const kerrspin_config *config,
-                               const ks_numbers *numbers, bool may_build, kerrspin_problem *problem,
-                               ks_key *culprit, kerrspin_error *error);
-
-/* What a run keeps. */
 struct kerrspin_source {
+    kerrspin_source_info info;
+    const kerrspin_config *config;
+    const kerrspin_noise *noise; /* the caller's, or NULL */
     kerrspin_table *table;
-    kerrspin_problem problem;
-    kerrspin_resonances resonances;
+    ks_problem problem; /* with whatever was solved for, and without its output times */
+    kerrspin_inspiral inspiral;
+    ks_crossings resonances;
+    struct { /* what the frozen calls point to; released/ fills it in */
+        kerrspin_problem problem;
+        kerrspin_resonances resonances;
+    } frozen;
 };
 
-/* As kerrspin_run_solve(). `adjust` may be NULL, or changes the problem before it is solved. */
-kerrspin_status ks_run_solve(const kerrspin_config *config, const kerrspin_observer *observer,
-                             void (*adjust)(kerrspin_problem *), kerrspin_run *run,
-                             kerrspin_error *error);
+/* As kerrspin_source_solve(). `adjust` may be NULL, or changes the problem before it is solved. */
+kerrspin_status ks_source_solve(const kerrspin_config *config,
+                                const kerrspin_source_options *options,
+                                void (*adjust)(ks_problem *), const kerrspin_observer *observer,
+                                kerrspin_source **source, kerrspin_error *error);
 
 #endif

@@ -1,6 +1,8 @@
 /* Chooses the kernel for this processor, and feeds it batches. */
 #include "teukolsky/kernel.h"
 
+#include "core/parallel.h"
+
 #include <kerrspin/teukolsky.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,6 +37,7 @@ kerrspin_status ks_kernel_run(const ks_kernel *kernel, bool interpolate, ks_work
                               ks_mode_result *results, kerrspin_error *error)
 {
     for (int first = 0; first < count; first += kernel->lanes) {
+        KS_TRY(ks_check_interrupt(error));
         const int size = count - first < kernel->lanes ? count - first : kernel->lanes;
         const kerrspin_status status = (interpolate ? kernel->interpolate : kernel->solve)(
             workspace, l, m, size, specs + first, results + first);

@@ -24,6 +24,10 @@ static const double curved_span = 0.5;
  * is taken to be this much above the trend. */
 static const double trend_margin = 10;
 
+/* An earlier track's modes serve while a, ln p, e and x are within the first of its own, and the
+ * length of the run, in the solver's variable, within the second. */
+static const double nearby_orbit = 0.01, nearby_length = 0.1;
+
 enum {
     PLACES = KS_SPAN_NODES - 1,
     MOST_SPANS = 64
@@ -32,6 +36,7 @@ enum {
 typedef struct {
     const ks_history *history;
     const ks_selection *selection;
+    const ks_amplitudes *earlier;
     const kerrspin_observer *observer;
     ks_amplitudes *amplitudes;
     size_t *queue, queued;
@@ -64,6 +69,22 @@ static double progress_of(const ks_amplitudes *amplitudes, size_t place)
     return ends[0] + (ends[1] - ends[0]) * sine * sine;
 }
 
+static kerrspin_status check_nearby(kerrspin_elements at, kerrspin_elements planned,
+                                    kerrspin_error *error)
+{
+    const double distance = fmax(fmax(fabs(at.a - planned.a), fabs(at.p / planned.p - 1)),
+                                 fmax(fabs(at.e - planned.e), fabs(at.x - planned.x)));
+    if (distance <= nearby_orbit && (at.e == 0) == (planned.e == 0) &&
+        (fabs(at.x) == 1) == (fabs(planned.x) == 1))
+        return KERRSPIN_OK;
+    return KS_REFUSE(
+        error,
+        "the plan is for another source: its modes are those of a = %.6g, p = %.6g, e = "
+        "%.6g, x = %.6g, where this one has a = %.6g, p = %.6g, e = %.6g, x = %.6g; they "
+        "must agree to %g, and in whether e = 0 and |x| = 1",
+        planned.a, planned.p, planned.e, planned.x, at.a, at.p, at.e, at.x, nearby_orbit);
+}
+
 static kerrspin_status solve_node(void *context, size_t index, int thread, kerrspin_error *error)
 {
     (void)thread;
@@ -78,7 +99,11 @@ static kerrspin_status solve_node(void *context, size_t index, int thread, kerrs
     const kerrspin_elements orbit = {run->history->equations.problem->a, fmin(y[0], KERRSPIN_MAX_P),
                                      fmin(fabs(y[1]), KERRSPIN_MAX_E),
                                      fabs(start[2]) == 1 ? start[2] : fmin(fmax(y[2], -1), 1)};
-    KS_TRY(ks_selection_solve(run->selection, orbit, &run->amplitudes->store[place], error));
+    const ks_multipoles *earlier = run->earlier ? &run->earlier->store[place] : NULL;
+    if (earlier)
+        KS_TRY(check_nearby(orbit, earlier->orbit, error));
+    KS_TRY(
+        ks_selection_solve(run->selection, orbit, earlier, &run->amplitudes->store[place], error));
     pthread_mutex_lock(&run->lock);
     const size_t done = ++run->done;
     ks_report_slow_progress(run->observer, run->started, done, run->queued,
@@ -138,7 +163,7 @@ static kerrspin_status measure_misfit(const solver *run, const ks_span *span, do
     for (size_t i = 0; i < KS_COUNT(angles); i++) {
         ks_voices voices;
         const kerrspin_status status =
-            ks_voices_project(span, &(ks_direction){angles[i], 0, 1, 0}, &voices, error);
+            ks_voices_project(span, &(ks_direction){angles[i], .factor = 1}, &voices, error);
         if (status == KERRSPIN_OK) {
             double power[3];
             weigh_terms(run, &voices, power);
@@ -185,16 +210,23 @@ static kerrspin_status refine(solver *run, double allowed, int threads, kerrspin
 }
 
 kerrspin_status ks_amplitudes_solve(const ks_history *history, const ks_selection *selection,
-                                    double misfit, int threads, const kerrspin_observer *observer,
-                                    ks_amplitudes *amplitudes, kerrspin_error *error)
+                                    const ks_amplitudes *earlier, double misfit, int threads,
+                                    const kerrspin_observer *observer, ks_amplitudes *amplitudes,
+                                    kerrspin_error *error)
 {
     const double whole = history->steps[history->count - 1].progress;
-    const int count = (int)fmin(fmax(ceil(fabs(whole) / longest_span), 1), MOST_SPANS);
+    const int count =
+        earlier ? earlier->count : (int)fmin(fmax(ceil(fabs(whole) / longest_span), 1), MOST_SPANS);
+    *amplitudes = (ks_amplitudes){0};
+    if (earlier && fabs(whole - earlier->spans[count - 1].progress[1]) > nearby_length)
+        return KS_REFUSE(error, "the plan is for another source: it ends at another distance from "
+                                "the separatrix");
     const size_t places = (size_t)count * PLACES + 1;
     *amplitudes = (ks_amplitudes){count, calloc((size_t)count, sizeof(ks_span)),
                                   .store = calloc(places, sizeof(ks_multipoles))};
     solver run = {history,
                   selection,
+                  earlier,
                   observer,
                   amplitudes,
                   calloc(places, sizeof(size_t)),
@@ -206,10 +238,11 @@ kerrspin_status ks_amplitudes_solve(const ks_history *history, const ks_selectio
                       : fabs(whole) < curved_span                     ? 3
                                                                       : 5;
     for (int s = 0; s < count && status == KERRSPIN_OK; s++)
-        amplitudes->spans[s] =
-            (ks_span){{whole * s / count, whole * (s + 1) / count}, .count = nodes};
+        amplitudes->spans[s] = (ks_span){{whole * s / count, whole * (s + 1) / count},
+                                         .count = earlier ? earlier->spans[s].count : nodes};
     if (status == KERRSPIN_OK)
-        status = refine(&run, misfit, threads, error);
+        status =
+            earlier ? solve_missing(&run, threads, error) : refine(&run, misfit, threads, error);
     for (size_t place = 0; place < places && status == KERRSPIN_OK; place++)
         if (amplitudes->store[place].modes > amplitudes->modes)
             amplitudes->modes = amplitudes->store[place].modes;

@@ -13,11 +13,12 @@ typedef struct {
     ks_multipoles *store; /* KS_SPAN_NODES - 1 places for each span, and one more */
 } ks_amplitudes;
 
-/* `misfit` is the share of the power that interpolation may get wrong. Free the amplitudes whatever
- * the status. */
+/* `misfit` is the share of the power that interpolation may get wrong. With `earlier`, those of a
+ * nearby track, their nodes and modes are kept instead. Free the amplitudes whatever the status. */
 kerrspin_status ks_amplitudes_solve(const ks_history *history, const ks_selection *selection,
-                                    double misfit, int threads, const kerrspin_observer *observer,
-                                    ks_amplitudes *amplitudes, kerrspin_error *error);
+                                    const ks_amplitudes *earlier, double misfit, int threads,
+                                    const kerrspin_observer *observer, ks_amplitudes *amplitudes,
+                                    kerrspin_error *error);
 void ks_amplitudes_free(ks_amplitudes *amplitudes);
 
 /* The sign of x by which a track's voices are labelled: that of its start. */

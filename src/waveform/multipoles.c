@@ -74,7 +74,7 @@ static size_t lay_out(const ks_multipole_sum *sum, ks_multipoles *multipoles)
     return total;
 }
 
-kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int channels,
+kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int channels, bool rounded,
                                         ks_multipoles *multipoles, kerrspin_error *error)
 {
     *multipoles =
@@ -86,12 +86,9 @@ kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int channels,
     if (sum->count > 0)
         qsort(sum->terms, sum->count, sizeof *sum->terms, by_rank);
     const size_t total = lay_out(sum, multipoles);
-    double complex *exact = calloc(total + 1, sizeof *exact); /* derivatives are differences */
-    multipoles->coefficients = malloc((total + 1) * sizeof *multipoles->coefficients);
-    if (!exact || !multipoles->coefficients) {
-        free(exact);
+    double complex *exact = multipoles->exact = calloc(total + 1, sizeof *exact);
+    if (!exact)
         return KS_NO_MEMORY(error);
-    }
     const ks_multipole_entry *entry = multipoles->entries;
     for (size_t i = 0; i < sum->count; i++) {
         const term *next = &sum->terms[i];
@@ -103,9 +100,14 @@ kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int channels,
         for (int j = 0; j < next->entry.count; j++)
             to[j] += sum->values[next->entry.offset + (size_t)j];
     }
-    for (size_t i = 0; i < total; i++)
+    if (!rounded)
+        return KERRSPIN_OK;
+    if (!(multipoles->coefficients = malloc((total + 1) * sizeof *multipoles->coefficients)))
+        return KS_NO_MEMORY(error);
+    for (size_t i = 0; i < total; i++) /* only now, since derivatives are differences */
         multipoles->coefficients[i] = (float complex)exact[i];
     free(exact);
+    multipoles->exact = NULL;
     return KERRSPIN_OK;
 }
 
@@ -117,7 +119,9 @@ void ks_multipole_sum_free(ks_multipole_sum *sum)
 
 void ks_multipoles_free(ks_multipoles *multipoles)
 {
+    free(multipoles->solved);
     free(multipoles->entries);
     free(multipoles->coefficients);
+    free(multipoles->exact);
     *multipoles = (ks_multipoles){0};
 }

@@ -6,6 +6,7 @@
 #include "core/error.h"
 
 #include <complex.h>
+#include <kerrspin/orbit.h>
 #include <stdint.h>
 
 enum {
@@ -61,12 +62,23 @@ typedef struct {
     size_t offset;    /* of its coefficients, channel by channel */
 } ks_multipole_entry;
 
-/* Floats keep seven digits, which is a mismatch of 1e-14. */
+/* A mode as it was solved, with its precisions in e-folds. */
+typedef struct {
+    int16_t l, m, k, n;
+    float radial_precision, polar_precision, omega, weight;
+} ks_solved_mode;
+
+/* Floats keep seven digits, which is a mismatch of 1e-14. Differences under a plan would magnify
+ * their rounding, so there `exact` takes the place of `coefficients`. */
 typedef struct {
     size_t count, modes;
     int channels, last_degree;
     ks_multipole_entry *entries; /* in order of rank */
     float complex *coefficients;
+    double complex *exact;
+    kerrspin_elements orbit;
+    size_t solved_count; /* a waveform keeps its modes, block by block, to serve as a plan */
+    ks_solved_mode *solved;
 } ks_multipoles;
 
 /* Gathers terms of any voices, in any order. */
@@ -86,7 +98,7 @@ bool ks_multipole_sum_repeat(ks_multipole_sum *sum, size_t first, size_t count, 
                              double factor);
 
 /* Adds up each voice's terms, but for those of further channels. Free both whatever the status. */
-kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int channels,
+kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int channels, bool rounded,
                                         ks_multipoles *multipoles, kerrspin_error *error);
 void ks_multipole_sum_free(ks_multipole_sum *sum);
 void ks_multipoles_free(ks_multipoles *multipoles);

@@ -1,6 +1,8 @@
 #include "waveform/selection.h"
 
+#include "orbit/kinematics.h"
 #include "teukolsky/block.h"
+#include "teukolsky/spectrum.h"
 
 #include <stdlib.h>
 
@@ -21,11 +23,13 @@ static const struct {
  * covers the cancellation in all but the faintest. */
 static const double chosen_precision = 18;
 
-typedef struct {
-    int l, m;
-    ks_mode_spec spec;
-    double weight;
-} solved_mode;
+/* A spherical harmonic takes from spheroidal ones up to this far above it, and further by the
+ * second times a omega; that leaves 1e-9 of it. */
+static const double least_reach = 8, reach_per_spheroidicity = 3;
+
+/* The grids that a mode's averages take change with the orbit, and its error jumps with them. Under
+ * a plan it is solved to this many more e-folds, which makes the jumps too small to see. */
+static const float plan_precision = 2;
 
 typedef struct {
     const ks_selection *selection;
@@ -36,7 +40,10 @@ typedef struct {
     double factor; /* that they are multiplied by */
     ks_multipole_sum sum;
     size_t modes, listed, capacity;
-    solved_mode *list; /* if derivatives are wanted */
+    ks_solved_mode *list;
+    bool listing;         /* the next modes are new, and go on the list */
+    float more_precision; /* when the list is solved again */
+    int degrees[2];       /* the least and the greatest spherical l that count */
 } collector;
 
 static double weigh(const void *context, double omega)
@@ -47,10 +54,10 @@ static double weigh(const void *context, double omega)
            (fabs(omega) * run->unit);
 }
 
-static bool list_mode(collector *run, solved_mode mode)
+static bool list_mode(collector *run, ks_solved_mode mode)
 {
     if (run->listed == run->capacity) {
-        solved_mode *list = realloc(run->list, (2 * run->listed + 256) * sizeof *list);
+        ks_solved_mode *list = realloc(run->list, (2 * run->listed + 256) * sizeof *list);
         if (!list)
             return false;
         run->list = list;
@@ -68,6 +75,8 @@ static bool keep(void *context, int l, int m, const ks_mode_spec *spec,
     /* Through x = 0 the labels change, eq. (36). */
     const bool crossed = run->geodesic->sense != selection->sense;
     const int k = spec->k - (crossed ? 2 * m * (int)selection->sense : 0), n = spec->n;
+    if (selection->max_n >= 0 && abs(n) > selection->max_n)
+        return true;
     bool mirrored;
     ks_voice voice = ks_voice_entry(m, k, n, &mirrored);
     voice.sides = (int16_t)run->sides;
@@ -79,28 +88,32 @@ static bool keep(void *context, int l, int m, const ks_mode_spec *spec,
     const dual re = dual_mul(parts[0], scale), im = dual_scale(side, dual_mul(parts[1], scale));
 
     const bool amplitude = run->channel == KS_AMPLITUDE;
-    for (int order = 0; order <= (amplitude && selection->derivatives); order++) {
-        const ks_mixing *mixing = &result->mixing;
-        double complex *values = ks_multipole_sum_add(&run->sum, voice, run->channel + order,
-                                                      mixing->first, mixing->count);
+    const ks_mixing *mixing = &result->mixing;
+    const int first = (int)fmax(mixing->first, run->degrees[0]);
+    const int count = (int)fmin(mixing->first + mixing->count - 1, run->degrees[1]) - first + 1;
+    for (int order = 0; order <= (amplitude && selection->derivatives) && count > 0; order++) {
+        double complex *values =
+            ks_multipole_sum_add(&run->sum, voice, run->channel + order, first, count);
         if (!values)
             return false;
         const double weights[2] = {!order, order ? 1 : amplitude * selection->spin};
-        for (int j = 0; j < mixing->count; j++) { /* the mirror image of eq. (35) */
-            const dual share =
-                dual_scale(side < 0 && (mixing->first + j + k) % 2 ? -1 : 1, mixing->of[j]);
+        for (int j = 0; j < count; j++) { /* the mirror image of eq. (35) */
+            const dual share = dual_scale(side < 0 && (first + j + k) % 2 ? -1 : 1,
+                                          mixing->of[first - mixing->first + j]);
             const dual x = dual_mul(re, share), y = dual_mul(im, share);
             values[j] = (weights[0] * x.value + weights[1] * x.slope) +
                         I * (weights[0] * y.value + weights[1] * y.slope);
         }
     }
-    run->modes += amplitude ? 1 + (run->sides == (KS_VOICE | KS_MIRROR)) : 0;
-    const ks_mode_spec used = {spec->n, spec->k, result->radial_precision, result->polar_precision,
-                               0};
-    return !amplitude || !selection->derivatives ||
+    if (amplitude && l >= run->degrees[0] && l <= run->degrees[1])
+        run->modes += 1 + (run->sides == (KS_VOICE | KS_MIRROR));
+    const double omega = result->omega.value;
+    return !run->listing ||
            list_mode(run,
-                     (solved_mode){l, m, used,
-                                   result->Z[KS_INFINITY].value * weigh(run, result->omega.value)});
+                     (ks_solved_mode){(int16_t)l, (int16_t)m, (int16_t)spec->k, (int16_t)n,
+                                      (float)result->radial_precision,
+                                      (float)result->polar_precision, (float)omega,
+                                      (float)(result->Z[KS_INFINITY].value * weigh(run, omega))});
 }
 
 typedef struct {
@@ -181,7 +194,11 @@ static kerrspin_status choose_by_power(collector *run, ks_block_solver *solver,
                                   .polar_precision = precision,
                                   .keep = keep,
                                   .context = run};
-    const int max_l = selection->max_l ? selection->max_l : KERRSPIN_MAX_L, usual_rows = 20;
+    const int usual_rows = 20,
+              max_l =
+                  (int)fmin(selection->max_l ? selection->max_l + selection->spherical * least_reach
+                                             : INFINITY,
+                            KERRSPIN_MAX_L);
     kerrspin_status status = KERRSPIN_OK;
     double power = 0, last = 0, scale = rough_power(run), tail = INFINITY;
     for (int l = 2;
@@ -212,24 +229,44 @@ static kerrspin_status take_chosen(collector *run, ks_block_solver *solver, kerr
         const int k =
             voice.k +
             (run->geodesic->sense != selection->sense ? 2 * voice.m * (int)selection->sense : 0);
-        const ks_block_task task = {.l = mode->l, .m = voice.m, .keep = keep, .context = run};
+        const ks_mode_spec spec = {voice.n, k, precision, precision, 0};
+        ks_block_task task = {.l = mode->l, .m = voice.m, .keep = keep, .context = run};
+        int last = mode->l;
+        if (selection->spherical) {
+            const double spheroidicity =
+                run->geodesic->elements.a *
+                fabs(ks_mode_frequency(run->geodesic, voice.m, voice.n, k));
+            const double reach =
+                spheroidicity > 0 ? least_reach + reach_per_spheroidicity * spheroidicity : 0;
+            run->degrees[0] = run->degrees[1] = mode->l;
+            task.l = (int)fmax(fmax(2, abs(voice.m)), mode->l - reach);
+            last = (int)fmin(mode->l + reach, KERRSPIN_MAX_L);
+        }
         run->sides = voice.sides;
-        KS_TRY(ks_block_solve_list(solver, &task, 1,
-                                   &(ks_mode_spec){voice.n, k, precision, precision, 0}, error));
+        for (; task.l <= last; task.l++)
+            KS_TRY(ks_block_solve_list(solver, &task, 1, &spec, error));
     }
     return KERRSPIN_OK;
 }
 
 static int heavier_first(const void *left, const void *right)
 {
-    const solved_mode *one = left, *other = right;
+    const ks_solved_mode *one = left, *other = right;
     return (one->weight < other->weight) - (one->weight > other->weight);
 }
 
 static int by_block(const void *left, const void *right)
 {
-    const solved_mode *one = left, *other = right;
+    const ks_solved_mode *one = left, *other = right;
     return one->m != other->m ? one->m - other->m : one->l - other->l;
+}
+
+/* Neighbours in frequency are solved together, since they take the same radial steps. */
+static int by_block_and_frequency(const void *left, const void *right)
+{
+    const ks_solved_mode *one = left, *other = right;
+    const int order = by_block(left, right);
+    return order ? order : (one->omega > other->omega) - (one->omega < other->omega);
 }
 
 static void shorten_list(collector *run)
@@ -243,21 +280,20 @@ static void shorten_list(collector *run)
            sum < (1 - differences[run->selection->derivatives].share_left) * total)
         sum += run->list[kept++].weight;
     run->listed = kept;
-    qsort(run->list, run->listed, sizeof *run->list, by_block);
+    qsort(run->list, run->listed, sizeof *run->list, by_block_and_frequency);
 }
 
 static kerrspin_status solve_list(collector *run, ks_block_solver *solver, kerrspin_error *error)
 {
     ks_mode_spec specs[64];
     for (size_t first = 0, count; first < run->listed; first += count) {
-        const solved_mode *head = &run->list[first];
+        const ks_solved_mode *head = &run->list[first];
         for (count = 0; first + count < run->listed && count < KS_COUNT(specs) &&
                         by_block(head, head + count) == 0;
-             count++) {
-            specs[count] = head[count].spec;
-            specs[count].radial_precision += differences[run->selection->derivatives].precision;
-            specs[count].polar_precision += differences[run->selection->derivatives].precision;
-        }
+             count++)
+            specs[count] = (ks_mode_spec){head[count].n, head[count].k,
+                                          head[count].radial_precision + run->more_precision,
+                                          head[count].polar_precision + run->more_precision, 0};
         const ks_block_task task = {.l = head->l, .m = head->m, .keep = keep, .context = run};
         KS_TRY(ks_block_solve_list(solver, &task, (int)count, specs, error));
     }
@@ -292,6 +328,7 @@ static kerrspin_status differentiate(collector *run, kerrspin_elements orbit, ke
                              h * gap * orbit.p / 10, -h * gap * orbit.e * (1 - orbit.e),
                              (tilt < 0.5 ? -h : h) * sense * gap * fmin(tilt, 0.5)};
     shorten_list(run);
+    run->more_precision = (float)differences[run->selection->derivatives].precision;
     const size_t first = run->sum.count;
     run->channel = KS_CHANNELS; /* for now */
     run->factor = 1;
@@ -312,81 +349,55 @@ static kerrspin_status differentiate(collector *run, kerrspin_elements orbit, ke
     return KERRSPIN_OK;
 }
 
+/* Through x = 0 a mode's k changes, eq. (36). */
+static kerrspin_status repeat_modes(collector *run, kerrspin_elements orbit,
+                                    const ks_multipoles *earlier, kerrspin_error *error)
+{
+    const int turn = (int)(ks_sense(earlier->orbit.x) - ks_sense(orbit.x));
+    for (size_t i = 0; i < earlier->solved_count; i++) {
+        ks_solved_mode mode = earlier->solved[i];
+        mode.k = (int16_t)(mode.k + turn * mode.m);
+        if (!list_mode(run, mode))
+            return KS_NO_MEMORY(error);
+    }
+    run->more_precision = plan_precision;
+    return solve_on(orbit, run, solve_list, error);
+}
+
+static kerrspin_status find_modes(collector *run, kerrspin_elements orbit, kerrspin_error *error)
+{
+    run->listing = true;
+    KS_TRY(solve_on(orbit, run, choose_by_power, error));
+    run->listing = false;
+    if (run->listed > 0)
+        qsort(run->list, run->listed, sizeof *run->list, by_block_and_frequency);
+    return KERRSPIN_OK;
+}
+
 kerrspin_status ks_selection_solve(const ks_selection *selection, kerrspin_elements orbit,
-                                   ks_multipoles *multipoles, kerrspin_error *error)
+                                   const ks_multipoles *earlier, ks_multipoles *multipoles,
+                                   kerrspin_error *error)
 {
     *multipoles = (ks_multipoles){0};
+    const bool cut = selection->spherical && selection->max_l;
     /* Weights of order 1 keep the solver's guards against underflow out of play. */
     collector run = {selection, .unit = pow(orbit.p, -2), .sides = KS_VOICE | KS_MIRROR,
-                     .factor = 1};
-    kerrspin_status status =
-        solve_on(orbit, &run, selection->chosen ? take_chosen : choose_by_power, error);
+                     .factor = 1, .degrees = {0, cut ? selection->max_l : KS_MAX_DEGREE}};
+    kerrspin_status status = selection->chosen ? solve_on(orbit, &run, take_chosen, error)
+                             : earlier         ? repeat_modes(&run, orbit, earlier, error)
+                                               : find_modes(&run, orbit, error);
     if (status == KERRSPIN_OK && selection->derivatives && run.listed > 0)
         status = differentiate(&run, orbit, error);
     if (status == KERRSPIN_OK)
         status = ks_multipole_sum_finish(&run.sum, selection->derivatives ? KS_CHANNELS : 1,
-                                         multipoles, error);
+                                         !earlier, multipoles, error);
     else
         ks_prefix(error, "the amplitudes at p = %.10g, e = %.6g, x = %.6g", orbit.p, orbit.e,
                   orbit.x);
     multipoles->modes = run.modes;
+    multipoles->orbit = orbit;
+    multipoles->solved_count = run.listed;
+    multipoles->solved = run.list;
     ks_multipole_sum_free(&run.sum);
-    free(run.list);
     return status;
-}
-
-static kerrspin_status check_mode(kerrspin_mode_index mode, int max_l, kerrspin_elements orbit,
-                                  kerrspin_error *error)
-{
-    KS_TRY(ks_mode_index_check(mode, error));
-    if (max_l && mode.l > max_l)
-        return KS_REFUSE(error, "its l is above max_l = %d", max_l);
-    if (mode.n != 0 && orbit.e == 0)
-        return KS_REFUSE(error, "an orbit with e = 0 has only n = 0");
-    if (mode.k != 0 && fabs(orbit.x) == 1)
-        return KS_REFUSE(error, "an equatorial orbit has only k = 0");
-    if (mode.n == 0 &&
-        (orbit.a == 0 ? mode.k + (int)ks_sense(orbit.x) * mode.m == 0 : mode.m == 0 && mode.k == 0))
-        return KS_REFUSE(error, "it is static, and does not radiate");
-    return KERRSPIN_OK;
-}
-
-static int by_label(const void *left, const void *right)
-{
-    ks_chosen_mode one = *(const ks_chosen_mode *)left, other = *(const ks_chosen_mode *)right;
-    one.voice.sides = other.voice.sides = 0;
-    const int64_t ranks[2] = {ks_voice_rank(one.voice), ks_voice_rank(other.voice)};
-    return ranks[0] != ranks[1] ? (ranks[0] < ranks[1] ? -1 : 1) : one.l - other.l;
-}
-
-kerrspin_status ks_selection_choose(size_t count, const kerrspin_mode_index *modes, bool mirror,
-                                    int max_l, kerrspin_elements orbit, ks_chosen_mode *chosen,
-                                    size_t *chosen_count, kerrspin_error *error)
-{
-    if (count == 0)
-        return KS_REFUSE(
-            error, "the list of modes is empty; leave it out to have them chosen by the tolerance");
-    for (size_t i = 0; i < count; i++) {
-        const kerrspin_mode_index mode = modes[i];
-        if (check_mode(mode, max_l, orbit, error) != KERRSPIN_OK) {
-            ks_prefix(error, "the mode (l, m, n, k) = (%d, %d, %d, %d) cannot exist", mode.l,
-                      mode.m, mode.n, mode.k);
-            return KERRSPIN_BAD_INPUT;
-        }
-        bool mirrored;
-        chosen[i] = (ks_chosen_mode){mode.l, ks_voice_entry(mode.m, mode.k, mode.n, &mirrored)};
-        chosen[i].voice.sides = (int16_t)(mirror     ? KS_VOICE | KS_MIRROR
-                                          : mirrored ? KS_MIRROR
-                                                     : KS_VOICE);
-    }
-    qsort(chosen, count, sizeof *chosen, by_label);
-    *chosen_count = 1;
-    for (size_t i = 1; i < count; i++) {
-        ks_chosen_mode *last = &chosen[*chosen_count - 1];
-        if (by_label(last, &chosen[i]) == 0)
-            last->voice.sides = (int16_t)(last->voice.sides | chosen[i].voice.sides);
-        else
-            chosen[(*chosen_count)++] = chosen[i];
-    }
-    return KERRSPIN_OK;
 }

@@ -4,7 +4,7 @@
 
 #include "waveform/multipoles.h"
 
-#include <kerrspin/teukolsky.h>
+#include <kerrspin/waveform.h>
 
 #define KS_ROUGH_DERIVATIVE_ERROR 0.07
 
@@ -16,9 +16,10 @@ typedef struct {
 
 typedef struct {
     double omitted; /* the share of the power, averaged over the sky, that may be left out */
-    int max_l;
-    double spin;  /* s */
-    double sense; /* voices are labelled as on orbits with this sign of x */
+    int max_l, max_n;
+    bool spherical; /* the l of `chosen` and `max_l` */
+    double spin;    /* s */
+    double sense;   /* voices are labelled as on orbits with this sign of x */
     enum {
         KS_NO_DERIVATIVES,
         KS_ROUGH_DERIVATIVES,
@@ -31,14 +32,16 @@ typedef struct {
     const void *context;
 } ks_selection;
 
-/* Free the multipoles whatever the status. */
+/* With `earlier`, its modes are solved and no others are sought. Free the multipoles whatever the
+ * status. */
 kerrspin_status ks_selection_solve(const ks_selection *selection, kerrspin_elements orbit,
-                                   ks_multipoles *multipoles, kerrspin_error *error);
+                                   const ks_multipoles *earlier, ks_multipoles *multipoles,
+                                   kerrspin_error *error);
 
 /* Checks a user's modes and merges them with each other's mirror images. `chosen` has room for all.
  */
-kerrspin_status ks_selection_choose(size_t count, const kerrspin_mode_index *modes, bool mirror,
-                                    int max_l, kerrspin_elements orbit, ks_chosen_mode *chosen,
+kerrspin_status ks_selection_choose(const kerrspin_waveform_options *options,
+                                    kerrspin_elements orbit, ks_chosen_mode *chosen,
                                     size_t *chosen_count, kerrspin_error *error);
 
 #endif

@@ -13,9 +13,11 @@ static kerrspin_status prepare(kerrspin_strain *made, kerrspin_view view, kerrsp
     direction.omitted = waveform->chosen ? 0 : 2 * KS_PRUNING_SHARE * waveform->tolerance;
     if (!(made->voices = calloc((size_t)waveform->amplitudes.count, sizeof *made->voices)))
         return KS_NO_MEMORY(error);
-    for (int s = 0; s < waveform->amplitudes.count; s++)
+    for (int s = 0; s < waveform->amplitudes.count; s++) {
+        direction.earlier = waveform->plan.heard ? waveform->plan.heard[s] : NULL;
         KS_TRY(
             ks_voices_project(&waveform->amplitudes.spans[s], &direction, &made->voices[s], error));
+    }
     KS_TRY(ks_voices_rank(made, error));
     return ks_windows_plan(made, error);
 }
@@ -42,8 +44,11 @@ kerrspin_status kerrspin_strain_plan(const kerrspin_waveform *waveform, kerrspin
         return KS_NO_MEMORY(error);
     made->waveform = waveform;
     made->spans = waveform->amplitudes.count;
-    made->info = (kerrspin_strain_info){(size_t)steps + 1, range[0] < 0 ? -steps : 0,
-                                        .step_seconds = step_seconds};
+    const double first_step = waveform->from_earliest ? range[0] / step_seconds
+                              : range[0] < 0          ? -steps
+                                                      : 0;
+    made->info =
+        (kerrspin_strain_info){(size_t)steps + 1, first_step, .step_seconds = step_seconds};
     const kerrspin_status status = prepare(made, view, error);
     if (status != KERRSPIN_OK) {
         kerrspin_strain_free(made);
@@ -54,9 +59,14 @@ kerrspin_status kerrspin_strain_plan(const kerrspin_waveform *waveform, kerrspin
     if (step_seconds > needed)
         ks_note(observer,
                 "warning: the voices kept reach %.3g Hz, so a step of %g s aliases some of them; "
-                "it should "
-                "be at most %g s",
+                "it should be at most %g s",
                 0.5 / needed, step_seconds, floor(needed / digit) * digit);
+    if (waveform->plan.heard && waveform->plan.step_seconds != step_seconds)
+        ks_note(
+            observer,
+            "warning: the plan has a step of %g s, so at %g s its windows cannot be kept, and the "
+            "strain may jump as the parameters vary",
+            waveform->plan.step_seconds, step_seconds);
     *strain = made;
     return KERRSPIN_OK;
 }

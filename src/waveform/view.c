@@ -9,8 +9,11 @@ kerrspin_view kerrspin_view_from_ecliptic(double qS, double phiS, double qK, dou
     const double along = sin(qS) * sin(qK) * cos(phiS - phiK) + cos(qS) * cos(qK);
     const double up = cos(qS) * sin(qK) * cos(phiS - phiK) - cos(qK) * sin(qS);
     const double across = sin(qK) * sin(phiS - phiK);
-    return (kerrspin_view){atan2(hypot(up, across), -along), -M_PI_2,
-                           across == 0 ? M_PI_2 : -atan2(up, across), distance_gpc};
+    /* Along the line of sight the angle psi is only rounding, so it is set by convention. */
+    const double aligned = 1e-10, sine = hypot(up, across);
+    return (kerrspin_view){atan2(sine, -along), -M_PI_2,
+                           sine < aligned || across == 0 ? M_PI_2 : -atan2(up, across),
+                           distance_gpc};
 }
 
 kerrspin_status ks_view_check(kerrspin_view view, kerrspin_error *error)
@@ -30,5 +33,6 @@ ks_direction ks_view_direction(kerrspin_view view, double mu)
 {
     const double size =
         mu * KERRSPIN_SOLAR_MASS_SECONDS / (view.distance_gpc * KERRSPIN_GIGAPARSEC_SECONDS);
-    return (ks_direction){fmin(view.theta, M_PI), view.phi, size * cexp(-2 * I * view.psi), 0};
+    return (ks_direction){fmin(view.theta, M_PI), view.phi,
+                          .factor = size * cexp(-2 * I * view.psi)};
 }

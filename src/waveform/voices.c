@@ -62,12 +62,13 @@ static void project(const ks_multipoles *node, const double complex *harmonics, 
             harmonics + (ptrdiff_t)(last + voice.m) * (last + 1) + entry->first;
         const double complex *mirrored =
             harmonics + (ptrdiff_t)(last - voice.m) * (last + 1) + entry->first;
-        const float complex *coefficient = node->coefficients + entry->offset;
+        size_t at = entry->offset;
         for (int channel = 0; channel < voices->channels; channel++) {
             double sums[KS_VOICE_PARTS] = {0};
-            for (int j = 0; j < entry->count; j++, coefficient++) { /* eqs. (34) and (35) */
+            for (int j = 0; j < entry->count; j++, at++) { /* eqs. (34) and (35) */
                 const double sign = (entry->first + j + voice.k) % 2 ? -1 : 1;
-                const double re = crealf(*coefficient), im = cimagf(*coefficient);
+                const double complex value = node->exact ? node->exact[at] : node->coefficients[at];
+                const double re = creal(value), im = cimag(value);
                 sums[0] += re * creal(own[j]) - im * cimag(own[j]);
                 sums[1] += re * cimag(own[j]) + im * creal(own[j]);
                 sums[2] += sign * (re * creal(mirrored[j]) + im * cimag(mirrored[j]));
@@ -97,6 +98,37 @@ static double term_power(const ks_voices *voices, int term)
     return power;
 }
 
+static void silence(ks_voices *voices, int term, size_t place)
+{
+    for (int part = 0; part < KS_VOICE_PARTS; part++)
+        ks_voices_row(voices, KS_AMPLITUDE, term, part)[place] = 0;
+}
+
+/* Both lists are in order of rank, so the cursor only moves on. */
+static bool was_heard(const ks_heard **cursor, ks_voice voice, int term)
+{
+    while ((*cursor)->nodes && ks_voice_rank((*cursor)->voice) < ks_voice_rank(voice))
+        ++*cursor;
+    return (*cursor)->nodes >> term & 1 && ks_voice_rank((*cursor)->voice) == ks_voice_rank(voice);
+}
+
+/* For another observer the earlier choice would lose too much, and then nothing is left out. */
+static void prune_as_before(ks_voices *voices, int term, const ks_direction *direction)
+{
+    const double slack = 2;
+    const ks_heard *cursor = direction->earlier;
+    double lost = 0;
+    for (size_t place = 0; place < voices->count; place++)
+        if (!was_heard(&cursor, voices->voices[place], term))
+            lost += ks_voice_power(voices, term, place);
+    if (lost > slack * direction->omitted * term_power(voices, term))
+        return;
+    cursor = direction->earlier;
+    for (size_t place = 0; place < voices->count; place++)
+        if (!was_heard(&cursor, voices->voices[place], term))
+            silence(voices, term, place);
+}
+
 /* Silences a node's faintest voices, by whole octaves of power. A node that two spans share loses
  * the same ones in both. */
 static void prune(ks_voices *voices, int term, double omitted)
@@ -116,8 +148,7 @@ static void prune(ks_voices *voices, int term, double omitted)
         octave--;
     for (size_t place = 0; place < voices->count; place++)
         if (ks_voice_power(voices, term, place) < ldexp(total, -octave))
-            for (int part = 0; part < KS_VOICE_PARTS; part++)
-                ks_voices_row(voices, KS_AMPLITUDE, term, part)[place] = 0;
+            silence(voices, term, place);
 }
 
 /* From values at the nodes to series, in place, dropping the voices that are silent throughout. */
@@ -131,10 +162,10 @@ static void transform(ks_voices *voices, bool drop_silent)
                             cos(M_PI * (c * (last - i) % (2 * last)) / last);
     size_t kept = 0;
     for (size_t place = 0; place < voices->count; place++) {
-        double power = 0;
+        uint64_t nodes = 0;
         for (int i = 0; i <= last; i++)
-            power += ks_voice_power(voices, i, place);
-        if (drop_silent && power == 0)
+            nodes |= (uint64_t)(ks_voice_power(voices, i, place) > 0) << i;
+        if (drop_silent && !nodes)
             continue;
         for (int row = 0; row < voices->channels * KS_VOICE_PARTS; row++) {
             const int channel = row / KS_VOICE_PARTS, part = row % KS_VOICE_PARTS;
@@ -149,6 +180,7 @@ static void transform(ks_voices *voices, bool drop_silent)
                 ks_voices_row(voices, channel, c, part)[kept] = sum;
             }
         }
+        voices->heard[kept] = (ks_heard){voices->voices[place], nodes};
         voices->voices[kept++] = voices->voices[place];
     }
     memset(voices->voices + kept, 0, (voices->stride - kept) * sizeof *voices->voices);
@@ -175,12 +207,16 @@ kerrspin_status ks_voices_project(const ks_span *span, const ks_direction *direc
     voices->series =
         calloc((size_t)(voices->channels * voices->terms * KS_VOICE_PARTS) * voices->stride,
                sizeof(double));
-    double complex *harmonics = voices->series ? tabulate_harmonics(direction, last) : NULL;
+    voices->heard = calloc(voices->count + 1, sizeof *voices->heard);
+    double complex *harmonics =
+        voices->series && voices->heard ? tabulate_harmonics(direction, last) : NULL;
     if (!harmonics)
         return KS_NO_MEMORY(error);
     for (int i = 0; i < span->count; i++) {
         project(span->nodes[i], harmonics, last, i, voices);
-        if (direction->omitted > 0)
+        if (direction->omitted > 0 && direction->earlier)
+            prune_as_before(voices, i, direction);
+        else if (direction->omitted > 0)
             prune(voices, i, direction->omitted);
     }
     free(harmonics);
@@ -191,6 +227,7 @@ kerrspin_status ks_voices_project(const ks_span *span, const ks_direction *direc
 void ks_voices_free(ks_voices *voices)
 {
     free(voices->voices);
+    free(voices->heard);
     free(voices->series);
     *voices = (ks_voices){0};
 }
@@ -200,7 +237,7 @@ void ks_voices_basis(const ks_voices *voices, double progress, double basis[KS_S
     const double x =
         2 * (progress - voices->progress[0]) / (voices->progress[1] - voices->progress[0]) - 1;
     basis[0] = 1;
-    basis[1] = fmin(fmax(x, -1), 1);
+    basis[1] = fmin(fmax(x, -1 - 2 * KS_SPAN_OVERLAP), 1 + 2 * KS_SPAN_OVERLAP);
     for (int c = 2; c < voices->terms; c++)
         basis[c] = 2 * basis[1] * basis[c - 1] - basis[c - 2];
 }

@@ -12,6 +12,9 @@ enum {
     KS_WIDEST_VECTOR = 8
 };
 
+/* The share of a span by which its series may be continued, for a plan's windows. */
+#define KS_SPAN_OVERLAP 0.005
+
 /* A part of the track, with multipoles at the extrema of a Chebyshev polynomial. */
 typedef struct {
     double progress[2];
@@ -19,11 +22,18 @@ typedef struct {
     const ks_multipoles *nodes[KS_SPAN_NODES];
 } ks_span;
 
+/* Which voices an observer hears: a bit for each node at which one is kept. */
+typedef struct {
+    ks_voice voice;
+    uint64_t nodes;
+} ks_heard;
+
 typedef struct {
     size_t count, stride; /* the stride fills whole vectors */
     int terms, channels;
     double progress[2];
     ks_voice *voices;
+    ks_heard *heard;
     double *series; /* [channel][term][part][stride] */
 } ks_voices;
 
@@ -31,6 +41,9 @@ typedef struct {
     double theta, phi;
     double complex factor;
     double omitted; /* the share of each node's power that may be left out */
+    /* If not NULL, what was heard of a nearby source, up to an entry without nodes. The same voices
+     * are kept, unless that would lose too much. */
+    const ks_heard *earlier;
 } ks_direction;
 
 /* Free the voices whatever the status. */

@@ -1,8 +1,10 @@
 #include "waveform/waveform.h"
 
+#include "core/file.h"
 #include "inspiral/inspiral.h"
 #include "inspiral/problem.h"
 #include "inspiral/track.h"
+#include "waveform/strain.h"
 
 #include <stdlib.h>
 
@@ -25,7 +27,31 @@ static kerrspin_status check_options(const kerrspin_waveform_options *options,
     return KERRSPIN_OK;
 }
 
-static kerrspin_status follow_body(const kerrspin_table *table, const kerrspin_problem *problem,
+static uint32_t checksum_of(const kerrspin_waveform_options *options)
+{
+    const double settings[] = {options->tolerance, options->max_l, fmax(options->max_n, -1),
+                               options->spherical, options->modes && options->mirror_modes};
+    const uint32_t crc = ks_crc32(0, settings, sizeof settings);
+    return options->modes
+               ? ks_crc32(crc, options->modes, options->mode_count * sizeof *options->modes)
+               : crc;
+}
+
+static kerrspin_status adopt_plan(kerrspin_waveform *made, const kerrspin_strain *plan,
+                                  kerrspin_error *error)
+{
+    const kerrspin_waveform *earlier = plan->waveform;
+    if (made->settings != earlier->settings)
+        return KS_REFUSE(error,
+                         "the plan was made with another tolerance, or other limits on its modes");
+    if (made->problem.backward != earlier->problem.backward ||
+        ks_labelling_sense(&made->history) != ks_labelling_sense(&earlier->history))
+        return KS_REFUSE(error, "the plan is for another source: it has the other sign of x, or "
+                                "runs the other way in time");
+    return ks_choices_copy(plan, &made->plan, error);
+}
+
+static kerrspin_status follow_body(const kerrspin_table *table, const ks_problem *problem,
                                    kerrspin_waveform *made, kerrspin_error *error)
 {
     KS_TRY(ks_problem_pose(table, problem, &made->problem, error));
@@ -50,7 +76,7 @@ static kerrspin_status follow_body(const kerrspin_table *table, const kerrspin_p
 
 static void warn_of_early_end(const kerrspin_waveform *made, const kerrspin_observer *observer)
 {
-    const kerrspin_problem *problem = &made->problem;
+    const ks_problem *problem = &made->problem;
     const double years =
         (made->info.t_seconds[1] - made->info.t_seconds[0]) / KERRSPIN_YEAR_SECONDS;
     if (made->info.stop == KERRSPIN_STOP_TABLE_EDGE)
@@ -65,7 +91,7 @@ static void warn_of_early_end(const kerrspin_waveform *made, const kerrspin_obse
                     KERRSPIN_YEAR_SECONDS);
 }
 
-kerrspin_status ks_waveform_begin(const kerrspin_table *table, const kerrspin_problem *problem,
+kerrspin_status ks_waveform_begin(const kerrspin_table *table, const ks_problem *problem,
                                   const kerrspin_waveform_options *options,
                                   kerrspin_waveform **waveform, kerrspin_error *error)
 {
@@ -77,7 +103,10 @@ kerrspin_status ks_waveform_begin(const kerrspin_table *table, const kerrspin_pr
     (*waveform)->tolerance = options->tolerance;
     (*waveform)->chosen = options->modes;
     (*waveform)->threads = options->threads;
-    return follow_body(table, problem, *waveform, error);
+    (*waveform)->from_earliest = options->from_earliest;
+    (*waveform)->settings = checksum_of(options);
+    KS_TRY(follow_body(table, problem, *waveform, error));
+    return options->plan ? adopt_plan(*waveform, options->plan, error) : KERRSPIN_OK;
 }
 
 kerrspin_status ks_waveform_finish(kerrspin_waveform *made,
@@ -89,18 +118,20 @@ kerrspin_status ks_waveform_finish(kerrspin_waveform *made,
     ks_chosen_mode *chosen =
         options->modes ? calloc(options->mode_count + 1, sizeof *chosen) : NULL;
     selection.max_l = options->max_l;
+    selection.max_n = options->max_n;
+    selection.spherical = options->spherical;
     selection.spin = made->history.equations.spin;
     selection.sense = ks_labelling_sense(&made->history);
     selection.chosen = chosen;
     kerrspin_status status = options->modes && !chosen ? KS_NO_MEMORY(error) : KERRSPIN_OK;
     if (chosen)
         status = ks_selection_choose(
-            options->mode_count, options->modes, options->mirror_modes, options->max_l,
-            (kerrspin_elements){made->problem.a, start[0], start[1], start[2]}, chosen,
+            options, (kerrspin_elements){made->problem.a, start[0], start[1], start[2]}, chosen,
             &selection.chosen_count, error);
     if (status == KERRSPIN_OK)
-        status = ks_amplitudes_solve(&made->history, &selection, misfit, options->threads, observer,
-                                     &made->amplitudes, error);
+        status = ks_amplitudes_solve(&made->history, &selection,
+                                     options->plan ? &options->plan->waveform->amplitudes : NULL,
+                                     misfit, options->threads, observer, &made->amplitudes, error);
     made->info.modes = made->amplitudes.modes;
     made->info.nodes = made->amplitudes.nodes;
     free(chosen);
@@ -109,11 +140,10 @@ kerrspin_status ks_waveform_finish(kerrspin_waveform *made,
     return status;
 }
 
-kerrspin_status kerrspin_waveform_solve(const kerrspin_table *table,
-                                        const kerrspin_problem *problem,
-                                        const kerrspin_waveform_options *options,
-                                        const kerrspin_observer *observer,
-                                        kerrspin_waveform **waveform, kerrspin_error *error)
+kerrspin_status ks_waveform_solve(const kerrspin_table *table, const ks_problem *problem,
+                                  const kerrspin_waveform_options *options,
+                                  const kerrspin_observer *observer, kerrspin_waveform **waveform,
+                                  kerrspin_error *error)
 {
     *waveform = NULL;
     kerrspin_waveform_options chosen = KERRSPIN_WAVEFORM_OPTIONS_INIT;
@@ -142,6 +172,7 @@ void kerrspin_waveform_free(kerrspin_waveform *waveform)
         return;
     ks_history_free(&waveform->history);
     ks_amplitudes_free(&waveform->amplitudes);
+    ks_choices_free(&waveform->plan);
     free(waveform);
 }
 
@@ -152,7 +183,7 @@ const kerrspin_waveform_info *kerrspin_waveform_describe(const kerrspin_waveform
 
 ks_moment ks_waveform_moment(const kerrspin_waveform *waveform, double seconds)
 {
-    const kerrspin_problem *problem = &waveform->problem;
+    const ks_problem *problem = &waveform->problem;
     const double unit = kerrspin_slow_time_seconds(problem->M, problem->mu),
                  mass_ratio = problem->mu / problem->M;
     ks_dense_point point;

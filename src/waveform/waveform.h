@@ -3,6 +3,7 @@
 #define KS_WAVEFORM_H
 
 #include "waveform/amplitudes.h"
+#include "waveform/choices.h"
 
 #include <kerrspin/waveform.h>
 
@@ -16,18 +17,26 @@
 
 struct kerrspin_waveform {
     kerrspin_waveform_info info;
-    kerrspin_problem problem;
+    ks_problem problem;
     double tolerance;
     bool chosen; /* its modes are a user's, and none may be dropped */
+    bool from_earliest;
     int threads;
+    uint32_t settings; /* a checksum of the options that a plan must share */
+    ks_choices plan;
     ks_history history; /* without its table */
     ks_amplitudes amplitudes;
     char stop_message[sizeof((kerrspin_track *)0)->stop_message];
 };
 
-/* The two halves of kerrspin_waveform_solve(): the body's track, on a table at its a, and then the
+kerrspin_status ks_waveform_solve(const kerrspin_table *table, const ks_problem *problem,
+                                  const kerrspin_waveform_options *options,
+                                  const kerrspin_observer *observer, kerrspin_waveform **waveform,
+                                  kerrspin_error *error);
+
+/* The two halves of ks_waveform_solve(): the body's track, on a table at its a, and then the
  * amplitudes. The waveform starts as NULL; free it whatever the status. */
-kerrspin_status ks_waveform_begin(const kerrspin_table *table, const kerrspin_problem *problem,
+kerrspin_status ks_waveform_begin(const kerrspin_table *table, const ks_problem *problem,
                                   const kerrspin_waveform_options *options,
                                   kerrspin_waveform **waveform, kerrspin_error *error);
 kerrspin_status ks_waveform_finish(kerrspin_waveform *made,

@@ -2,6 +2,8 @@
  * ends, so that windows join without a step. */
 #include "waveform/strain.h"
 
+#include "core/parallel.h"
+
 #include <stdlib.h>
 
 /* The relative error of the strain within a window, over the root of the tolerance. */
@@ -13,8 +15,16 @@ static const double most_chirp = 0.7;
 /* Amplitudes change by their own size over a third of a unit of the solver's variable, or more. */
 static const double amplitude_rate = 3;
 
+/* A plan's window serves a nearby source until its error is this many times what is allowed. */
+static const double plan_slack = 2;
+
+/* A tone is cut off at whole bins, which change as it moves. Under a plan the cut is this many
+ * e-folds further out. */
+static const double plan_precision = 7;
+
 typedef struct {
     const kerrspin_strain *strain;
+    size_t first, end; /* the span's samples */
     double allowed;
     double typical[3], largest[3]; /* of the span's (n, k, m), the first weighted by power */
 } planner;
@@ -97,18 +107,17 @@ static kerrspin_status add_window(kerrspin_strain *strain, const ks_window *wind
     return KERRSPIN_OK;
 }
 
-static kerrspin_status plan_span(kerrspin_strain *strain, int span, size_t first, size_t end,
-                                 kerrspin_error *error)
+static kerrspin_status cut_freely(kerrspin_strain *strain, const planner *plan, int span,
+                                  size_t first, size_t end, kerrspin_error *error)
 {
-    planner plan = {strain, .allowed = window_error * sqrt(strain->waveform->tolerance)};
-    measure_labels(&strain->voices[span], &plan);
     const int longest = ks_window_samples(KS_MOST_TRANSFORM);
     for (int count = longest; first < end;) {
         ks_window window = {first, end - first < (size_t)count ? (int)(end - first) : count,
                             KS_LEAST_TRANSFORM, .span = span};
         while (ks_window_samples(window.power) < window.count)
             window.power++;
-        const double excess = fit(&plan, &window);
+        KS_TRY(ks_check_interrupt(error));
+        const double excess = fit(plan, &window);
         if (excess > 1 && window.count > 2) { /* two samples are always exact */
             count = (count < 2 * window.count ? count : window.count) / 2;
             count += count < 2;
@@ -122,24 +131,78 @@ static kerrspin_status plan_span(kerrspin_strain *strain, int span, size_t first
     return KERRSPIN_OK;
 }
 
+/* Cuts any range of the samples, span by span in order of time. */
+static kerrspin_status cut_range(kerrspin_strain *strain, const planner *plans, size_t first,
+                                 size_t end, kerrspin_error *error)
+{
+    for (int i = 0; i < strain->spans; i++) {
+        const int span = strain->waveform->problem.backward ? strain->spans - 1 - i : i;
+        const planner *plan = &plans[span];
+        KS_TRY(cut_freely(strain, plan, span, first > plan->first ? first : plan->first,
+                          end < plan->end ? end : plan->end, error));
+    }
+    return KERRSPIN_OK;
+}
+
+static bool still_serves(const kerrspin_strain *strain, const planner *plan, ks_window *window)
+{
+    const double *span = strain->voices[window->span].progress, excess = fit(plan, window);
+    for (int end = 0; end < 2; end++)
+        if (fabs((window->progress[end] - span[0]) / (span[1] - span[0]) - 0.5) >
+            0.5 + KS_SPAN_OVERLAP)
+            return false;
+    return excess <= plan_slack || window->count <= 2;
+}
+
+/* Takes the plan's windows wherever they still serve, and cuts what is left. */
+static kerrspin_status cut_as_before(kerrspin_strain *strain, const planner *plans,
+                                     kerrspin_error *error)
+{
+    const ks_choices *before = &strain->waveform->plan;
+    const bool usable = before->step_seconds == strain->info.step_seconds;
+    const double shift = round(before->first_step - strain->info.first_step);
+    size_t done = 0;
+    for (size_t i = 0; i < before->window_count && usable; i++) {
+        ks_window window = before->windows[i];
+        const double first = fmax((double)window.first + shift, 0),
+                     end = fmin((double)window.first + shift + window.count,
+                                (double)strain->info.samples);
+        window.first = (size_t)first;
+        window.count = (int)fmax(end - first, 0);
+        if (window.count == 0 || !still_serves(strain, &plans[window.span], &window))
+            continue;
+        KS_TRY(cut_range(strain, plans, done, window.first, error));
+        KS_TRY(add_window(strain, &window, error));
+        done = (size_t)end;
+    }
+    return cut_range(strain, plans, done, strain->info.samples, error);
+}
+
 kerrspin_status ks_windows_plan(kerrspin_strain *strain, kerrspin_error *error)
 {
     const kerrspin_waveform *waveform = strain->waveform;
-    const int spans = waveform->amplitudes.count;
     const bool backward = waveform->problem.backward;
-    strain->precision = -log(0.1 * window_error * sqrt(waveform->tolerance));
+    planner *plans = calloc((size_t)strain->spans, sizeof *plans);
+    if (!plans)
+        return KS_NO_MEMORY(error);
+    strain->precision = -log(0.1 * window_error * sqrt(waveform->tolerance)) +
+                        (waveform->plan.heard ? plan_precision : 0);
     size_t first = 0;
-    for (int i = 0; i < spans; i++) {
-        const int span = backward ? spans - 1 - i : i;
+    for (int i = 0; i < strain->spans; i++) {
+        const int span = backward ? strain->spans - 1 - i : i;
         const double seconds =
             ks_waveform_seconds(waveform, waveform->amplitudes.spans[span].progress[!backward]);
         const double limit =
-            floor(seconds / strain->info.step_seconds) + 1 - strain->info.first_step;
-        const size_t end =
-            i == spans - 1 ? strain->info.samples
-                           : (size_t)fmin(fmax(limit, (double)first), (double)strain->info.samples);
-        KS_TRY(plan_span(strain, span, first, end, error));
+            floor(seconds / strain->info.step_seconds - strain->info.first_step) + 1;
+        const size_t end = i == strain->spans - 1 ? strain->info.samples
+                                                  : (size_t)fmin(fmax(limit, (double)first),
+                                                                 (double)strain->info.samples);
+        plans[span] =
+            (planner){strain, first, end, .allowed = window_error * sqrt(waveform->tolerance)};
+        measure_labels(&strain->voices[span], &plans[span]);
         first = end;
     }
-    return KERRSPIN_OK;
+    const kerrspin_status status = cut_as_before(strain, plans, error);
+    free(plans);
+    return status;
 }

@@ -132,6 +132,5 @@ def test_a_noise_file_lies_beside_its_config_and_is_never_replaced():
     with h5py.File("w.h5") as file:
         energy = 10 * (file["h_plus"][:] ** 2 + file["h_cross"][:] ** 2).sum()
     assert snr == pytest.approx(np.sqrt(2 * energy / 1e-40), rel=0.01)
-    assert "would replace the input" in refusal(
-        "fisher", "sub/my.cfg", "-o", "sub/flat.csv", **FAST
-    )
+    done = attempt(command("fisher", "sub/my.cfg", "-o", "sub/flat.csv", **FAST))
+    assert done.returncode == 2 and "would replace the input" in done.stderr

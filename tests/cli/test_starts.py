@@ -22,7 +22,7 @@ def test_the_names_of_few():
     assert report("run", GENERIC, *names)["phase_shift"] == own["phase_shift"]
     assert float(csv_rows("s.csv")[0]["phase_shift_phi"]) == own["phase_shift"][2]
     Path("rows.csv").write_text("mass,spin\n1,2\n")
-    assert "m1 m2 a p0 e0 xI0" in refusal("scan", GENERIC, scan_file="rows.csv")
+    assert "m1 m2 a chi2 p0 e0 xI0" in refusal("scan", GENERIC, scan_file="rows.csv")
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -138,7 +138,7 @@ def replace(file, name, values):
         (lambda f: replace(f, "forcing/f0", f["forcing/f0"][:] * 1.01), "fails its checksum"),
         (lambda f: replace(f, "grid/gap", np.arange(2000.0)), "must have from 2 to 1024"),
         (lambda f: replace(f, "grid/x_fraction", ["a", "b", "c"]), "does not hold numbers"),
-        (lambda f: f.attrs.modify("format_version", 3), "format version 3"),
+        (lambda f: f.attrs.modify("format_version", 4), "format version 4"),
         (lambda f: f.attrs.pop("a"), 'attribute "a" is missing'),
         (lambda f: f.pop("forcing"), "forcing/f0 is missing"),
     ],
@@ -199,7 +199,7 @@ def test_others_can_write_the_documented_layout():
 def test_a_table_over_spins_is_refined_without_solving_an_orbit_twice():
     coarse = report(*SPINS, "-o", "coarse.h5")
     done = succeed(*SPINS, "-o", "fine.h5", table_nodes=[3, 9, 5, 5], table_from="coarse.h5")
-    assert coarse["format_version"] == 2 and "135 " in done.stderr
+    assert coarse["format_version"] == 3 and "135 " in done.stderr
     with h5py.File("coarse.h5") as old, h5py.File("fine.h5") as new:
         assert np.array_equal(new["scaled/f0"][:, ::2, ::2, ::2], old["scaled/f0"][:])
     errors = [

@@ -61,6 +61,22 @@ def test_a_negative_spin_with_inclination_names_the_same_orbit(trajectory):
         trajectory(M1, M2, -0.9, 14.0, 0.2, 0.6, 1.0)
 
 
+@pytest.mark.parametrize(
+    ("x", "backward"), [(0, False), (1e-3, False), (3e-3, False), (-1e-3, True)]
+)
+def test_a_polar_crossing_is_refused_by_name(trajectory, x, backward):
+    with pytest.raises(kerrspin.Error, match="crosses x = 0 at p ="):
+        trajectory(M1, M2, 0.5, 9.0, 0.2, x, 1.0, T=1.0, integrate_backwards=backward)
+
+
+@pytest.mark.parametrize(("a", "x", "years"), [(0.5, 3e-3, 1e-4), (0.5, -1e-4, 1.0), (0, 0, 1.0)])
+def test_a_nearly_polar_orbit_that_does_not_cross_runs(trajectory, a, x, years):
+    found = trajectory(M1, M2, a, 9.0, 0.2, x, 1.0, T=years)[3]
+    source = {"M": M1, "mu": M2, "a": a, "chi": 1, "p": 9, "e": 0.2, "x": x, "match": "shifted"}
+    ours = kerrspin.inspiral(**source, years=years).spinning
+    assert found[-1] == pytest.approx(ours.x[-1], abs=1e-8)
+
+
 def test_backward(trajectory):
     t, p, e, *_ = trajectory(M1, M2, 0.9, 6.0, 0.15, 0.5, 1.0, T=0.01, integrate_backwards=True)
     ours = kerrspin.inspiral(

@@ -177,7 +177,7 @@ def test_the_noise_curve_and_a_file_of_it(caplog):
         ({}, "1e-4 1e-40\n1 -1e-40", "line 2"),
         ({}, "f,S_n\nn/a,1e-40\n1e-3,1e-40\n1,1e-40", "line 2"),
         ({}, "x,1e-40\n1e-3,1e-40\n1,1e-40", "line 1"),
-        ({}, "f,ASD\n1e-4,1e-20\n1,1e-20", "names an amplitude"),
+        ({}, "1e-4,1e-20\n1,1e-20", "noise_kind"),
         ({}, "1e-4 1e-40", "at least two rows"),
         ({}, "1e-4 1e-40\n1e-4 1e-41\n1 1e-40", "both have f"),
         ({"fixed": ["spin"]}, None, '"spin" is no parameter'),

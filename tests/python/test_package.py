@@ -88,7 +88,7 @@ def test_errors_are_exceptions():
         kerrspin.Table(FIXTURES / "table-v1.h5").forcing(50, 0.2, 0.65)
     with pytest.raises(kerrspin.Singular, match="e\\^2 < 0"):
         kerrspin.inspiral(**{**BINARY, "chi": -1}, p=10, e=1e-6, x=0.5)
-    with pytest.raises(kerrspin.BadInput, match="masses"):
+    with pytest.raises(kerrspin.BadInput, match="M = 0 must be"):
         kerrspin.inspiral(M=0, mu=10, a=0.9, p=10)
     with pytest.raises(kerrspin.BadInput, match="nearest known key"):
         kerrspin.run(GENERIC, {"orbit.ecc": 0.1})

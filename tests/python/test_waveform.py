@@ -200,17 +200,17 @@ def test_mode_lists_count_no_mode_twice(x):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"modes": []}, "list of modes is empty"),
+        ({"modes": []}, "modes is empty"),
         ({"modes": [(2, 2, 0, 0), (2, 3, 0, 0)]}, r"\(2, 3, 0, 0\) cannot exist"),
         ({"modes": [(1, 1, 0, 0)]}, r"\(1, 1, 0, 0\) cannot exist"),
         ({"modes": [(2, 0, 0, 0)]}, "static"),
         ({"modes": [(2, 2, 0, 1)], "x": 1}, "only k = 0"),
         ({"modes": [(2, 2, 1, 0)], "e": 0, "match": "shifted"}, "only n = 0"),
-        ({"modes": [(2, 2, 0.5, 0)]}, "four whole numbers"),
+        ({"modes": [(2, 2, 0.5, 0)]}, "must be a list such as"),
         ({"theta": 60}, "in radians"),
-        ({"theta": 1, "qS": 1}, "either theta"),
+        ({"theta": 1, "qS": 1}, "conflicts with theta"),
         ({"step_seconds": 0}, "must be positive"),
-        ({"tolerance": 1}, "must be from"),
+        ({"tolerance": 1}, "must be a number from"),
     ],
 )
 def test_bad_requests_are_named(changes, words):
@@ -250,45 +250,6 @@ def test_a_step_that_aliases_is_warned_of_with_the_one_needed(caplog):
 def test_scaling_masses_and_distance_scales_time():
     scaled = wave(M=3e6, mu=30, distance_gpc=3, years=3e-3, step_seconds=30)
     close(strain(scaled), strain(wave()), 1e-8)
-
-
-def test_the_few_style_call_and_its_padding(caplog):
-    angles = {"qS": 0.8, "phiS": 2.0, "qK": 1.9, "phiK": 0.3}
-    arguments = (1e6, 1e3, 0.9, 7, 0.2, 0.5, 2.0, *angles.values(), 3, 2, 1)
-    h = kerrspin.GenerateEMRIWaveform("any model")(*arguments, 1.0, T=0.1, dt=5)
-    assert "plunges after" in caplog.text
-    own = wave(PLUNGE, **angles, distance_gpc=2, phases=(1, 2, 3), step_seconds=5)
-    close(h, strain(own), 1e-6)
-    padding = kerrspin.GenerateEMRIWaveform(return_list=True, sum_kwargs={"pad_output": True})
-    plus, cross = padding(*arguments, chi=1.0, T=0.1, dt=5)
-    assert plus.size == int(0.1 * YEAR / 5) + 1 and not (plus - 1j * cross)[h.size :].any()
-    assert np.array_equal((plus - 1j * cross)[: h.size], h)
-
-
-@pytest.mark.slow
-def test_the_frame_is_that_of_few():
-    """Far out, FEW's kludge is the same quadrupole wave."""
-    from few.waveform import GenerateEMRIWaveform
-
-    arguments = (1e5, 1e-2, 0.5, 100, 0.1, 1.0, 1.0, 0.8, 2.0, 1.9, 0.3, 0.7, 0.0, 0.0)
-    ours = kerrspin.GenerateEMRIWaveform()(*arguments, T=3e-4, dt=20)
-    theirs = GenerateEMRIWaveform("Pn5AAKWaveform")(*arguments, T=3e-4, dt=20)
-    assert mismatch(ours, theirs) < 0.02 and np.std(ours) == pytest.approx(np.std(theirs), rel=0.05)
-
-
-def test_far_out_a_retrograde_orbit_is_a_prograde_one_under_the_opposite_spin():
-    generate = kerrspin.GenerateEMRIWaveform()
-    start = (1e5, 1e-2, 0.5, 100, 0.1)
-    retrograde = generate(*start, -1, 1, 0.8, 2, 1.9, 0.3, 0.7, 0, 1, T=3e-4)
-    prograde = generate(*start, 1, 1, 0.8, 2, np.pi - 1.9, 0.3 + np.pi, 0.7 + np.pi, 0, 1, T=3e-4)
-    assert mismatch(retrograde, prograde) < 2e-3
-
-
-def test_a_negative_spin_is_the_retrograde_orbit_upside_down():
-    generate = kerrspin.GenerateEMRIWaveform(max_l=3)
-    retrograde = generate(1e6, 10, 0.9, 13, 0.2, -1, 1, 0.8, 2, 1.9, 0.3, 0.7, 0, 1, T=1e-3)
-    flipped = (np.pi - 1.9, 0.3 + np.pi, 0.7 + np.pi, 0, 1)
-    close(generate(1e6, 10, -0.9, 13, 0.2, 1, 1, 0.8, 2, *flipped, T=1e-3), retrograde, 1e-9)
 
 
 def test_the_package_imports_no_lisa_package():

@@ -1,0 +1,112 @@
+"""From the declarations in sources.py to config keys, checks and what help() shows."""
+
+import ast
+import functools
+import inspect
+import itertools
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from ctypes import byref
+from typing import Any, TypeVar, get_args, get_type_hints
+
+from . import sources
+from ._library import BadInput, Error, Handle, address, array, call, text
+
+if sys.version_info >= (3, 11):
+    from typing import Unpack as Unpack
+else:
+    from typing_extensions import Unpack as Unpack
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+KEYS: dict[str, str] = {
+    name: get_args(hint)[1]
+    for name, hint in get_type_hints(sources.ObservedSource, include_extras=True).items()
+    if hasattr(hint, "__metadata__")
+}
+"""The config key of each keyword that has one."""
+
+
+@functools.cache
+def descriptions() -> dict[str, str]:
+    """The keywords' docstrings, which Python itself does not keep."""
+    try:
+        module = ast.parse(inspect.getsource(sources))
+    except OSError:  # installed without its source
+        return {}
+    return {
+        ast.unparse(member.target): ast.literal_eval(below.value)
+        for declared in module.body
+        if isinstance(declared, ast.ClassDef)
+        for member, below in itertools.pairwise(declared.body)
+        if isinstance(member, ast.AnnAssign) and isinstance(below, ast.Expr)
+    }
+
+
+def takes(declared: Any) -> Callable[[Function], Function]:
+    """Spells out a function's `**source` in its signature and its docstring."""
+
+    def spell_out(function: Function) -> Function:
+        signature, hints = inspect.signature(function), get_type_hints(declared)
+        *own, _ = signature.parameters.values()
+        keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
+        added = [
+            keyword(name, annotation=hint)
+            if name in declared.__required_keys__
+            else keyword(name, annotation=hint, default=None)
+            for name, hint in hints.items()
+        ]
+        order = sorted([*added, *own], key=lambda parameter: parameter.kind)
+        function.__signature__ = signature.replace(parameters=order)  # type: ignore[attr-defined]
+        lines = [f"    {name}: {descriptions().get(name, '')}" for name in hints]
+        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Keyword Args:", *lines])
+        return function
+
+    return spell_out
+
+
+def check(caller: str, declared: Any, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that are not None, after the checks that Python makes of a plain signature."""
+    for name in given:
+        if name not in declared.__annotations__:
+            import difflib  # only now, since it is slow to import
+
+            near = difflib.get_close_matches(name, declared.__annotations__, 1, 0.75)
+            hint = f". Did you mean {near[0]!r}?" if near else ""
+            raise TypeError(f"{caller}() got an unexpected keyword argument {name!r}{hint}")
+    kept = {name: value for name, value in given.items() if value is not None}
+    for name in sorted(declared.__required_keys__ - kept.keys()):
+        raise TypeError(f"{caller}() missing the required keyword argument {name!r}")
+    return kept
+
+
+def configure(values: Mapping[str, Any], keys: Mapping[str, str]) -> Handle:
+    """A config with those of the keywords that have a key."""
+    config = Handle("config")
+    call("config_read", None, byref(config))
+    for name, key in keys.items():
+        value = values.get(name)
+        if isinstance(value, str | os.PathLike):
+            call("config_give", config, key.encode(), text(value), 0, None)
+        elif value is not None:
+            try:
+                numbers = array(value).ravel()
+            except (TypeError, ValueError, OverflowError):
+                raise BadInput(f"{name} = {value!r:.80} is not made of numbers") from None
+            call("config_give", config, key.encode(), None, numbers.size, address(numbers))
+    return config
+
+
+@contextmanager
+def in_keywords(keys: Mapping[str, str]) -> Iterator[None]:
+    """Makes the library's errors name the caller's keywords in place of config keys."""
+    try:
+        yield
+    except Error as failure:
+        names = {key: name for name, key in keys.items()}
+        message = re.sub(r"[a-z]+\.\w+", lambda key: names.get(key[0], key[0]), str(failure))
+        failure.args = (message,)
+        raise

@@ -1,0 +1,63 @@
+"""A source that the library has solved, from keywords or from a config file."""
+
+import functools
+import math
+from collections.abc import Mapping
+from ctypes import byref, c_void_p, sizeof
+from typing import Any
+
+import numpy as np
+
+from . import _structs
+from ._keywords import configure
+from ._library import OBSERVER, Handle, call, call_long, library
+from .noise import open_noise
+from .tables import Table
+
+_USUAL_TOLERANCE = 1e-6
+_NOT_FOR_THE_CONFIG = ("noise", "noise_kind", "foreground_years")
+
+
+@functools.cache
+def _catalog(tolerance: float, order: int) -> c_void_p:
+    """Kept for good, so that each table is loaded once."""
+    catalog, options = c_void_p(), _structs.CatalogOptions(tolerance, order)
+    call("catalog_open", byref(options), OBSERVER, byref(catalog))
+    return catalog
+
+
+class Solved:
+    """Holds the library's source, and all that it points to."""
+
+    def __init__(self, config: Handle, options: Any = None, noise: Handle | None = None) -> None:
+        self._config, self._noise, self.handle = config, noise, Handle("source")
+        call_long("source_solve", config, options, OBSERVER, byref(self.handle))
+        self.info = library.kerrspin_source_describe(self.handle).contents
+
+
+def solve(
+    source: Mapping[str, Any], keys: Mapping[str, str], *, heard: bool = False, lean: bool = False
+) -> Solved:
+    """With `heard` it has a noise curve. With `lean`, only its resonances are found."""
+    values = {name: value for name, value in source.items() if name not in _NOT_FOR_THE_CONFIG}
+    options = _structs.SourceOptions(sizeof(_structs.SourceOptions), chi_factor=1, resonances=lean)
+    for name in ("phase_shifts", "spinning", "error_estimate"):
+        setattr(options, name, bool(values.get(name, True)) and not lean)
+    chi = values.get("chi", 0)
+    if np.isreal(chi) and 1 < abs(chi) < math.inf:  # a config refuses it, but differences need it
+        values["chi"], options.chi_factor = math.copysign(1, chi), abs(chi)
+    if np.size(values.get("times_seconds", 0)) == 0:
+        del values["times_seconds"]
+    if values.get("forcing_tolerance") == 0:
+        del values["forcing_tolerance"]
+    if values.get("samples") == 0:
+        del values["samples"]
+        options.solver_steps = True
+    if isinstance(values.get("table"), Table):
+        options.table = values.pop("table")._handle
+    config = configure(values, keys)
+    tolerance = float(values.get("forcing_tolerance", _USUAL_TOLERANCE))
+    options.catalog = _catalog(tolerance, int(values.get("order", 0)))
+    noise = open_noise(*map(source.get, _NOT_FOR_THE_CONFIG)) if heard else None
+    options.noise = noise
+    return Solved(config, byref(options), noise)

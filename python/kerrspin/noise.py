@@ -1,0 +1,64 @@
+"""Noise curves."""
+
+import os
+from ctypes import byref, sizeof
+from typing import get_args
+
+from numpy.typing import ArrayLike
+
+from . import _structs
+from ._keywords import KEYS, in_keywords
+from ._library import OBSERVER, Array, BadInput, Handle, address, array, call_long, library, text
+from .sources import NoiseCurve, NoiseKind
+
+
+def _columns(noise: ArrayLike) -> Array:
+    """Two rows, from two arrays or from one with two columns, as numpy.loadtxt gives."""
+    try:
+        values = array(noise)
+    except (TypeError, ValueError):
+        values = array(0)
+    if values.ndim != 2 or 2 not in values.shape:
+        raise BadInput("noise must be a name, a path, or two arrays (f, values) of one length")
+    return (values if len(values) == 2 else values.T).copy()
+
+
+def open_noise(
+    noise: NoiseCurve | None, kind: NoiseKind | None, foreground_years: float | None
+) -> Handle:
+    kinds = get_args(NoiseKind)
+    if kind is not None and kind not in kinds:
+        raise BadInput(f"noise_kind = {kind!r} must be one of {', '.join(kinds)}")
+    if foreground_years is not None and not foreground_years >= 0:
+        raise BadInput(f"foreground_years = {foreground_years} must be 0.5, 1, 2, 4 or 0")
+    options = _structs.NoiseOptions(sizeof(_structs.NoiseOptions), b"lisa")
+    options.kind = kinds.index(kind or "auto")
+    options.foreground_years = -1 if foreground_years is None else foreground_years
+    if isinstance(noise, str):
+        options.name = text(noise)
+    elif isinstance(noise, os.PathLike):  # never a curve's name
+        options.name = text(os.path.join(os.curdir, noise))
+    elif noise is not None:
+        rows = _columns(noise)
+        options.name, options.count = None, rows.shape[1]
+        options.frequencies, options.values = address(rows[0]), address(rows[1])
+    handle = Handle("noise")
+    call_long("noise_open", byref(options), OBSERVER, byref(handle))
+    return handle
+
+
+def noise_density(
+    frequency: ArrayLike,
+    noise: NoiseCurve = "lisa",
+    foreground_years: float | None = None,
+    noise_kind: NoiseKind = "auto",
+) -> Array:
+    """The sensitivity S_n in 1/Hz, at frequencies in Hz; infinite outside the curve's range.
+
+    The other arguments are as for `fisher`.
+    """
+    frequencies = array(frequency)
+    with in_keywords(KEYS):
+        handle = open_noise(noise, noise_kind, foreground_years)
+    values = [library.kerrspin_noise_density(handle, f) for f in frequencies.flat]
+    return array(values).reshape(frequencies.shape)

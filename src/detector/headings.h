@@ -1,0 +1,18 @@
+/* What the lines above a noise file's numbers say of its columns. */
+#ifndef KS_HEADINGS_H
+#define KS_HEADINGS_H
+
+#include <kerrspin/detector.h>
+
+typedef struct {
+    int frequency, value; /* columns; -1 for one that is not known */
+    int width;            /* the columns that a row may have */
+    double hertz;         /* in a unit of the frequency */
+    kerrspin_noise_kind headed, hinted;
+} ks_headings;
+
+/* `lines` holds `count` strings, one after the other. Of several curves, the first of the kind that
+ * is `wanted` is taken, or else the first of any kind. */
+ks_headings ks_headings_read(const char *lines, int count, int columns, kerrspin_noise_kind wanted);
+
+#endif

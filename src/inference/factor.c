@@ -1,0 +1,192 @@
+#include "inference/factor.h"
+
+#include <gsl/gsl_blas.h>
+#include <gsl/gsl_linalg.h>
+#include <string.h>
+
+enum {
+    N = KS_PARAMETERS,
+    CHI = KERRSPIN_PARAMETER_CHI
+};
+
+/* In units of a parameter's range over the signal-to-noise ratio. An error above the first is no
+ * error bar. Priors as wide as the second make every matrix regular, and move the other errors by
+ * under 1e-6. */
+static const double hopeless = 1e5, prior_width = 1e8;
+
+/* A pivot that has lost all but this share of its size is rounding. */
+static const double lost_pivot = 1e-13;
+
+typedef double stack[2 * N][N];
+
+/* Leaves R in the upper rows, and zeros below its diagonal. */
+static bool triangulate(double (*rows)[N], int columns)
+{
+    double tau[N];
+    if (columns == 0)
+        return true;
+    gsl_matrix_view matrix =
+        gsl_matrix_view_array_with_tda(rows[0], (size_t)2 * N, (size_t)columns, N);
+    gsl_vector_view reflections = gsl_vector_view_array(tau, (size_t)columns);
+    const bool done = gsl_linalg_QR_decomp(&matrix.matrix, &reflections.vector) == GSL_SUCCESS;
+    for (int i = 1; i < N; i++)
+        memset(rows[i], 0, (size_t)i * sizeof(double));
+    return done;
+}
+
+/* Cholesky's, in place, for a matrix that may be singular. GSL's refuses those. */
+static void take_root(ks_gram gram)
+{
+    for (int i = 0; i < KS_SLOW_VARIABLES; i++) {
+        const double size = gram[i][i];
+        for (int above = 0; above < i; above++)
+            for (int j = i; j < KS_SLOW_VARIABLES; j++)
+                gram[i][j] -= gram[above][i] * gram[above][j];
+        const double scale = gram[i][i] > lost_pivot * size ? 1 / sqrt(gram[i][i]) : 0;
+        for (int j = i; j < KS_SLOW_VARIABLES; j++)
+            gram[i][j] *= scale;
+    }
+}
+
+void ks_factor_add(ks_factor *factor, ks_gram gram, ks_jacobian jacobian, double duration)
+{
+    ks_gram root;
+    stack rows = {{0}};
+    memcpy(root, gram, sizeof root);
+    take_root(root);
+    memcpy(rows, factor->at, sizeof factor->at);
+    for (int i = 0; i < KS_SLOW_VARIABLES; i++)
+        for (int j = i; j < KS_SLOW_VARIABLES; j++)
+            for (int column = 0; column < N; column++)
+                rows[N + i][column] += sqrt(duration) * root[i][j] * jacobian[j][column];
+    factor->failed |= !triangulate(rows, N);
+    memcpy(factor->at, rows, sizeof factor->at);
+}
+
+double ks_factor_norm(const ks_factor *factor, kerrspin_parameter parameter)
+{
+    double norm = 0;
+    for (int i = 0; i < N; i++)
+        norm = hypot(norm, factor->at[i][parameter]);
+    return norm;
+}
+
+/* The factor of some of the columns, in a new order. */
+typedef struct {
+    int count, order[N];
+    stack r;
+    double inverse[N][N]; /* of r; NaN after a failure */
+} arrangement;
+
+static double natural_error(const kerrspin_measurement *fisher, int parameter)
+{
+    return ks_parameter_range((kerrspin_parameter)parameter, fisher->value[parameter]) /
+           fisher->info.snr;
+}
+
+/* The first set's parameters come first and chi comes last, if the second set has it. */
+static void arrange(const ks_factor *factor, const kerrspin_measurement *fisher, unsigned first,
+                    unsigned second, unsigned with_priors, arrangement *made)
+{
+    *made = (arrangement){0};
+    const unsigned sets[3] = {first, second & ~KS_BIT(CHI), second & KS_BIT(CHI)};
+    for (int set = 0; set < 3; set++)
+        for (int parameter = 0; parameter < N; parameter++) {
+            if (!(sets[set] >> parameter & 1))
+                continue;
+            const int column = made->count++;
+            made->order[column] = parameter;
+            for (int i = 0; i < N; i++)
+                made->r[i][column] = factor->at[i][parameter];
+            made->r[N + column][column] =
+                (with_priors >> parameter & 1) / (prior_width * natural_error(fisher, parameter));
+            made->inverse[column][column] = 1;
+        }
+    if (made->count == 0)
+        return;
+    const size_t size = (size_t)made->count;
+    gsl_matrix_view r = gsl_matrix_view_array_with_tda(made->r[0], size, size, N);
+    gsl_matrix_view inverse = gsl_matrix_view_array_with_tda(made->inverse[0], size, size, N);
+    if (factor->failed || !triangulate(made->r, made->count) ||
+        gsl_blas_dtrsm(CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, 1, &r.matrix,
+                       &inverse.matrix) != GSL_SUCCESS)
+        gsl_matrix_set_all(&inverse.matrix, NAN);
+}
+
+static double covariance_of(const arrangement *made, int i, int j)
+{
+    double sum = 0;
+    for (int k = 0; k < made->count; k++)
+        sum += made->inverse[i][k] * made->inverse[j][k];
+    return sum;
+}
+
+/* The Fisher matrix of the free parameters, with the hidden ones marginalised, and its inverse. */
+static bool set_errors(const ks_factor *factor, unsigned hidden, kerrspin_measurement *fisher)
+{
+    arrangement made;
+    arrange(factor, fisher, hidden, fisher->free, hidden, &made);
+    const int first = __builtin_popcount(hidden);
+    double check = 0;
+    for (int i = first; i < made.count; i++) {
+        const int row = made.order[i];
+        for (int j = first; j < made.count; j++) {
+            double sum = 0;
+            for (int k = first; k < made.count; k++)
+                sum += made.r[k][i] * made.r[k][j];
+            fisher->fisher[row][made.order[j]] = sum;
+            check += fisher->covariance[row][made.order[j]] = covariance_of(&made, i, j);
+        }
+        fisher->sigma[row] = sqrt(fisher->covariance[row][row]);
+        if (fisher->sigma[row] > fisher->info.snr * natural_error(fisher, row))
+            fisher->unconstrained |= 1U << row;
+    }
+    return isfinite(check);
+}
+
+/* Least squares for chi dh/dchi in the other derivatives, eq. (43). */
+static void set_bias(const ks_factor *factor, unsigned hidden, kerrspin_measurement *fisher)
+{
+    const double chi = fisher->value[CHI];
+    arrangement made;
+    hidden &= ~KS_BIT(CHI);
+    arrange(factor, fisher, hidden, fisher->free | KS_BIT(CHI), hidden | KS_BIT(CHI), &made);
+    const int last = made.count - 1;
+    for (int i = __builtin_popcount(hidden); i < last; i++)
+        fisher->bias[made.order[i]] = 0 - chi * made.inverse[i][last] / made.inverse[last][last];
+    /* A mismatch takes no notice of the overall size, whether or not the distance is known. */
+    arrange(factor, fisher, hidden, ((fisher->free | KS_BIT(LN_DISTANCE)) & ~hidden) | KS_BIT(CHI),
+            hidden, &made);
+    const double residual = chi * made.r[made.count - 1][made.count - 1] / fisher->info.snr;
+    fisher->info.residual_mismatch = 0.5 * residual * residual;
+}
+
+kerrspin_status ks_factor_solve(const ks_factor *factor, kerrspin_measurement *fisher,
+                                unsigned *hidden, kerrspin_error *error)
+{
+    arrangement made;
+    arrange(factor, fisher, 0, fisher->free, fisher->free, &made);
+    *hidden = 0;
+    for (int i = 0; i < made.count; i++)
+        if (sqrt(covariance_of(&made, i, i)) > hopeless * natural_error(fisher, made.order[i]))
+            *hidden |= 1U << made.order[i];
+    fisher->free &= ~*hidden;
+    fisher->left_out |= *hidden;
+    for (int i = 0; i < N; i++) {
+        fisher->sigma[i] = fisher->bias[i] = NAN;
+        for (int j = 0; j < N; j++)
+            fisher->fisher[i][j] = fisher->covariance[i][j] = NAN;
+    }
+    set_bias(factor, *hidden, fisher);
+    if (!set_errors(factor, *hidden, fisher) || !isfinite(fisher->info.residual_mismatch))
+        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fisher matrix could not be factored");
+    return KERRSPIN_OK;
+}
+
+double ks_factor_sigma_chi(const ks_factor *factor, const kerrspin_measurement *fisher,
+                           unsigned hidden)
+{
+    arrangement made;
+    arrange(factor, fisher, hidden, fisher->free, hidden, &made);
+    return fisher->free & KS_BIT(CHI) ? fabs(made.inverse[made.count - 1][made.count - 1]) : NAN;
+}

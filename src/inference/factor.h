@@ -1,0 +1,28 @@
+/* A Fisher matrix as R^T R with R triangular. R has only the root of its condition number, which
+ * passes 1e16, so it is built from the weighted derivatives and the product is never inverted. */
+#ifndef KS_FACTOR_H
+#define KS_FACTOR_H
+
+#include "inference/products.h"
+
+typedef struct {
+    double at[KS_PARAMETERS][KS_PARAMETERS];
+    bool failed; /* sticky */
+} ks_factor;
+
+/* Adds duration J^T gram J to the Fisher matrix. */
+void ks_factor_add(ks_factor *factor, ks_gram gram, ks_jacobian jacobian, double duration);
+
+/* Takes `value`, `free`, `left_out` and `snr`, which is the factor's, and sets the errors and the
+ * bias. Free parameters whose errors are huge are "hidden": left out, but marginalised over. */
+kerrspin_status ks_factor_solve(const ks_factor *factor, kerrspin_measurement *fisher,
+                                unsigned *hidden, kerrspin_error *error);
+
+/* From another factor, with the same parameters free and hidden. NaN if chi is not free. */
+double ks_factor_sigma_chi(const ks_factor *factor, const kerrspin_measurement *fisher,
+                           unsigned hidden);
+
+/* The norm of a parameter's derivative. */
+double ks_factor_norm(const ks_factor *factor, kerrspin_parameter parameter);
+
+#endif

@@ -1,0 +1,238 @@
+/* From a source and a noise curve to its measurement. */
+#include "inference/caveats.h"
+#include "inference/integrals.h"
+#include "inference/neighbours.h"
+#include "inspiral/inspiral.h"
+
+#include <stdlib.h>
+
+/* The share of <h|h> that is left out is this times the tolerance, up to a limit. At the default it
+ * moves sigma_chi by about 0.1%. */
+static const double omitted_per_tolerance = 20, most_omitted = 0.02;
+
+/* The voices that each have less than this times that share hold a little more than those left out.
+ */
+static const double weak_per_omitted = 0.03;
+
+/* Errors in the amplitudes' derivatives add their norm in quadrature to the 1 of a step of one
+ * sigma. Above the first they would move sigma by 0.1%, so the amplitudes are solved again, with a
+ * misfit that is the second times the usual one. */
+static const double most_false_norm = 0.05, fine_misfit = 1e-2;
+
+/* Weak voices that move sigma_chi by more than the first are all that shows some parameter, as the
+ * sidebands of a small e are. Only a tighter sum can then tell the error. Voices that are left out
+ * have high harmonics, and up to the second times more to say than their power suggests. */
+static const double most_voice_error = 1e-2, error_per_omitted = 10;
+
+/* No source is this loud, so a spin that would need it is not worth a tighter sum. */
+static const double loudest_snr = 1e4;
+
+typedef struct {
+    kerrspin_fisher_options options;
+    kerrspin_waveform_options sum;
+    kerrspin_observer observer;
+    ks_integrand integrand;
+    kerrspin_waveform *waveform;
+    kerrspin_table *table, *neighbours[2];
+    ks_problem without_spin;
+    ks_history reference;
+} measurement;
+
+static double emphasis(const void *context, double omega)
+{
+    const measurement *run = context;
+    const double hertz = 1 / (2 * M_PI * run->waveform->problem.M * KERRSPIN_SOLAR_MASS_SECONDS);
+    const double usual = 2 * pow(run->waveform->problem.p, -1.5);
+    return ks_noise_weight(run->integrand.noise, fabs(omega) * hertz) /
+           ks_noise_weight(run->integrand.noise, usual * hertz);
+}
+
+static kerrspin_status choose_parameters(measurement *run, kerrspin_measurement *made,
+                                         kerrspin_error *error)
+{
+    const ks_problem *problem = &run->waveform->problem;
+    made->left_out = ks_caveats_degenerate(run->waveform, run->options.fixed, &run->observer);
+    if (!(run->options.fixed & KS_BIT(A))) {
+        kerrspin_solve_options options = KERRSPIN_SOLVE_OPTIONS_INIT;
+        options.may_build = run->options.may_build;
+        options.threads = run->options.threads;
+        KS_TRY(ks_neighbours_find(run->table, problem, &options, &run->observer, run->neighbours,
+                                  error));
+        if (!run->neighbours[0]) {
+            made->left_out |= KS_BIT(A);
+            ks_note(&run->observer, "warning: a is held fixed, since no table holds this run at "
+                                    "nearby spins; forcing.build = true solves for them");
+        }
+    }
+    made->free = KS_ALL_PARAMETERS & ~(run->options.fixed | made->left_out);
+    return KERRSPIN_OK;
+}
+
+static double omitted_share(const measurement *run)
+{
+    return fmin(omitted_per_tolerance * run->options.tolerance, most_omitted);
+}
+
+static kerrspin_status prepare(measurement *run, const ks_problem *problem,
+                               kerrspin_measurement *made, kerrspin_error *error)
+{
+    run->sum = (kerrspin_waveform_options)KERRSPIN_WAVEFORM_OPTIONS_INIT;
+    run->sum.tolerance = run->options.tolerance;
+    run->sum.max_l = run->options.max_l;
+    run->sum.threads = run->options.threads;
+    KS_TRY(ks_waveform_begin(run->table, problem, &run->sum, &run->waveform, error));
+    KS_TRY(ks_caveats_check_band(run->waveform, run->integrand.noise, error));
+    KS_TRY(choose_parameters(run, made, error));
+
+    run->without_spin = run->waveform->problem;
+    run->without_spin.chi = 0;
+    KS_TRY(ks_spinning_integrate(
+        run->table, &run->without_spin,
+        (const double[KS_STATE_SIZE]){run->without_spin.p, problem->e, problem->x}, &run->reference,
+        error));
+    run->integrand = (ks_integrand){run->waveform,
+                                    run->integrand.noise,
+                                    run->integrand.view,
+                                    run->table,
+                                    {run->neighbours[0], run->neighbours[1]},
+                                    &run->reference,
+                                    weak_per_omitted * omitted_share(run)};
+    return KERRSPIN_OK;
+}
+
+static void describe_source(const measurement *run, kerrspin_measurement *made)
+{
+    const ks_problem *at = &run->waveform->problem;
+    const kerrspin_waveform_info *info = &run->waveform->info;
+    const double values[KS_PARAMETERS] = {log(at->M),
+                                          log(at->mu),
+                                          at->a,
+                                          at->p,
+                                          at->e,
+                                          at->x,
+                                          at->chi,
+                                          at->phase[0],
+                                          at->phase[1],
+                                          at->phase[2],
+                                          run->integrand.view.theta,
+                                          log(made->info.distance_gpc)};
+    for (int i = 0; i < KS_PARAMETERS; i++)
+        made->value[i] = values[i];
+    made->info.duration_seconds = info->t_seconds[1] - info->t_seconds[0];
+    made->info.stop = info->stop;
+    made->info.modes = info->modes;
+    made->info.nodes = info->nodes;
+}
+
+static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums,
+                                 kerrspin_measurement *made, unsigned *hidden,
+                                 kerrspin_error *error)
+{
+    const double omitted = omitted_share(run);
+    const ks_selection selection = {
+        omitted, .derivatives = fine ? KS_FINE_DERIVATIVES : KS_ROUGH_DERIVATIVES,
+        .emphasis = emphasis, .context = run};
+    ks_amplitudes_free(&run->waveform->amplitudes);
+    KS_TRY(ks_waveform_finish(run->waveform, &run->sum, selection,
+                              fine ? fine_misfit * omitted : omitted, &run->observer, error));
+    ks_integrand at_one_gpc = run->integrand;
+    at_one_gpc.view.distance_gpc = 1;
+    KS_TRY(ks_integrals_solve(&at_one_gpc, sums, error));
+    const double snr = ks_factor_norm(&sums->factors[KS_BEST], KERRSPIN_PARAMETER_LN_DISTANCE);
+    made->info.unheard_share = sums->unheard / (sums->unheard + snr * snr);
+    KS_TRY(ks_caveats_check_range(run->integrand.noise, made->info.unheard_share, &run->observer,
+                                  error));
+    made->info.distance_gpc =
+        run->options.snr > 0 ? snr / run->options.snr : run->integrand.view.distance_gpc;
+    made->info.snr = run->options.snr > 0 ? run->options.snr : snr / made->info.distance_gpc;
+    made->info.mismatch = sums->mismatch;
+    describe_source(run, made);
+    for (int variant = 0; variant < KS_VARIANTS; variant++)
+        for (int i = 0; i < KS_PARAMETERS; i++)
+            for (int j = 0; j < KS_PARAMETERS; j++)
+                sums->factors[variant].at[i][j] /= made->info.distance_gpc;
+    return ks_factor_solve(&sums->factors[KS_BEST], made, hidden, error);
+}
+
+/* The norm of what one sigma in the orbit does to the amplitudes, roughly. Phases mostly pin the
+ * orbit down so well that this is far below 1. */
+static double amplitude_gain(const kerrspin_measurement *made)
+{
+    double gain = 0;
+    for (kerrspin_parameter i = KERRSPIN_PARAMETER_LN_M; i < KERRSPIN_PARAMETER_CHI; i++)
+        if (made->free >> i & 1)
+            gain = hypot(gain, 2 * made->info.snr * made->sigma[i] /
+                                   ks_parameter_range(i, made->value[i]));
+    return gain;
+}
+
+static kerrspin_status measure(measurement *run, kerrspin_measurement *made, kerrspin_error *error)
+{
+    const kerrspin_measurement blank = *made;
+    const kerrspin_observer observer = run->observer;
+    const double *sigma = &made->sigma[KERRSPIN_PARAMETER_CHI];
+    ks_integrals sums;
+    unsigned hidden;
+    KS_TRY(factorise(run, false, &sums, made, &hidden, error));
+    run->observer.note = NULL; /* further rounds have only their progress to tell */
+    const double false_norm = amplitude_gain(made) * KS_ROUGH_DERIVATIVE_ERROR;
+    const bool fine = false_norm > most_false_norm;
+    if (fine) {
+        *made = blank;
+        KS_TRY(factorise(run, true, &sums, made, &hidden, error));
+    }
+    double from_voices =
+        fabs(ks_factor_sigma_chi(&sums.factors[KS_STRONG_ALONE], made, hidden) - *sigma);
+    if (from_voices > most_voice_error * *sigma && *sigma * made->info.snr < loudest_snr) {
+        const double earlier = *sigma;
+        *made = blank;
+        run->options.tolerance /= 10;
+        KS_TRY(factorise(run, fine, &sums, made, &hidden, error));
+        from_voices = fabs(*sigma - earlier);
+    }
+    made->info.sigma_chi_error =
+        from_voices +
+        fabs(ks_factor_sigma_chi(&sums.factors[KS_WITH_RIVAL], made, hidden) - *sigma) +
+        *sigma *
+            ((fine ? 0 : 0.5 * false_norm * false_norm) + error_per_omitted * omitted_share(run));
+    ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, &observer);
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_measurement_solve(const kerrspin_table *table, const ks_problem *problem,
+                                     kerrspin_view view, const kerrspin_noise *noise,
+                                     const kerrspin_fisher_options *options,
+                                     const kerrspin_observer *observer,
+                                     kerrspin_measurement **fisher, kerrspin_error *error)
+{
+    *fisher = NULL;
+    measurement run = {KERRSPIN_FISHER_OPTIONS_INIT,
+                       .observer = observer ? *observer : (kerrspin_observer){0},
+                       .integrand = {.noise = noise, .view = view}};
+    if (options)
+        KS_TRY(ks_struct_copy(&run.options, options, sizeof run.options,
+                              "KERRSPIN_FISHER_OPTIONS_INIT", error));
+    if (!(run.options.snr >= 0 && isfinite(run.options.snr)) ||
+        run.options.fixed > KS_ALL_PARAMETERS)
+        return KS_REFUSE(error, "snr = %g must be positive, and `fixed` a set of parameters",
+                         run.options.snr);
+    KS_TRY(ks_view_check(view, error));
+    KS_TRY(ks_table_require_spin(table, 1, error));
+    KS_TRY(kerrspin_table_at_spin(table, problem->a, &run.table, error));
+    kerrspin_measurement *made = calloc(1, sizeof *made);
+    kerrspin_status status = made ? prepare(&run, problem, made, error) : KS_NO_MEMORY(error);
+    if (status == KERRSPIN_OK)
+        status = measure(&run, made, error);
+    kerrspin_waveform_free(run.waveform);
+    ks_history_free(&run.reference);
+    kerrspin_table_free(run.table);
+    kerrspin_table_free(run.neighbours[0]);
+    kerrspin_table_free(run.neighbours[1]);
+    if (status != KERRSPIN_OK) {
+        free(made);
+        return status;
+    }
+    ks_measurement_publish(made);
+    *fisher = made;
+    return KERRSPIN_OK;
+}

@@ -1,0 +1,222 @@
+#include "inference/integrals.h"
+
+#include "core/parallel.h"
+#include "inference/caveats.h"
+
+/* Voices that part by less than this many radians of nodal precession are added up as amplitudes.
+ * Beyond it, their cross terms are below 1% of the smaller one's power. */
+static const double coherent_angle = 200;
+
+/* The voices that matter have labels up to about this, and chords differ in m by as much. */
+static const double usual_label = 4;
+
+typedef struct {
+    const ks_integrand *integrand;
+    ks_gauss_rule rule;
+    ks_sensitivity sensitivities[2]; /* from the table's fit and its rival */
+    ks_chords chords;
+    double seconds;             /* in a unit of slow time */
+    double power, common, loss; /* <h|h>; that while the reference lasts; <h|h - reference> */
+} integrator;
+
+static double nodal_angle(const void *context, double progress)
+{
+    const integrator *run = context;
+    ks_track_point at;
+    ks_track_point_at(&run->integrand->waveform->history, progress, &at);
+    return run->chords.coherent * usual_label * ks_nodal_angle(run->integrand->waveform, &at);
+}
+
+/* The body's phases less the reference's. Returns false, with the last lag, once that has ended. */
+static bool find_lag(const integrator *run, const ks_track_point *at, double lag[3])
+{
+    const ks_history *reference = run->integrand->reference;
+    const ks_problem *problem = &run->integrand->waveform->problem;
+    const double end = ks_history_end(reference)[KS_TIME];
+    const bool lasts = fabs(at->point.state[KS_TIME]) <= fabs(end);
+    const double time = lasts ? at->point.state[KS_TIME] : end;
+    ks_track_point other;
+    const ks_step *step = ks_history_at_time(reference, time, &other.point);
+    ks_labelled_phases(reference, step, &other.point, other.phase, other.rate);
+    /* A body at x = 0 may have the other sense than its reference, and so other labels. */
+    const double relabel =
+        ks_labelling_sense(&run->integrand->waveform->history) - ks_labelling_sense(reference);
+    other.phase[2] += relabel * other.phase[1];
+    for (int i = 0; i < 3; i++)
+        lag[i] = (at->phase[i] - other.phase[i] - at->rate[i] * (at->point.state[KS_TIME] - time)) *
+                 problem->M / problem->mu;
+    return lasts;
+}
+
+static double lag_angle(const void *context, double progress)
+{
+    const integrator *run = context;
+    ks_track_point at;
+    double lag[3];
+    ks_track_point_at(&run->integrand->waveform->history, progress, &at);
+    find_lag(run, &at, lag);
+    return usual_label * (fabs(lag[0]) + fabs(lag[1])) + fabs(nodal_angle(context, progress));
+}
+
+static void locate(const integrator *run, double from, double to,
+                   ks_track_point points[KS_GAUSS_POINTS], double durations[KS_GAUSS_POINTS])
+{
+    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
+        ks_track_point_at(&run->integrand->waveform->history,
+                          from + (to - from) * run->rule.place[g], &points[g]);
+        durations[g] =
+            fabs((to - from) * run->rule.weight[g] * points[g].point.pace) * run->seconds;
+    }
+}
+
+static kerrspin_status add_derivatives(integrator *run, double from, double to, ks_integrals *sums,
+                                       kerrspin_error *error)
+{
+    ks_track_point points[KS_GAUSS_POINTS];
+    double durations[KS_GAUSS_POINTS];
+    ks_jacobian jacobians[2][KS_GAUSS_POINTS];
+    locate(run, from, to, points, durations);
+    for (int rival = 0; rival < 2; rival++)
+        KS_TRY(ks_sensitivity_advance(&run->sensitivities[rival], &run->rule, to - from, points,
+                                      jacobians[rival], error));
+    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
+        ks_products products;
+        ks_products_at(&run->chords, &points[g], run->integrand->weak_share, &products);
+        ks_gram all;
+        for (int i = 0; i < KS_SLOW_VARIABLES; i++)
+            for (int j = 0; j < KS_SLOW_VARIABLES; j++)
+                all[i][j] = products.strong[i][j] + products.weak[i][j];
+        for (int variant = 0; variant < KS_VARIANTS; variant++)
+            ks_factor_add(&sums->factors[variant],
+                          variant == KS_STRONG_ALONE ? products.strong : all,
+                          jacobians[variant == KS_WITH_RIVAL][g], durations[g]);
+        sums->unheard += durations[g] * products.unheard;
+    }
+    return KERRSPIN_OK;
+}
+
+static void add_overlap(integrator *run, double from, double to)
+{
+    ks_track_point points[KS_GAUSS_POINTS];
+    double durations[KS_GAUSS_POINTS], lag[3];
+    locate(run, from, to, points, durations);
+    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
+        const bool shared = find_lag(run, &points[g], lag);
+        const ks_overlap at = ks_overlap_at(&run->chords, &points[g], lag);
+        run->power += durations[g] * at.power;
+        run->common += shared * durations[g] * at.power;
+        run->loss += shared * durations[g] * at.loss;
+    }
+}
+
+static kerrspin_status add_span(integrator *run, int span, ks_integrals *sums,
+                                kerrspin_error *error)
+{
+    const kerrspin_waveform *waveform = run->integrand->waveform;
+    const double *ends = waveform->amplitudes.spans[span].progress;
+    KS_TRY(ks_chords_init(&run->chords, span, run->integrand->view, error));
+    double to = ends[0];
+    while (to != ends[1]) { /* the last piece ends there exactly */
+        const double from = to;
+        KS_TRY(ks_check_interrupt(error));
+        to = ks_piece_end(waveform, span, from, nodal_angle, run);
+        KS_TRY(add_derivatives(run, from, to, sums, error));
+    }
+    to = ends[0];
+    while (to != ends[1] && waveform->problem.chi != 0) {
+        const double from = to;
+        KS_TRY(ks_check_interrupt(error));
+        to = ks_piece_end(waveform, span, from, lag_angle, run);
+        add_overlap(run, from, to);
+    }
+    return KERRSPIN_OK;
+}
+
+static bool is_coherent(const kerrspin_waveform *waveform)
+{
+    const ks_history *history = &waveform->history;
+    ks_track_point end;
+    ks_track_point_at(history, history->steps[history->count - 1].progress, &end);
+    return fabs(history->steps->state[2]) < 1 &&
+           fabs(ks_nodal_angle(waveform, &end)) < coherent_angle;
+}
+
+static kerrspin_status begin(const ks_integrand *integrand, integrator *run, kerrspin_error *error)
+{
+    const ks_problem *problem = &integrand->waveform->problem;
+    *run = (integrator){integrand, .seconds = kerrspin_slow_time_seconds(problem->M, problem->mu)};
+    return ks_gauss_rule_init(&run->rule, error);
+}
+
+static kerrspin_status add_power(integrator *run, int span, ks_overlap *sums, kerrspin_error *error)
+{
+    const kerrspin_waveform *waveform = run->integrand->waveform;
+    const double *ends = waveform->amplitudes.spans[span].progress;
+    KS_TRY(ks_chords_init(&run->chords, span, run->integrand->view, error));
+    double to = ends[0];
+    while (to != ends[1]) {
+        const double from = to;
+        ks_track_point points[KS_GAUSS_POINTS];
+        double durations[KS_GAUSS_POINTS];
+        KS_TRY(ks_check_interrupt(error));
+        to = ks_piece_end(waveform, span, from, nodal_angle, run);
+        locate(run, from, to, points, durations);
+        for (int g = 0; g < KS_GAUSS_POINTS; g++) {
+            const ks_overlap at = ks_overlap_at(&run->chords, &points[g], NULL);
+            sums->power += durations[g] * at.power;
+            sums->unheard += durations[g] * at.unheard;
+        }
+    }
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, kerrspin_view view,
+                             const kerrspin_noise *noise, const kerrspin_observer *observer,
+                             double *snr, kerrspin_error *error)
+{
+    const ks_integrand integrand = {waveform, noise, .view = view};
+    integrator run;
+    ks_overlap sums = {0};
+    KS_TRY(ks_caveats_check_band(waveform, noise, error));
+    KS_TRY(begin(&integrand, &run, error));
+    for (int span = 0; span < waveform->amplitudes.count; span++) {
+        run.chords = (ks_chords){waveform, noise, .coherent = is_coherent(waveform)};
+        const kerrspin_status status = add_power(&run, span, &sums, error);
+        ks_chords_free(&run.chords);
+        KS_TRY(status);
+    }
+    *snr = sqrt(sums.power);
+    if (sums.power + sums.unheard == 0)
+        return KS_REFUSE(error, "this observer receives nothing of these modes");
+    return ks_caveats_check_range(noise, sums.unheard / (sums.unheard + sums.power), observer,
+                                  error);
+}
+
+kerrspin_status ks_integrals_solve(const ks_integrand *integrand, ks_integrals *integrals,
+                                   kerrspin_error *error)
+{
+    const kerrspin_waveform *waveform = integrand->waveform;
+    const ks_history *history = &waveform->history;
+    integrator run;
+    KS_TRY(begin(integrand, &run, error));
+    for (int rival = 0; rival < 2; rival++) {
+        run.sensitivities[rival] =
+            (ks_sensitivity){history,
+                             integrand->table,
+                             {integrand->neighbours[0], integrand->neighbours[1]},
+                             .rival = rival};
+        KS_TRY(ks_sensitivity_start(&run.sensitivities[rival], error));
+    }
+    *integrals = (ks_integrals){0};
+    for (int span = 0; span < waveform->amplitudes.count; span++) {
+        run.chords = (ks_chords){waveform, integrand->noise, .coherent = is_coherent(waveform)};
+        const kerrspin_status status = add_span(&run, span, integrals, error);
+        ks_chords_free(&run.chords);
+        KS_TRY(status);
+    }
+    if (run.common > 0) {
+        const double lasting = sqrt(run.common / run.power);
+        integrals->mismatch = 1 - lasting + lasting * run.loss / run.common;
+    }
+    return KERRSPIN_OK;
+}

@@ -1,0 +1,39 @@
+/* The integrals over a waveform's whole track that a measurement needs. */
+#ifndef KS_INTEGRALS_H
+#define KS_INTEGRALS_H
+
+#include "inference/factor.h"
+#include "inference/sensitivity.h"
+
+/* The last two differ from the first by about its own errors. */
+enum {
+    KS_BEST,
+    KS_WITH_RIVAL,   /* from the table's rival fit */
+    KS_STRONG_ALONE, /* without the weakest voices */
+    KS_VARIANTS
+};
+
+typedef struct {
+    const kerrspin_waveform *waveform;
+    const kerrspin_noise *noise;
+    kerrspin_view view;
+    const kerrspin_table *table, *neighbours[2];
+    const ks_history *reference; /* the body without spin */
+    double weak_share;
+} ks_integrand;
+
+typedef struct {
+    ks_factor factors[KS_VARIANTS];
+    double unheard; /* see ks_products */
+    double mismatch;
+} ks_integrals;
+
+kerrspin_status ks_integrals_solve(const ks_integrand *integrand, ks_integrals *integrals,
+                                   kerrspin_error *error);
+
+/* The signal-to-noise ratio of a waveform as it is, which needs no derivatives. */
+kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, kerrspin_view view,
+                             const kerrspin_noise *noise, const kerrspin_observer *observer,
+                             double *snr, kerrspin_error *error);
+
+#endif

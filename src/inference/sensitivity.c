@@ -1,0 +1,219 @@
+#include "inference/sensitivity.h"
+
+#include "inspiral/problem.h"
+
+#include <string.h>
+
+enum {
+    CAUSE_A,
+    CAUSE_ORBIT,
+    CAUSE_SPIN = CAUSE_ORBIT + 3,
+    CAUSE_MASS_RATIO
+};
+
+/* Terms in s need few digits, so they are differenced one-sidedly. The rest of d/da is central, by
+ * a step that leaves errors of 1e-10. Both are shares of the gap. */
+static const double spin_step = 1e-6, central_step = 1e-5;
+
+/* Picard's iteration converges as 1/n! on a piece; the equations have rates of order 1. */
+static const int iterations = 20;
+
+/* A step in a, p, e or x that stays within its range. */
+static double inward(int element, double value, double size)
+{
+    return element != 1 && value > 0.5 ? -size : size;
+}
+
+/* The body's start is the reference's plus s times this, in (p, e^2, x). */
+static kerrspin_status matching_shift(ks_problem problem, double shift[3], kerrspin_error *error)
+{
+    problem.chi = 1;
+    problem.phase_shifts = true;
+    problem.spinning = false;
+    ks_start start;
+    KS_TRY(ks_problem_start(&problem, &start, error));
+    memcpy(shift, start.reference + KS_ORBIT_SHIFT, 3 * sizeof *shift);
+    shift[1] *= 2 * problem.e;
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_sensitivity_start(ks_sensitivity *sensitivity, kerrspin_error *error)
+{
+    const ks_problem *problem = sensitivity->history->equations.problem;
+    const double s = sensitivity->history->equations.spin,
+                 e = sensitivity->history->steps->state[1];
+    double shift[3], moved[3], (*state)[KS_CAUSES] = sensitivity->state;
+    memset(sensitivity->state, 0, sizeof sensitivity->state);
+    KS_TRY(matching_shift(*problem, shift, error));
+    for (int element = 0; element < 4; element++) {
+        ks_problem near = *problem;
+        double *value = (double *[]){&near.a, &near.p, &near.e, &near.x}[element];
+        /* At a = 0, e = 0 and x = +-1 a matching has fewer conditions, and no derivative. */
+        if (element == 3 ? fabs(*value) == 1 : *value == 0)
+            continue;
+        const double step = inward(element, *value, spin_step * (element == 1 ? *value : 1));
+        *value += step;
+        KS_TRY(matching_shift(near, moved, error));
+        for (int i = 0; i < 3; i++)
+            state[i][element] = (element == i + 1) * (i == 1 ? 2 * problem->e : 1) +
+                                s * (moved[i] - shift[i]) / step;
+    }
+    for (int i = 0; i < 3; i++)
+        state[i][CAUSE_SPIN] = shift[i];
+    for (int cause = 0; cause < KS_CAUSES; cause++)
+        state[1][cause] = e > 0 ? state[1][cause] / (2 * e) : 0;
+    return KERRSPIN_OK;
+}
+
+typedef struct {
+    dual geodesic[6];
+    double spin[6], gap;
+} flow;
+
+/* The functions that `table` interpolates, with the orbit's own factors at the spin `a`. The sense
+ * of t = 0 is kept, so that the phases are those of the voices' labels, smooth through x = 0. */
+static bool flow_at(const ks_sensitivity *run, const kerrspin_table *table, double a,
+                    const dual orbit[3], double mass_ratio, flow *at)
+{
+    ks_place place;
+    if (!ks_table_locate_nearest(table, a, orbit, &place))
+        return false;
+    if (run->rival)
+        ks_place_use_rival(&place);
+    ks_place_geodesic_rates(&place, ks_labelling_sense(run->history), mass_ratio, true,
+                            at->geodesic);
+    ks_place_spin_rates(&place, at->geodesic, at->spin);
+    at->gap = fmin(place.gap, 1);
+    return true;
+}
+
+typedef struct {
+    double slope[6][3], source[6][KS_CAUSES];
+} linearisation;
+
+/* d/da has a part between the tables, which is smooth, and one through their coordinates and the
+ * orbit's own factors, which changes on the scale of the gap. */
+static bool add_spin_of_hole(const ks_sensitivity *run, const dual orbit[3], double mass_ratio,
+                             double gap, linearisation *at)
+{
+    const double a = run->table->info.a, s = run->history->equations.spin,
+                 step = central_step * gap * sqrt(1 - a);
+    const double apart = run->neighbours[1]->info.a - run->neighbours[0]->info.a;
+    for (int side = 0; side < 2; side++) {
+        flow below, above;
+        if (!flow_at(run, run->neighbours[side], a - step, orbit, mass_ratio, &below) ||
+            !flow_at(run, run->neighbours[side], a + step, orbit, mass_ratio, &above))
+            return false;
+        for (int i = 0; i < 6; i++) {
+            const double low = below.geodesic[i].value + s * below.spin[i],
+                         high = above.geodesic[i].value + s * above.spin[i];
+            at->source[i][CAUSE_A] +=
+                (high - low) / (4 * step) + (i < 3) * (side - 0.5) * (high + low) / apart;
+        }
+    }
+    return true;
+}
+
+static bool linearise(const ks_sensitivity *run, const double *state, linearisation *at)
+{
+    const ks_problem *problem = run->history->equations.problem;
+    const double s = run->history->equations.spin,
+                 mass_ratio = problem->self_force ? problem->mu / problem->M : 0;
+    const dual orbit[3] = {{state[0], 0}, {state[1], 0}, {state[2], 0}};
+    flow here, moved;
+    *at = (linearisation){0};
+    if (!flow_at(run, run->table, problem->a, orbit, 0, &moved))
+        return false;
+    for (int j = 0; j < 3; j++) {
+        dual along[3] = {orbit[0], orbit[1], orbit[2]};
+        along[j].slope = 1;
+        if (!flow_at(run, run->table, problem->a, along, mass_ratio, &here))
+            return false;
+        for (int i = 0; i < 6 && j == 0; i++) {
+            at->source[i][CAUSE_SPIN] = here.spin[i];
+            at->source[i][CAUSE_MASS_RATIO] = here.geodesic[i].value - moved.geodesic[i].value;
+        }
+        const double step = inward(j + 1, state[j], spin_step * here.gap * (j ? 1 : state[0]));
+        along[j].value += step;
+        if (!flow_at(run, run->table, problem->a, along, mass_ratio, &moved))
+            return false;
+        for (int i = 0; i < 6; i++)
+            at->slope[i][j] = here.geodesic[i].slope + s * (moved.spin[i] - here.spin[i]) / step;
+    }
+    return !run->neighbours[0] || add_spin_of_hole(run, orbit, mass_ratio, here.gap, at);
+}
+
+/* The masses enter through T = mu t/M^2, Phi = (eps Phi)/eps and s = chi eps: eq. (42). */
+static void fill_jacobian(const ks_history *history, const ks_track_point *at,
+                          double state[6][KS_CAUSES], ks_jacobian jacobian)
+{
+    const ks_problem *problem = history->equations.problem;
+    const double mass_ratio = problem->mu / problem->M, s = history->equations.spin,
+                 time = at->point.state[KS_TIME];
+    memset(jacobian, 0, sizeof(ks_jacobian));
+    for (int i = 0; i < 6; i++) {
+        const bool phase = i >= 3;
+        double *row = jacobian[phase ? KS_SLOW_PHASE + i - 3 : KS_SLOW_ELEMENT + 1 + i];
+        const double unit = phase ? 1 / mass_ratio : 1,
+                     per_time = time * (phase ? at->rate[i - 3] : at->point.rates[i]);
+        const double per_ratio =
+            s * state[i][CAUSE_SPIN] + state[i][CAUSE_MASS_RATIO] - (phase ? at->phase[i - 3] : 0);
+        row[KERRSPIN_PARAMETER_LN_M] = unit * (-2 * per_time - per_ratio);
+        row[KERRSPIN_PARAMETER_LN_MU] = unit * (per_time + per_ratio);
+        for (int element = 0; element < 4; element++)
+            row[KERRSPIN_PARAMETER_A + element] = unit * state[i][element];
+        row[KERRSPIN_PARAMETER_CHI] = unit * mass_ratio * state[i][CAUSE_SPIN];
+        if (phase)
+            row[KERRSPIN_PARAMETER_PHASE_R + i - 3] = 1;
+    }
+    jacobian[KS_SLOW_SPIN][KERRSPIN_PARAMETER_LN_M] = -s;
+    jacobian[KS_SLOW_SPIN][KERRSPIN_PARAMETER_LN_MU] = s;
+    jacobian[KS_SLOW_SPIN][KERRSPIN_PARAMETER_CHI] = mass_ratio;
+    jacobian[KS_SLOW_ELEMENT][KERRSPIN_PARAMETER_A] =
+        jacobian[KS_SLOW_THETA][KERRSPIN_PARAMETER_THETA] = 1;
+    jacobian[KS_SLOW_LN_SIZE][KERRSPIN_PARAMETER_LN_MU] = 1;
+    jacobian[KS_SLOW_LN_SIZE][KERRSPIN_PARAMETER_LN_DISTANCE] = -1;
+}
+
+typedef double states[KS_GAUSS_POINTS][6][KS_CAUSES];
+
+static void accumulate(double start[6][KS_CAUSES], const double weights[KS_GAUSS_POINTS],
+                       states changes, double result[6][KS_CAUSES])
+{
+    for (int i = 0; i < 6; i++)
+        for (int cause = 0; cause < KS_CAUSES; cause++) {
+            double sum = 0;
+            for (int g = 0; g < KS_GAUSS_POINTS; g++)
+                sum += weights[g] * changes[g][i][cause];
+            result[i][cause] = start[i][cause] + sum;
+        }
+}
+
+kerrspin_status ks_sensitivity_advance(ks_sensitivity *sensitivity, const ks_gauss_rule *rule,
+                                       double length, const ks_track_point points[KS_GAUSS_POINTS],
+                                       ks_jacobian jacobians[KS_GAUSS_POINTS],
+                                       kerrspin_error *error)
+{
+    linearisation at[KS_GAUSS_POINTS];
+    for (int g = 0; g < KS_GAUSS_POINTS; g++)
+        if (!linearise(sensitivity, points[g].point.state, &at[g]))
+            return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE,
+                           "the forcing functions have no derivatives at p = %.10g",
+                           points[g].point.state[0]);
+    states values, changes = {{{0}}};
+    for (int round = 0; round < iterations; round++)
+        for (int g = 0; g < KS_GAUSS_POINTS; g++) {
+            accumulate(sensitivity->state, rule->partial[g], changes, values[g]);
+            for (int i = 0; i < 6; i++)
+                for (int cause = 0; cause < KS_CAUSES; cause++) {
+                    double rate = at[g].source[i][cause];
+                    for (int j = 0; j < 3; j++)
+                        rate += at[g].slope[i][j] * values[g][j][cause];
+                    changes[g][i][cause] = length * points[g].point.pace * rate;
+                }
+        }
+    for (int g = 0; g < KS_GAUSS_POINTS; g++)
+        fill_jacobian(sensitivity->history, &points[g], values[g], jacobians[g]);
+    accumulate(sensitivity->state, rule->weight, changes, sensitivity->state);
+    return KERRSPIN_OK;
+}

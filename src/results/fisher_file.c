@@ -1,0 +1,97 @@
+/* The file of a measurement, as docs/results.md describes it. */
+#include "core/csv.h"
+#include "inference/measurement.h"
+#include "results/result_file.h"
+
+enum {
+    N = KS_PARAMETERS
+};
+
+static void put_attributes(ks_writer *writer, const kerrspin_measurement *fisher)
+{
+    const struct {
+        const char *name;
+        double value;
+    } numbers[] = {{"snr", fisher->info.snr},
+                   {"distance_gpc", fisher->info.distance_gpc},
+                   {"sigma_chi_error", fisher->info.sigma_chi_error},
+                   {"mismatch", fisher->info.mismatch},
+                   {"residual_mismatch", fisher->info.residual_mismatch},
+                   {"bias_is_linear", fisher->info.bias_is_linear},
+                   {"duration_seconds", fisher->info.duration_seconds}};
+    for (size_t i = 0; i < KS_COUNT(numbers); i++)
+        ks_writer_put_numbers(writer, "/", numbers[i].name, 1, &numbers[i].value);
+    char names[KS_PARAMETER_LIST_CHARS];
+    ks_writer_put_text(writer, "/", "free", ks_parameters_text(fisher->free, names));
+    ks_writer_put_text(writer, "/", "left_out", ks_parameters_text(fisher->left_out, names));
+    ks_writer_put_text(writer, "/", "unconstrained",
+                       ks_parameters_text(fisher->unconstrained, names));
+}
+
+static void put_datasets(ks_h5 *h5, const kerrspin_measurement *fisher, size_t count,
+                         const kerrspin_parameter *order)
+{
+    const char *names[N];
+    double lists[3][N], matrices[2][N * N];
+    for (size_t i = 0; i < count; i++) {
+        names[i] = kerrspin_parameter_name(order[i]);
+        lists[0][i] = fisher->value[order[i]];
+        lists[1][i] = fisher->sigma[order[i]];
+        lists[2][i] = fisher->bias[order[i]];
+        for (size_t j = 0; j < count; j++) {
+            matrices[0][i * count + j] = fisher->fisher[order[i]][order[j]];
+            matrices[1][i * count + j] = fisher->covariance[order[i]][order[j]];
+        }
+    }
+    static const char units[] = "those of the parameters";
+    ks_h5_put_strings(h5, "parameters", count, names);
+    for (int i = 0; i < 3; i++)
+        ks_h5_put_array(h5, (const char *[]){"value", "sigma", "bias"}[i], (ks_shape){1, {count}},
+                        lists[i], units);
+    for (int i = 0; i < 2; i++)
+        ks_h5_put_array(h5, i ? "covariance" : "fisher", (ks_shape){2, {count, count}}, matrices[i],
+                        units);
+}
+
+static void put_cell(ks_buffer *out, double value)
+{
+    ks_buffer_put(out, ",");
+    ks_csv_put_number(out, value);
+}
+
+static void put_rows(ks_buffer *out, const kerrspin_measurement *fisher, size_t count,
+                     const kerrspin_parameter *order)
+{
+    ks_buffer_put(out, "parameter,value,sigma,bias");
+    for (int i = 0; i < 2; i++)
+        for (size_t j = 0; j < count; j++)
+            ks_buffer_print(out, ",%s_%s", i ? "covariance" : "fisher",
+                            kerrspin_parameter_name(order[j]));
+    for (const kerrspin_parameter *row = order; row < order + count; row++) {
+        ks_buffer_print(out, "\n%s", kerrspin_parameter_name(*row));
+        put_cell(out, fisher->value[*row]);
+        put_cell(out, fisher->sigma[*row]);
+        put_cell(out, fisher->bias[*row]);
+        for (int i = 0; i < 2; i++)
+            for (size_t j = 0; j < count; j++)
+                put_cell(out, (i ? fisher->covariance : fisher->fisher)[*row][order[j]]);
+    }
+    ks_buffer_put(out, "\n");
+}
+
+kerrspin_status ks_fisher_write(const kerrspin_source *source, const kerrspin_measurement *fisher,
+                                const char *path, kerrspin_error *error)
+{
+    kerrspin_parameter order[N];
+    const size_t count = ks_parameters_list(fisher->free, order);
+    ks_writer writer;
+    KS_TRY(ks_result_spare_inputs(source, source->config, path, error));
+    ks_writer_begin(&writer, path, "fisher", source->config);
+    ks_result_put_provenance(&writer, source, fisher->info.stop);
+    put_attributes(&writer, fisher);
+    if (writer.is_csv)
+        put_rows(&writer.text, fisher, count, order);
+    else
+        put_datasets(&writer.h5, fisher, count, order);
+    return ks_writer_save(&writer, error);
+}

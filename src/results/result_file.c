@@ -1,0 +1,257 @@
+#include "results/result_file.h"
+
+#include "core/csv.h"
+#include "core/number.h"
+#include "inspiral/inspiral.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const char *name, *units;
+    size_t offset;
+    const char *const *components; /* three, or NULL for a single number */
+} series;
+
+static const char *const angles[3] = {"r", "z", "phi"}, *const elements[3] = {"p", "e", "x"};
+
+#define SERIES(field, units, components)                                                           \
+    {                                                                                              \
+#field, units, offsetof(kerrspin_sample, field), components                                \
+    }
+
+static const series all_series[] = {
+    SERIES(t_seconds, "s", NULL),
+    SERIES(slow_time, "1", NULL),
+    SERIES(p, "M", NULL),
+    SERIES(e, "1", NULL),
+    SERIES(x, "1", NULL),
+    SERIES(separatrix, "M", NULL),
+    SERIES(phase, "rad", angles),
+    SERIES(frequency, "rad/s", angles),
+    SERIES(phase_shift, "rad", angles),
+    SERIES(phase_shift_at_frequency, "rad", angles),
+    SERIES(harmonic_shift, "rad", NULL),
+    SERIES(parameter_shift, "(M, 1, 1) per unit mass ratio", elements)};
+
+enum {
+    ORBIT_SERIES = 5,
+    BODY_SERIES = 8, /* the spinning body has no shifts of its own */
+    REFERENCE_SERIES = KS_COUNT(all_series)
+};
+
+static size_t width_of(const series *column)
+{
+    return column->components ? 3 : 1;
+}
+
+static const double *values_in(const kerrspin_sample *sample, const series *column)
+{
+    return (const double *)((const char *)sample + column->offset);
+}
+
+static void put_datasets(ks_writer *writer, const char *group, const kerrspin_track *track,
+                         int count)
+{
+    double *values = malloc((3 * track->count + 1) * sizeof *values);
+    writer->h5.failed |= !values;
+    for (const series *column = all_series; column < all_series + count && values; column++) {
+        const size_t width = width_of(column);
+        for (size_t i = 0; i < track->count; i++)
+            memcpy(values + i * width, values_in(&track->samples[i], column),
+                   width * sizeof *values);
+        char path[128];
+        ks_format(path, sizeof path, "%s/%s", group, column->name);
+        ks_h5_put_array(&writer->h5, path,
+                        (ks_shape){width > 1 ? 2 : 1, {track->count, width > 1 ? 3 : 0}}, values,
+                        column->units);
+    }
+    free(values);
+}
+
+static void put_track(ks_writer *writer, const char *group, const kerrspin_track *track, int count)
+{
+    ks_writer_put_text(writer, group, "stop_reason", kerrspin_stop_name(track->stop));
+    ks_writer_put_text(writer, group, "stop_message", track->stop_message);
+    ks_writer_put_numbers(writer, group, "solver_steps", 1, &(double){(double)track->steps});
+    if (track->count > 0 && !isnan(track->polar_crossing_slow_time)) {
+        ks_writer_put_numbers(writer, group, "polar_crossing_slow_time", 1,
+                              &track->polar_crossing_slow_time);
+        ks_writer_put_numbers(writer, group, "polar_crossing_phase_z", 1,
+                              &track->polar_crossing_phase_z);
+    }
+    if (!writer->is_csv)
+        put_datasets(writer, group, track, count);
+}
+
+/* One CSV cell for each number: its name with `prefix`, or its units if that is NULL. */
+static void put_headings(ks_buffer *out, const char *prefix, int count)
+{
+    for (const series *column = all_series; column < all_series + count; column++)
+        for (size_t i = 0; i < width_of(column); i++) {
+            ks_buffer_put(out, out->length > 0 && out->text[out->length - 1] == '\n' ? "" : ",");
+            if (prefix)
+                ks_buffer_print(out, "%s%s%s%s", prefix, column->name,
+                                column->components ? "_" : "",
+                                column->components ? column->components[i] : "");
+            else
+                ks_csv_put_text(out, column->units);
+        }
+}
+
+static void put_cells(ks_buffer *out, const kerrspin_sample *sample, int count, bool first)
+{
+    for (const series *column = all_series; column < all_series + count; column++)
+        for (size_t i = 0; i < width_of(column); i++, first = false) {
+            ks_buffer_put(out, first ? "" : ",");
+            ks_csv_put_number(out, values_in(sample, column)[i]);
+        }
+}
+
+/* Attributes of the group "resonances", with one number for each crossing. */
+static void put_resonances(ks_writer *writer, const ks_crossings *resonances)
+{
+    static const char *const names[] = {"ratio_r", "ratio_z", "t_seconds", "slow_time",
+                                        "p",       "e",       "x"};
+    ks_writer_put_numbers(writer, "resonances", "count", 1, &(double){(double)resonances->count});
+    for (size_t column = 0; column < KS_COUNT(names) && resonances->count > 0; column++) {
+        double values[KERRSPIN_MAX_RESONANCES];
+        for (size_t i = 0; i < resonances->count; i++) {
+            const kerrspin_crossing *at = &resonances->crossed[i];
+            values[i] = (const double[]){at->ratio[0], at->ratio[1], at->t_seconds, at->slow_time,
+                                         at->p,        at->e,        at->x}[column];
+        }
+        ks_writer_put_list(writer, "resonances", names[column], resonances->count, values);
+    }
+}
+
+kerrspin_status ks_result_spare_inputs(const kerrspin_source *source, const kerrspin_config *config,
+                                       const char *path, kerrspin_error *error)
+{
+    KS_TRY(ks_config_spare_inputs(config, path, error));
+    return ks_file_spare_input(path, kerrspin_table_describe(source->table)->path, error);
+}
+
+void ks_result_put_provenance(ks_writer *writer, const kerrspin_source *source, kerrspin_stop stop)
+{
+    const kerrspin_inspiral *inspiral = &source->inspiral;
+    const kerrspin_table_info *table = kerrspin_table_describe(source->table);
+    ks_writer_put_text(writer, "/", "stop_reason", kerrspin_stop_name(stop));
+    ks_writer_put_text(writer, "/", "terms", kerrspin_inspiral_terms(inspiral));
+    ks_writer_put_text(writer, "/", "table", table->path);
+    ks_writer_put_text(writer, "/", "table_identity", table->identity);
+    ks_writer_put_text(writer, "/", "table_source", table->source);
+    ks_writer_put_numbers(writer, "/", "p0", 1, &inspiral->p0);
+    ks_writer_put_numbers(writer, "/", "e0", 1, &source->info.e);
+    ks_writer_put_numbers(writer, "/", "x0", 1, &source->info.x);
+    ks_writer_put_numbers(writer, "/", "mu", 1, &source->info.mu);
+    ks_writer_put_numbers(writer, "/", "redshift", 1, &source->info.redshift);
+    put_resonances(writer, &source->resonances);
+    ks_writer_put_numbers(writer, "/", "phase_error", 3, inspiral->phase_error);
+    ks_writer_put_numbers(writer, "/", "phase_shift_error", 3, inspiral->phase_shift_error);
+}
+
+static kerrspin_status begin_result(ks_writer *writer, const char *path, const char *kind,
+                                    const kerrspin_source *source, const kerrspin_config *config,
+                                    kerrspin_error *error)
+{
+    KS_TRY(ks_result_spare_inputs(source, config, path, error));
+    ks_writer_begin(writer, path, kind, config);
+    ks_result_put_provenance(writer, source, source->inspiral.reference.stop);
+    return KERRSPIN_OK;
+}
+
+static void put_run_rows(ks_buffer *out, const kerrspin_track *reference,
+                         const kerrspin_track *body)
+{
+    ks_buffer_put(out, "# units");
+    put_headings(out, NULL, REFERENCE_SERIES);
+    put_headings(out, NULL, BODY_SERIES);
+    ks_buffer_put(out, "\n");
+    put_headings(out, "", REFERENCE_SERIES);
+    put_headings(out, "spinning_", BODY_SERIES);
+    ks_buffer_put(out, "\n");
+    for (size_t i = 0; i < reference->count; i++) {
+        const bool ended = i >= body->count || i + 1 == reference->count;
+        put_cells(out, &reference->samples[i], REFERENCE_SERIES, true);
+        put_cells(out, &body->samples[ended ? body->count - 1 : i], BODY_SERIES, false);
+        ks_buffer_put(out, "\n");
+    }
+}
+
+/* The reference at the solver's own steps, which crowd toward the plunge. */
+static void put_steps(ks_writer *writer, const kerrspin_source *source)
+{
+    ks_problem problem = source->problem;
+    problem.phase_shifts = problem.spinning = problem.error_estimate = false;
+    problem.step = 0;
+    problem.samples = 0;
+    kerrspin_inspiral path;
+    if (ks_inspiral_solve(source->table, &problem, &path, NULL) == KERRSPIN_OK)
+        put_datasets(writer, "steps", &path.reference, ORBIT_SERIES);
+    else
+        writer->h5.failed = true;
+    kerrspin_inspiral_free(&path);
+}
+
+kerrspin_status ks_run_write(const kerrspin_source *source, const kerrspin_config *config,
+                             const char *path, kerrspin_error *error)
+{
+    ks_writer writer;
+    if (source->inspiral.spinning.count == 0)
+        return KS_REFUSE(error, "a result file holds the spinning body, which was not solved");
+    KS_TRY(begin_result(&writer, path, "run", source, config, error));
+    put_track(&writer, "reference", &source->inspiral.reference, REFERENCE_SERIES);
+    put_track(&writer, "spinning", &source->inspiral.spinning, BODY_SERIES);
+    if (writer.is_csv)
+        put_run_rows(&writer.text, &source->inspiral.reference, &source->inspiral.spinning);
+    else
+        put_steps(&writer, source);
+    return ks_writer_save(&writer, error);
+}
+
+kerrspin_status kerrspin_source_write(const kerrspin_source *source, const char *path,
+                                      const kerrspin_observer *observer, kerrspin_error *error)
+{
+    ks_warn_of_misnamed_file(path, true, observer);
+    return ks_run_write(source, source->config, path, error);
+}
+
+static void put_comparison_rows(ks_buffer *out, const kerrspin_comparison *comparison)
+{
+    ks_buffer_put(out, "# units,");
+    put_headings(out, NULL, REFERENCE_SERIES);
+    ks_buffer_put(out, "\ngauge");
+    put_headings(out, "", REFERENCE_SERIES);
+    ks_buffer_put(out, "\n");
+    for (kerrspin_gauge gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++) {
+        const kerrspin_track *track = &comparison->gauges[gauge].track;
+        for (size_t i = 0; i < track->count; i++) {
+            ks_buffer_put(out, kerrspin_gauge_name(gauge));
+            put_cells(out, &track->samples[i], REFERENCE_SERIES, false);
+            ks_buffer_put(out, "\n");
+        }
+    }
+}
+
+kerrspin_status kerrspin_comparison_write(const kerrspin_comparison *comparison,
+                                          const kerrspin_config *config, const char *path,
+                                          kerrspin_error *error)
+{
+    ks_writer writer;
+    KS_TRY(begin_result(&writer, path, "compare", comparison->run.source, config, error));
+    ks_writer_put_numbers(&writer, "/", "largest_difference", 1, &comparison->largest_difference);
+    ks_writer_put_numbers(&writer, "/", "mass_ratios", 2, comparison->mass_ratios);
+    for (kerrspin_gauge gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++) {
+        const kerrspin_gauge_run *result = &comparison->gauges[gauge];
+        const char *name = kerrspin_gauge_name(gauge);
+        put_track(&writer, name, &result->track, REFERENCE_SERIES);
+        ks_writer_put_numbers(&writer, name, "difference", 1, &result->difference);
+        ks_writer_put_numbers(&writer, name, "finite_difference", 2, result->finite_difference);
+        ks_writer_put_numbers(&writer, name, "finite_slow_time", 1, &result->finite_slow_time);
+    }
+    if (writer.is_csv)
+        put_comparison_rows(&writer.text, comparison);
+    return ks_writer_save(&writer, error);
+}

@@ -1,0 +1,22 @@
+/* What a strain chose for its observer, kept by a waveform that takes it as its plan. */
+#ifndef KS_CHOICES_H
+#define KS_CHOICES_H
+
+#include "waveform/synthesis.h"
+
+#include <kerrspin/waveform.h>
+
+typedef struct {
+    int spans;
+    ks_heard **heard; /* for each span; NULL without a plan */
+    double first_step, step_seconds;
+    size_t window_count;
+    ks_window *windows;
+} ks_choices;
+
+/* Free the choices whatever the status. */
+kerrspin_status ks_choices_copy(const kerrspin_strain *plan, ks_choices *choices,
+                                kerrspin_error *error);
+void ks_choices_free(ks_choices *choices);
+
+#endif
