@@ -16,6 +16,7 @@ from setuptools.command.build_ext import build_ext
 ROOT = Path(__file__).resolve().parent
 SUFFIX = ".dylib" if sys.platform == "darwin" else ".so"
 FLAGS = os.environ.get("CFLAGS", "-O2")
+BUILT = os.environ.get("KERRSPIN_BUILT")  # a folder in which make has already run
 SOURCES = ["configure.ac", "Makefile.am", "kerrspin.pc.in", "m4/kerrspin.m4", "tests/tests.am"]
 
 
@@ -51,10 +52,12 @@ class BuildLibrary(build_ext):  # type: ignore[misc]
     def build_extension(self, extension: Any) -> None:
         target = Path(self.get_ext_fullpath(extension.name))
         shutil.copytree(ROOT / "data", target.parent / "data", dirs_exist_ok=True)
-        with tempfile.TemporaryDirectory() as folder:
-            build_in(Path(folder))
-            shutil.copy(Path(folder) / ".libs" / f"libkerrspin{SUFFIX}", target)
-            shutil.copy(Path(folder) / "kerrspin", target.parent)
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(BUILT or scratch)
+            if not BUILT:
+                build_in(folder)
+            shutil.copy(folder / ".libs" / f"libkerrspin{SUFFIX}", target)
+            shutil.copy(folder / "kerrspin", target.parent)
 
 
 class AnyPython(bdist_wheel):  # type: ignore[misc]

@@ -43,10 +43,22 @@ build_in_place() {
     quietly make -j"$jobs"
 }
 
-# Installs the Python package into .venv, with the extras named.
-install_python() {
-    need_packages python3 python3-venv
-    echo "Installing the Python package into .venv" >&2
+# Installs into .venv what the Python package needs with the extra named, but not the package.
+install_requirements() {
     [ -x .venv/bin/pip ] || quietly python3 -m venv .venv
-    quietly .venv/bin/pip install ".[$1]"
+    local wanted
+    mapfile -t wanted < <(grep -E "^(dependencies|$1) = " pyproject.toml | grep -o '"[^"]*"' | tr -d '"')
+    quietly .venv/bin/pip install --no-compile "${wanted[@]}"
+}
+
+# Builds in place and installs that build into .venv, with the extra named. The downloads go on
+# while the compiler works.
+install_python() {
+    need_packages "${build_packages[@]}" python3 python3-venv
+    echo "Installing Python packages into .venv" >&2
+    install_requirements "$1" &
+    local installer=$!
+    build_in_place
+    wait $installer
+    KERRSPIN_BUILT=$PWD quietly .venv/bin/pip install ".[$1]"
 }

@@ -2,6 +2,7 @@
 
 #include "core/number.h"
 #include "plot/gnuplot.h"
+#include "study/measure.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -62,16 +63,46 @@ kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const 
     return KERRSPIN_OK;
 }
 
+/* A scan has a dataset for each key that it varies. */
+static bool any_varies(ks_canvas *canvas, ks_key first, ks_key last)
+{
+    bool varies = false;
+    for (ks_key key = first; key <= last; key++)
+        varies |= ks_h5_has(&canvas->h5, ks_key_about(key)->name);
+    return varies;
+}
+
 const char *ks_canvas_source_title(ks_canvas *canvas, char title[KS_LABEL_CHARS])
 {
+    /* Each with the range of keys that may stand in its place. */
+    static const struct {
+        ks_key key, first, last;
+        const char *before, *after;
+    } parts[] = {{KEY_M, KEY_M, KEY_M, "M = ", ""},
+                 {KEY_MU, KEY_MU, KEY_MU, "μ = ", ""},
+                 {KEY_REDSHIFT, KEY_REDSHIFT, KEY_REDSHIFT, "z = ", ""},
+                 {KEY_A, KEY_A, KEY_A, "a = ", ""},
+                 {KEY_CHI, KEY_CHI, KEY_CHI, "χ = ", ""},
+                 {KEY_P, KEY_P, KEY_SLOW_TIME_TO_PLUNGE, "p = ", ""},
+                 {KEY_E, KEY_E, KEY_E, "e = ", ""},
+                 {KEY_X, KEY_X, KEY_Y, "x = ", ""},
+                 {KEY_YEARS_TO_PLUNGE, KEY_P, KEY_SLOW_TIME_TO_PLUNGE, "", " yr to plunge"},
+                 {KEY_SNR, KEY_SNR, KEY_SNR, "SNR ", ""}};
     const kerrspin_config *config = canvas->stored;
-    double mu = ks_config_number(config, KEY_MU);
-    if (!ks_config_has(config, KEY_MU) && !ks_h5_get_numbers(&canvas->h5, "/", "mu", 1, &mu))
-        mu = NAN;
-    ks_format(title, KS_LABEL_CHARS, "M = %g, μ = %g solar masses, a = %g, χ = %g, matched %s",
-              ks_config_number(config, KEY_M), mu, ks_config_number(config, KEY_A),
-              ks_config_number(config, KEY_CHI),
-              ks_gauge_words((kerrspin_gauge)ks_config_choice(config, KEY_MATCH)));
+    size_t used = 0;
+    title[0] = '\0';
+    for (size_t i = 0; i < KS_COUNT(parts) && used < KS_LABEL_CHARS; i++) {
+        double value = ks_config_number(config, parts[i].key);
+        const bool known =
+            ks_config_has(config, parts[i].key) ||
+            (parts[i].key == KEY_MU && ks_h5_get_numbers(&canvas->h5, "/", "mu", 1, &value));
+        if (known && !any_varies(canvas, parts[i].first, parts[i].last))
+            used += ks_format(title + used, KS_LABEL_CHARS - used, "%s%s%g%s", used ? ", " : "",
+                              parts[i].before, value, parts[i].after);
+    }
+    if (ks_measure_of(config)->needs_table && used < KS_LABEL_CHARS)
+        ks_format(title + used, KS_LABEL_CHARS - used, "%smatched %s", used ? "; " : "",
+                  ks_gauge_words((kerrspin_gauge)ks_config_choice(config, KEY_MATCH)));
     return title;
 }
 

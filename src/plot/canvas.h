@@ -41,6 +41,8 @@ const kerrspin_config *ks_canvas_chooser(const ks_canvas *canvas, ks_key key);
 
 kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const char *usual_title,
                                 kerrspin_error *error);
+
+/* Names the source and the match, but for what a scan varies. */
 const char *ks_canvas_source_title(ks_canvas *canvas, char title[KS_LABEL_CHARS]);
 
 /* Labels and the titles of curves are in gnuplot's enhanced text. `key` is the legend's place. */

@@ -13,6 +13,9 @@ enum {
 /* In sigmas: the ellipses that hold 68% and 95% of the probability, and the reach of the axes. */
 static const double contours[2] = {1.515, 2.486}, reach = 3.2;
 
+/* The axes stretch to hold the fit without spin, until the ellipses would shrink to dots. */
+static const double farthest_fit = 20;
+
 typedef struct {
     size_t count, size;
     kerrspin_parameter shown[KS_PARAMETERS];
@@ -49,20 +52,44 @@ static double covariance_of(const corner *plot, size_t i, size_t j)
     return plot->covariance[plot->place[i] * plot->size + plot->place[j]];
 }
 
+/* The offset of the fit without spin, in sigmas. */
+static double fit_offset(const ks_canvas *canvas, const corner *plot, size_t i)
+{
+    const double bias = plot->shown[i] == KERRSPIN_PARAMETER_CHI
+                            ? -ks_config_number(canvas->stored, KEY_CHI)
+                            : plot->bias[plot->place[i]];
+    return bias / sqrt(covariance_of(plot, i, i));
+}
+
+/* At most three, and none so near an end that it would run into the next panel's. */
+static void set_ticks(ks_canvas *canvas, const char *axis, double low, double high)
+{
+    const double span = high - low, grain = pow(10, floor(log10(0.3 * span))) / 2;
+    const double step = grain * ceil(0.3 * span / grain), inset = 0.1 * span;
+    ks_buffer_print(&canvas->script, "set %stics (0", axis);
+    for (int k = -2; k <= 2; k++)
+        if (k != 0 && k * step > low + inset && k * step < high - inset)
+            ks_buffer_print(&canvas->script, ", %g", k * step);
+    ks_buffer_put(&canvas->script, ") font ',10'\n");
+}
+
 /* Sets up an axis of offsets from the true value, and returns the sigma in its units. */
 static double set_axis(ks_canvas *canvas, const corner *plot, const char *axis, size_t i,
                        bool labelled)
 {
     const double sigma = sqrt(covariance_of(plot, i, i)),
                  power = sigma > 0.1 && sigma < 100 ? 0 : floor(log10(sigma));
-    const double scaled = sigma / pow(10, power), digit = pow(10, floor(log10(2 * scaled)));
+    const double scaled = sigma / pow(10, power), offset = fit_offset(canvas, plot, i);
+    const double room = 1.1 * fmin(fabs(offset), farthest_fit) + 0.5;
+    const double low = -scaled * (offset < 0 ? fmax(room, reach) : reach),
+                 high = scaled * (offset > 0 ? fmax(room, reach) : reach);
     char symbol[KS_LABEL_CHARS], label[KS_LABEL_CHARS];
     ks_format(label, sizeof label, power == 0 ? "Δ%.100s" : "Δ%.100s [10^{%g}]",
               ks_symbol(kerrspin_parameter_name(plot->shown[i]), symbol), power);
     ks_canvas_label(canvas, axis, labelled ? label : "");
-    ks_buffer_print(&canvas->script, "set %srange [%g:%g]\nset %stics %g\nset format %s '%s'\n",
-                    axis, -reach * scaled, reach * scaled, axis, digit * floor(2 * scaled / digit),
+    ks_buffer_print(&canvas->script, "set %srange [%g:%g]\nset format %s '%s'\n", axis, low, high,
                     axis, labelled ? "%g" : "");
+    set_ticks(canvas, axis, low, high);
     return scaled;
 }
 
@@ -87,24 +114,27 @@ static void draw_ellipses(ks_canvas *canvas, const corner *plot, const size_t pa
     const double scale =
         sqrt(covariance_of(plot, pair[0], pair[0]) * covariance_of(plot, pair[1], pair[1]));
     const double lag = acos(fmin(fmax(covariance_of(plot, pair[0], pair[1]) / scale, -1), 1));
-    double x[POINTS], y[POINTS], fitted[2];
+    double x[POINTS], y[POINTS];
     for (int k = 0; k < POINTS; k++) {
         x[k] = sigma[0] * cos(2 * M_PI * k / (POINTS - 1));
         y[k] = sigma[1] * cos(2 * M_PI * k / (POINTS - 1) + lag);
     }
-    for (int i = 1; i >= 0; i--) {
+    for (int i = 1; i >= 0; i--)
         ks_canvas_curve(canvas, POINTS, (ks_strand){x, 1, contours[i]},
                         (ks_strand){y, 1, contours[i]}, false,
                         i ? "filledcurves closed lc rgb '#bfdcec' lw 0.6"
                           : "filledcurves closed lc rgb '#0072b2' lw 0.6",
                         i ? "95%" : "68%");
-        const double bias = plot->shown[pair[i]] == KERRSPIN_PARAMETER_CHI
-                                ? -ks_config_number(canvas->stored, KEY_CHI)
-                                : plot->bias[plot->place[pair[i]]];
-        fitted[i] = bias * sigma[i] / sqrt(covariance_of(plot, pair[i], pair[i]));
-    }
-    ks_canvas_curve(canvas, 1, (ks_strand){fitted, 1, 1}, (ks_strand){fitted + 1, 1, 1}, false,
-                    "points lt 2 ps 1", "the fit without spin");
+    const double fitted[2] = {fit_offset(canvas, plot, pair[0]), fit_offset(canvas, plot, pair[1])};
+    const double shrink = fmin(farthest_fit / fmax(fabs(fitted[0]), fabs(fitted[1])), 1);
+    bool any_far = false;
+    for (size_t i = 0; i < plot->count; i++)
+        any_far |= fabs(fit_offset(canvas, plot, i)) > farthest_fit;
+    ks_canvas_curve(canvas, 1, (ks_strand){fitted, 1, shrink * sigma[0]},
+                    (ks_strand){fitted + 1, 1, shrink * sigma[1]}, false,
+                    shrink < 1 ? "points lt 2 pt 6 ps 1" : "points lt 2 ps 1",
+                    any_far ? "the fit without spin (a ring if further out)"
+                            : "the fit without spin");
 }
 
 kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error)
@@ -115,7 +145,8 @@ kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error)
     KS_TRY(load(canvas, &plot, error));
     ks_h5_get_numbers(&canvas->h5, "/", "snr", 1, &snr);
     const size_t used = strlen(ks_canvas_source_title(canvas, title));
-    ks_format(title + used, sizeof title - used, "; signal-to-noise ratio %.3g", snr);
+    if (!ks_config_has(canvas->stored, KEY_SNR))
+        ks_format(title + used, sizeof title - used, "; SNR %.3g", snr);
     KS_TRY(ks_canvas_begin(canvas, (int)plot.count, (int)plot.count, title, error));
     const double side = 0.87 / (double)plot.count, margin = 0.09, gap = 0.004;
     for (size_t row = 0; row < plot.count; row++)

@@ -208,7 +208,8 @@ kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error)
         count++;
     if (count < 1 || count > MOST_PANELS)
         return KS_REFUSE(error, "plot.y must name from 1 to %d panels", MOST_PANELS);
-    KS_TRY(ks_canvas_begin(canvas, count, 1, "", error));
+    char title[KS_LABEL_CHARS];
+    KS_TRY(ks_canvas_begin(canvas, count, 1, ks_canvas_source_title(canvas, title), error));
     if (count > 1 && !as_map) /* so that the panels line up */
         ks_buffer_put(&canvas->script, "set lmargin at screen 0.12\nset rmargin at screen 0.66\n");
     for (int i = 0; i < count; i++)

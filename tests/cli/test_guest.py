@@ -1,6 +1,7 @@
 """Behaving well inside other people's programs, shells and file systems."""
 
 import os
+import re
 import signal
 import stat
 import subprocess
@@ -131,6 +132,29 @@ def test_a_program_for_the_first_release_builds_and_runs(headers):
     expected = report("run", GENERIC)["phase_shift"][2]
     assert [float(word) for word in printed[:2]] == pytest.approx([expected] * 2, rel=1e-9)
     assert float(printed[2]) < 0
+
+
+@pytest.mark.parametrize(
+    "headers", [FIXTURES / "release-0.2.0", ROOT / "include"], ids=["then", "now"]
+)
+def test_a_program_for_the_second_release_builds_and_runs(headers):
+    printed = run_c(FIXTURES / "release-0.2.0" / "program.c", f"-I{headers}").split()
+    run, short = report("run", GENERIC), {"stop_years": 0.05}
+    fisher = report("fisher", GENERIC, **short)
+    succeed("waveform", GENERIC, "-o", "w.h5", **short)
+    with h5py.File("w.h5") as file:
+        strain = [file["h_plus"].size, file["h_plus"][1000]]
+    crossed = [len(run["resonances"]), run["resonances"][-1]["p"]]
+    expected = [*crossed, *crossed, *strain, fisher["snr"], fisher["sigma"]["e"]]
+    assert [float(word) for word in printed] == pytest.approx(expected, rel=1e-4, abs=0)
+
+
+def test_a_folder_includes_only_those_above_it():
+    order = re.findall(r"include src/(\w+)/folder.am", (ROOT / "Makefile.am").read_text())
+    for path in (ROOT / "src").rglob("*.[ch]"):
+        own = order.index(path.relative_to(ROOT / "src").parts[0])
+        used = re.findall(r'#include "(\w+)/', path.read_text())
+        assert [folder for folder in used if order.index(folder) > own] == [], path
 
 
 @pytest.mark.parametrize(
