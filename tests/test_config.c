@@ -84,7 +84,7 @@ static void mistakes_are_named_with_their_line(void **state)
          "test.cfg:3: orbit.e = nan must be a number from 0 to 0.95"},
         {"orbit.e = 1e999;", "orbit.e = 1e999 must be"},
         {"orbit.x = -1.5;", "orbit.x = -1.5 must be a number from -1 to 1"},
-        {"binary.a = -0.9;", "a = 0.9 with the sign of x reversed"},
+        {"binary.a = -1.5;", "from -0.999 to 0.999"},
         {"orbit = { e = 0,3; };", "decimals take a point"},
         {"output.samples = 4294967298;", "from 2 to 10000000"},
         {"output.samples = 2.5;", "whole number"},

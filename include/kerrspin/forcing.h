@@ -1,5 +1,5 @@
 /* Tables of the forcing functions d(p, e, x)/dT = f0 + s f1, with T the slow time: over a range of
- * a, at one a, or along one inspiral's path. docs/tables.md gives the file layouts. An open table
+ * a, at one a, or along one inspiral's path. docs/formats.md gives the file layouts. An open table
  * is read-only, so threads can share it. */
 #ifndef KERRSPIN_FORCING_H
 #define KERRSPIN_FORCING_H

@@ -90,10 +90,10 @@ KERRSPIN_API void kerrspin_inspiral_free(kerrspin_inspiral *inspiral);
 /* The terms that an inspiral includes, as a comma-separated list. */
 KERRSPIN_API const char *kerrspin_inspiral_terms(const kerrspin_inspiral *inspiral);
 
-/* Tells the observer if the phases may be off by more than a radian, if the match moves the body
+/* Tells the observer if the phases may be off by more than 2 rad, if the match moves the body
  * far from the reference, or if the body and the linear shifts disagree, short of the plunge, by
  * more than KERRSPIN_NONLINEAR_SHARE of the largest shift. */
-#define KERRSPIN_NONLINEAR_SHARE 0.01
+#define KERRSPIN_NONLINEAR_SHARE 0.02
 KERRSPIN_API void kerrspin_inspiral_warn(const kerrspin_inspiral *inspiral,
                                          const kerrspin_problem *problem,
                                          const kerrspin_observer *observer);

@@ -1,5 +1,5 @@
 /* Config files and what they ask for: runs, gauge comparisons and scans, with their result files
- * and pictures. docs/config.md lists the keys, and docs/results.md the files. */
+ * and pictures. docs/config.md lists the keys, and docs/formats.md the files. */
 #ifndef KERRSPIN_STUDY_H
 #define KERRSPIN_STUDY_H
 

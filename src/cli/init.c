@@ -9,6 +9,7 @@ static const char template[] =
     "    mu = 10;      # the secondary\n"
     "    a = 0.9;      # the black hole's spin a/M, 0 to 0.999\n"
     "    chi = 1.0;    # the secondary's spin along the orbital angular momentum, -1 to 1\n"
+    "    # redshift = 1;    # then the masses are in the source's frame\n"
     "};\n"
     "\n"
     "orbit = {         # the non-spinning reference at t = 0\n"

@@ -1,5 +1,5 @@
 /* The coordinates of a table over a, p, e and x: four fractions from 0 to 1, in which the scaled
- * forcing functions are close to polynomials. docs/tables.md gives the formulas. */
+ * forcing functions are close to polynomials. docs/formats.md gives the formulas. */
 #ifndef KS_CHART_H
 #define KS_CHART_H
 

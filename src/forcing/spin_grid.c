@@ -19,13 +19,13 @@ static void widen_gaps(const ks_slice *slice, double widest[2], double held[2])
     }
 }
 
-static void describe(kerrspin_table *table, const ks_chart *chart)
+static void describe(kerrspin_table *table, const ks_chart *chart, bool sliced)
 {
     kerrspin_table_info *info = &table->info;
     double held[2] = {0, INFINITY}; /* by every e and x: the least gap and the greatest p */
     info->gap[0] = INFINITY;
     info->gap[1] = 0;
-    for (int end = 0; end < (table->parent ? 1 : 2); end++) {
+    for (int end = 0; end < (sliced ? 1 : 2); end++) {
         const ks_slice slice = ks_chart_slice(chart, info->a_range[end]);
         widen_gaps(&slice, info->gap, held);
     }
@@ -35,8 +35,8 @@ static void describe(kerrspin_table *table, const ks_chart *chart)
     info->x[0] = -1;
     info->x[1] = 1;
     char spins[64];
-    ks_format(spins, sizeof spins, table->parent ? "a = %.15g" : "a from %g to %g",
-              info->a_range[0], info->a_range[1]);
+    ks_format(spins, sizeof spins, sliced ? "a = %.15g" : "a from %g to %g", info->a_range[0],
+              info->a_range[1]);
     ks_format(
         table->coverage, sizeof table->coverage,
         "%s, p from %.2g above the separatrix to %.3g, e up to %.2g at the inner edge and %.2g "
@@ -51,9 +51,22 @@ static int axis_order(const kerrspin_table *table, int axis, int count)
     return (int)fmin(fmin(table->info.order + bonus, KERRSPIN_MAX_ORDER), count);
 }
 
+/* On a fine grid, fits of neighbouring high orders err alike. These orders of (rho, e, x, a) differ
+ * from them enough to show what the nodes do not resolve. */
+static const int rough_orders[4] = {8, 8, 6, 8}, fine_order = 10;
+
+static bool is_fine(const kerrspin_table *table, const ks_table_data *data)
+{
+    bool fine = table->info.format_version >= 3 && table->info.order >= fine_order;
+    for (int d = 0; d < 4; d++)
+        fine &= (d < 3 ? data->nodes[d] : data->spins) >= fine_order;
+    return fine;
+}
+
 kerrspin_status ks_spin_grid_prepare(kerrspin_table *table, ks_table_data *data,
                                      kerrspin_error *error)
 {
+    table->rough_rival = is_fine(table, data);
     for (int rival = 0; rival < 2; rival++)
         for (int d = 0; d < 4; d++) {
             const int count = d < 3 ? data->nodes[d] : data->spins;
@@ -61,7 +74,10 @@ kerrspin_status ks_spin_grid_prepare(kerrspin_table *table, ks_table_data *data,
             KS_TRY(
                 ks_axis_init(d < 3 ? &table->interpolant[rival].axis[d] : &table->spin_axis[rival],
                              count, data->array[d < 3 ? d : KS_A_FRACTION], 0, 1,
-                             rival ? ks_rival_order(order, count) : order, error));
+                             !rival               ? order
+                             : table->rough_rival ? rough_orders[d]
+                                                  : ks_rival_order(order, count),
+                             error));
         }
     for (ks_array array = KS_F0; array < KS_ARRAYS; array++)
         if (array != KS_FLUX_ERROR) {
@@ -72,7 +88,7 @@ kerrspin_status ks_spin_grid_prepare(kerrspin_table *table, ks_table_data *data,
     table->info.a_nodes = data->spins;
     for (int end = 0; end < 2; end++)
         table->info.a_range[end] = data->chart.a[end];
-    describe(table, &data->chart);
+    describe(table, &data->chart, false);
     return KERRSPIN_OK;
 }
 
@@ -121,7 +137,7 @@ kerrspin_status ks_slice_prepare(kerrspin_table *table, double a, kerrspin_error
     const ks_table_data *data = &table->parent->data;
     table->slice = ks_chart_slice(&data->chart, a);
     table->info.a = table->info.a_range[0] = table->info.a_range[1] = a;
-    describe(table, &data->chart);
+    describe(table, &data->chart, true);
     for (int rival = 0; rival < 2; rival++) {
         ks_interpolant *spline = &table->interpolant[rival];
         *spline = table->parent->interpolant[rival];

@@ -198,11 +198,12 @@ INLINE void fit_lines(const ks_axis *axis, four *const lines[LINES], ptrdiff_t s
             values[j][line] = lines[line][j * stride];
     for (ptrdiff_t first = 0; first < count; first += ROWS) {
         four sums[ROWS][LINES] = {{{0}}};
-        for (ptrdiff_t j = 0; j < count; j++)
+        for (ptrdiff_t j = 0; j < count; j++) {
 #pragma GCC unroll 12
             for (int k = 0; k < ROWS * LINES; k++)
                 sums[k / LINES][k % LINES] +=
                     axis->fit[(first + k / LINES) * count + j] * values[j][k % LINES];
+        }
 #pragma GCC unroll 12
         for (int k = 0; k < ROWS * LINES; k++)
             if (first + k / LINES < count)
@@ -251,11 +252,12 @@ INLINE void blend(int sets, const double *weights, size_t count, const double *v
             four vectors[3 * BLOCK / 4];
             double triples[BLOCK][3];
         } sum = {{{0}}};
-        for (int i = 0; i < sets; i++)
+        for (int i = 0; i < sets; i++) {
 #pragma GCC unroll 6
             for (int v = 0; v < 3 * BLOCK / 4; v++)
                 sum.vectors[v] +=
                     weights[i] * ((const four *)(values + 3 * ((size_t)i * count + node)))[v];
+        }
 #pragma GCC unroll 8
         for (size_t j = 0; j < BLOCK; j++)
             sums[node + j] = (four){sum.triples[j][0], sum.triples[j][1], sum.triples[j][2], 0};

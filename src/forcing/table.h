@@ -34,6 +34,7 @@ struct kerrspin_table {
     double flux_error; /* typical of its nodes */
 
     ks_axis spin_axis[2];   /* of a spin grid */
+    bool rough_rival;       /* its rival has much lower orders, and so errs more than it does */
     kerrspin_table *parent; /* a slice's spin grid, whose axes it shares */
     ks_slice slice;
     pthread_mutex_t reducing; /* a slice reduces each fit of each term when it is first needed */

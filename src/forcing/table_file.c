@@ -1,4 +1,4 @@
-/* The HDF5 layout of a table, as docs/tables.md describes it. */
+/* The HDF5 layout of a table, as docs/formats.md describes it. */
 #include "forcing/table_data.h"
 
 #include "core/file.h"

@@ -14,6 +14,13 @@ static const double signed_share = 2.8, unsigned_share = 0.7;
 /* The fluxes' errors are mostly of one sign, and reach this much of their usual size. */
 static const double flux_share = 1.4;
 
+/* The radial frequency is small near the plunge, but the orbit's own errors change it most. So with
+ * a rough rival, the radial phase's error is at least this share of the azimuthal one's. */
+static const double radial_share = 0.4;
+
+/* A shift's relative error is up to this many times its phase's, since it grows faster. */
+static const double shift_gain = 40;
+
 /* From far out, a run spends next to no time at its last frequency, so the error at equal time
  * cannot grow as that frequency says. Runs from within the shipped table stay below this ratio. */
 static const double most_chirp = 100;
@@ -21,23 +28,39 @@ static const double most_chirp = 100;
 enum {
     RATE,         /* the error of dp/dT */
     ECCENTRICITY, /* what that of de/dT adds: the rates change by about e times that of ln e */
+    INCLINATION,  /* that of dx/dT, times a/p^(3/2), by which the rates depend on x */
+    LEAST,        /* what no rival shows */
     SPIN,         /* the error of the shift's dp/dT, over dp/dT */
     FLUX,
     SOURCES
 };
 
+static const double least_error = 1.5e-9;
+
+/* A rough rival errs more than the table, so the sizes of its differences suffice, and they add in
+ * quadrature. Fitted to bound the errors of 550 random sources, with a tenth to spare. */
+static const double rough_shares[SOURCES] = {
+    [RATE] = 1.3, [ECCENTRICITY] = 2, [INCLINATION] = 8, [LEAST] = 1, [FLUX] = 0.3};
+
 typedef struct {
     double time, frequency[3], error[SOURCES];
 } local_errors;
 
-static bool measure(const ks_history *history, const ks_step *step, local_errors *at)
+/* With the orbit's shift as the direction of the slopes. */
+static bool locate(const ks_history *history, const ks_step *step, ks_place *place)
 {
     const double *y = step->state, *shift = y + KS_ORBIT_SHIFT;
+    return ks_table_locate(history->equations.table,
+                           (const dual[3]){{y[0], shift[0]}, {y[1], shift[1]}, {y[2], shift[2]}},
+                           place);
+}
+
+static bool measure(const ks_history *history, const ks_step *step, local_errors *at)
+{
+    const double *y = step->state;
     const bool linearised = history->equations.linearised;
     ks_place place;
-    if (!ks_table_locate(history->equations.table,
-                         (const dual[3]){{y[0], shift[0]}, {y[1], shift[1]}, {y[2], shift[2]}},
-                         &place))
+    if (!locate(history, step, &place))
         return false;
     dual f0[2][3], f1[2][3] = {{{0}}};
     for (int rival = 0; rival < 2; rival++) {
@@ -51,6 +74,9 @@ static bool measure(const ks_history *history, const ks_step *step, local_errors
     at->time = y[KS_TIME];
     at->error[RATE] = rate;
     at->error[ECCENTRICITY] = y[1] * (f0[1][1].value - f0[0][1].value * (1 + rate)) * unit;
+    at->error[INCLINATION] = (1 - y[2] * y[2]) * (f0[1][2].value - f0[0][2].value * (1 + rate)) *
+                             unit * history->equations.problem->a / (y[0] * y[0] * y[0]);
+    at->error[LEAST] = least_error;
     at->error[SPIN] = (f0[1][0].slope - f0[0][0].slope +
                        (f1[1][0].value - f1[0][0].value) * place.spin_scale.value) *
                       unit;
@@ -117,15 +143,58 @@ static double bound(integral sum)
     return signed_share * fabs(sum.net) + unsigned_share * sum.gross;
 }
 
-static double rate_bound(const integral sums[SOURCES])
+static bool has_rough_rival(const kerrspin_table *table)
 {
-    return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + flux_share * sums[FLUX].gross;
+    return table->layout == KS_SLICE && table->parent->rough_rival;
+}
+
+static double rate_bound(const kerrspin_table *table, const integral sums[SOURCES])
+{
+    if (!has_rough_rival(table))
+        return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + flux_share * sums[FLUX].gross;
+    double whole = 0;
+    for (int source = 0; source < SOURCES; source++)
+        whole = hypot(whole, rough_shares[source] * sums[source].gross);
+    return whole;
+}
+
+/* An error in x moves the time at which x passes 0, where Omega_phi jumps by 2 Omega_z. Gives what
+ * that does to eps Phi_phi, and in the slope to its shift. */
+static dual crossing_error(const ks_history *history)
+{
+    const bool linearised = history->equations.linearised;
+    dual in_x = {0};
+    double gain = 0;
+    ks_place place;
+    for (const ks_step *step = history->steps;
+         step + 1 < history->steps + history->count &&
+         fabs(step->state[KS_TIME]) < fabs(history->polar_crossing[0]) &&
+         locate(history, step, &place);
+         step++) {
+        dual f0[2][3], f1[2][3] = {{{0}}};
+        for (int rival = 0; rival < 2; rival++) {
+            if (rival)
+                ks_place_use_rival(&place);
+            ks_place_evaluate(&place, KS_F0, linearised, f0[rival]);
+            if (linearised)
+                ks_place_evaluate(&place, KS_F1, false, f1[rival]);
+        }
+        const double duration = fabs(step[1].state[KS_TIME] - step->state[KS_TIME]);
+        const dual change = dual_sub(f0[1][2], f0[0][2]);
+        in_x.value += duration * fabs(change.value);
+        in_x.slope += duration * (fabs(change.slope) + fabs(f1[1][2].value - f1[0][2].value));
+        gain = f0[0][2].value != 0
+                   ? 2 * place.kinematics.frequencies[1].value / fabs(f0[0][2].value)
+                   : 0;
+    }
+    return dual_scale(signed_share * gain, in_x);
 }
 
 void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
                         double phase_error[3], double shift_error[3])
 {
     const ks_problem *problem = reference->equations.problem;
+    const kerrspin_table *table = reference->equations.table;
     const double mass_ratio = problem->mu / problem->M, *last = ks_history_end(reference);
     integral sums[3][WEIGHTS][SOURCES] = {{{{0}}}};
     double rates[KS_STATE_SIZE] = {0};
@@ -139,8 +208,9 @@ void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
     const double spin_gain = 20 + e2_shift / (spacing * (spacing + e));
 
     for (int i = 0; i < 3; i++) {
-        const double phase = fabs(last[KS_PHASE + i]), own_end = rate_bound(sums[i][OWN_END]);
-        const double equal_time = rate_bound(sums[i][EQUAL_TIME]);
+        const double phase = fabs(last[KS_PHASE + i]),
+                     own_end = rate_bound(table, sums[i][OWN_END]);
+        const double equal_time = rate_bound(table, sums[i][EQUAL_TIME]);
         const bool timed = reference->stop == KERRSPIN_STOP_TIME;
         phase_error[i] =
             ((timed ? equal_time : fmax(own_end, fmin(equal_time, most_chirp * own_end))) +
@@ -149,8 +219,13 @@ void ks_errors_estimate(const ks_history *reference, const kerrspin_sample *end,
         const double per_chi =
             bound(sums[i][OWN_END][SPIN]) + bound(sums[i][EQUAL_TIME][SPIN]) +
             spin_gain * (sums[i][OWN_END][FLUX].gross + sums[i][EQUAL_TIME][FLUX].gross) +
-            timed * rate_bound(sums[i][DURATION]) * fabs(rates[KS_PHASE_SHIFT + i]);
+            timed * rate_bound(table, sums[i][DURATION]) * fabs(rates[KS_PHASE_SHIFT + i]);
         shift_error[i] = reference->equations.linearised * fabs(problem->chi) * per_chi +
-                         (phase > 0 ? 10 * own_end / phase * fabs(end->phase_shift[i]) : 0);
+                         (phase > 0 ? shift_gain * own_end / phase * fabs(end->phase_shift[i]) : 0);
     }
+    if (has_rough_rival(table))
+        phase_error[0] = fmax(phase_error[0], radial_share * phase_error[2]);
+    const dual from_crossing = crossing_error(reference);
+    phase_error[2] += from_crossing.value / mass_ratio;
+    shift_error[2] += fabs(problem->chi) * from_crossing.slope;
 }

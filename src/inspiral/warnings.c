@@ -11,6 +11,9 @@ static const double usual_move = 100, slight_move = 3e-3;
  * compared up to this share of the run, or wherever they are still this far from the separatrix. */
 static const double compared_share = 0.99, wide_gap = 1;
 
+/* Up to this mass ratio, the terms matter only where the match moves the orbit far. */
+static const double usual_ratio = 1e-3;
+
 /* In radians: no better than the default phases are. */
 static const double slight_excess = 0.01;
 
@@ -74,8 +77,12 @@ static void warn_if_nonlinear(const kerrspin_inspiral *inspiral, const ks_proble
         ks_note(observer,
                 "warning: at the mass ratio %.2g terms in the spin squared matter, and the model "
                 "lacks them: the spinning body's phases differ from the linear shifts of %.3g rad "
-                "by %.2g rad, so take that as the shifts' least error",
-                problem->mu / problem->M, largest, excess);
+                "by %.2g rad, so take that as the shifts' least error%s",
+                problem->mu / problem->M, largest, excess,
+                problem->match == KERRSPIN_FREQUENCIES && problem->mu < usual_ratio * problem->M
+                    ? "; here matched frequencies magnify those terms, and spin.match = "
+                      "\"turning_points\" does not"
+                    : "");
 }
 
 static void warn_if_inaccurate(const kerrspin_inspiral *inspiral, const ks_problem *problem,

@@ -4,8 +4,8 @@
 
 #include "inspiral/errors.h"
 
-/* In radians. */
-#define KS_LARGE_PHASE_ERROR 1.0
+/* In radians. The estimate is cautious, so below this the real error seldom reaches a radian. */
+#define KS_LARGE_PHASE_ERROR 2.0
 
 /* Whether the match moves the spinning body's start by far more than the size of its spin. If so,
  * `moved` receives its (p, e, x). `p` is the reference's. */

@@ -179,7 +179,7 @@ kerrspin_status ks_plot_comparison(ks_canvas *canvas, kerrspin_error *error)
     for (kerrspin_gauge gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++)
         KS_TRY(load_track(canvas, kerrspin_gauge_name(gauge), &gauges[gauge], error));
     KS_TRY(begin_figure(canvas, error));
-    ks_canvas_begin_panel(canvas, "time t [yr]", "shift of the orbit |Δp| [μ]", "top left");
+    ks_canvas_begin_panel(canvas, "time t [yr]", "shift of the orbit |Δp| [μ]", "bottom center");
     draw_gauges(canvas, gauges, 0, PARAMETER_SHIFT, 0, true);
     ks_canvas_begin_panel(canvas, "time t [yr]", "phase shift ΔΦ_φ [rad]", "left center");
     draw_gauges(canvas, gauges, 0, SHIFT, 2, false);

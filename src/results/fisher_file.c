@@ -1,4 +1,4 @@
-/* The file of a measurement, as docs/results.md describes it. */
+/* The file of a measurement, as docs/formats.md describes it. */
 #include "core/csv.h"
 #include "inference/measurement.h"
 #include "results/result_file.h"

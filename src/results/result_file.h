@@ -1,4 +1,4 @@
-/* The files of a source, as docs/results.md describes them, and what they share. */
+/* The files of a source, as docs/formats.md describes them, and what they share. */
 #ifndef KS_RESULT_FILE_H
 #define KS_RESULT_FILE_H
 

@@ -1,4 +1,4 @@
-/* The file of a scan, as docs/results.md describes it. */
+/* The file of a scan, as docs/formats.md describes it. */
 #include "core/csv.h"
 #include "core/number.h"
 #include "results/writer.h"

@@ -1,4 +1,4 @@
-/* The file of a waveform, as docs/results.md describes it. */
+/* The file of a waveform, as docs/formats.md describes it. */
 #ifndef KS_STRAIN_FILE_H
 #define KS_STRAIN_FILE_H
 

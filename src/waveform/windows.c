@@ -23,7 +23,6 @@ static const double plan_slack = 2;
 static const double plan_precision = 7;
 
 typedef struct {
-    const kerrspin_strain *strain;
     size_t first, end; /* the span's samples */
     double allowed;
     double typical[3], largest[3]; /* of the span's (n, k, m), the first weighted by power */
@@ -56,9 +55,8 @@ static ks_moment moment_at(const kerrspin_strain *strain, double sample)
 }
 
 /* Fits the window, and returns its error over what is allowed. */
-static double fit(const planner *plan, ks_window *window)
+static double fit(const kerrspin_strain *strain, const planner *plan, ks_window *window)
 {
-    const kerrspin_strain *strain = plan->strain;
     const int middle = window->count / 2;
     const double centre = (double)window->first + middle, before = -middle,
                  after = window->count - 1 - middle;
@@ -117,7 +115,7 @@ static kerrspin_status cut_freely(kerrspin_strain *strain, const planner *plan, 
         while (ks_window_samples(window.power) < window.count)
             window.power++;
         KS_TRY(ks_check_interrupt(error));
-        const double excess = fit(plan, &window);
+        const double excess = fit(strain, plan, &window);
         if (excess > 1 && window.count > 2) { /* two samples are always exact */
             count = (count < 2 * window.count ? count : window.count) / 2;
             count += count < 2;
@@ -146,7 +144,7 @@ static kerrspin_status cut_range(kerrspin_strain *strain, const planner *plans, 
 
 static bool still_serves(const kerrspin_strain *strain, const planner *plan, ks_window *window)
 {
-    const double *span = strain->voices[window->span].progress, excess = fit(plan, window);
+    const double *span = strain->voices[window->span].progress, excess = fit(strain, plan, window);
     for (int end = 0; end < 2; end++)
         if (fabs((window->progress[end] - span[0]) / (span[1] - span[0]) - 0.5) >
             0.5 + KS_SPAN_OVERLAP)
@@ -197,8 +195,7 @@ kerrspin_status ks_windows_plan(kerrspin_strain *strain, kerrspin_error *error)
         const size_t end = i == strain->spans - 1 ? strain->info.samples
                                                   : (size_t)fmin(fmax(limit, (double)first),
                                                                  (double)strain->info.samples);
-        plans[span] =
-            (planner){strain, first, end, .allowed = window_error * sqrt(waveform->tolerance)};
+        plans[span] = (planner){first, end, .allowed = window_error * sqrt(waveform->tolerance)};
         measure_labels(&strain->voices[span], &plans[span]);
         first = end;
     }

@@ -48,7 +48,7 @@ def test_the_shipped_table_against_the_reference(match):
     assert (abs(shift - expected).max(1) / abs(expected).max(1)).max() < 3e-4
 
 
-@pytest.mark.parametrize("order", [4, 6])
+@pytest.mark.parametrize("order", [4, 6, 10])
 def test_the_estimates_bound_the_real_errors_closely(order):
     phase, phase_error, shift, shift_error = scan_rows(SOURCES, forcing_order=order)
     real = abs(phase - SOURCES[:, 8:11])
@@ -142,7 +142,7 @@ def test_fluxes_along_the_path_match_the_reference_without_any_table(row, monkey
     ("settings", "reason"),
     [
         ({"orbit_p": 1e6, "orbit_e": 0.1}, "separatrix"),
-        ({"orbit_p": 200, "stop_years": 1}, "time"),
+        ({"orbit_p": 300, "stop_years": 1}, "time"),
         ({"orbit_p": 100, "orbit_e": 0.1, "orbit_backward": "true", "stop_p": 300}, "p"),
         ({"orbit_e": 1e-5, "orbit_x": 1, "stop_separatrix_gap": 0.002}, "separatrix"),
         ({"orbit_e": 0, "orbit_x": 1, "binary_a": 0.999, "stop_p": 3}, "p"),

@@ -208,12 +208,20 @@ def test_a_table_over_spins_is_refined_without_solving_an_orbit_twice():
     assert 2 * errors[1] < errors[0] < 1e-2
 
 
-@pytest.mark.parametrize("layout", ["spins", "path"])
-def test_tables_of_format_version_2_still_open(layout):
-    table = FIXTURES / f"table-v2-{layout}.h5"
+@pytest.mark.parametrize(("version", "layout"), [(2, "spins"), (2, "path"), (3, "spins")])
+def test_tables_of_later_format_versions_still_open(version, layout):
+    table = FIXTURES / f"table-v{version}-{layout}.h5"
     info = report("table", "info", table)
-    assert (info["format_version"], info["layout"]) == (2, layout)
+    assert (info["format_version"], info["layout"]) == (version, layout)
     run, usual = (report("run", FIXTURES / "v2.cfg", forcing_table=t) for t in (table, "auto"))
     assert run["stop_reason"] == "time" and run["table"] != usual["table"]
     np.testing.assert_allclose(run["reference"]["phase"], usual["reference"]["phase"], rtol=1e-4)
     np.testing.assert_allclose(run["phase_shift"], usual["phase_shift"], rtol=1e-2)
+
+
+def test_a_table_of_format_version_2_is_refined_in_its_own_format():
+    finer = {"table_from": FIXTURES / "table-v2-spins.h5", "table_nodes": "[3, 5, 3, 5]"}
+    info = report("table", "build", FIXTURES / "v2.cfg", "-o", "finer.h5", **finer)
+    with h5py.File("finer.h5") as new, h5py.File(finer["table_from"]) as old:
+        assert info["format_version"] == 2
+        np.testing.assert_allclose(new["scaled/f0"][:, :, :, ::2], old["scaled/f0"], rtol=1e-12)

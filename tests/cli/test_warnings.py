@@ -24,6 +24,13 @@ def test_that_one_body_plunges_first_is_no_warning(changes):
     assert succeed("run", GENERIC, **LIGHT_HOLE, **changes).stderr == ""
 
 
+def test_second_order_terms_that_the_match_magnifies():
+    wide = {"binary_M": 1.17e5, "binary_mu": 43.1, "binary_a": 0.9878, "orbit_e": 0.592}
+    wide |= {"orbit_x": 0.414, "orbit_years_to_plunge": 4}
+    assert 'spin.match = "turning_points"' in succeed("run", GENERIC, **wide).stderr
+    assert succeed("run", GENERIC, **wide, spin_match="turning_points").stderr == ""
+
+
 def test_a_start_over_the_pole_is_no_warning():
     for chi in (-1, 1):
         assert succeed("run", GENERIC, orbit_x=0, binary_chi=chi, binary_mu=300).stderr == ""

@@ -13,5 +13,5 @@ with h5py.File("own.h5", "w") as own:
     own["shift"] = found.phase_shift
 with h5py.File("result.h5") as result, h5py.File("own.h5") as own, h5py.File(found.table) as table:
     assert list(result["reference/phase_shift"][-1]) == list(own["shift"])
-    assert table.attrs["format_version"] == 2
+    assert table.attrs["format_version"] == 3
 print(f"import {sys.argv[1]}: both work")

@@ -190,6 +190,45 @@ def test_bad_requests_are_named(changes, noise, words):
         kerrspin.fisher(**{**SOURCE, **changes}, noise="noise.txt" if noise else "lisa")
 
 
+def test_noise_as_arrays_is_the_same_curve():
+    f = np.geomspace(1e-4, 1, 400)
+    usual = kerrspin.fisher(**SOURCE).snr
+    for noise, kind in [((f, lisa_noise(f)), None), (np.c_[f, np.sqrt(lisa_noise(f))], "asd")]:
+        found = kerrspin.fisher(**SOURCE, noise=noise, noise_kind=kind)
+        assert found.snr == pytest.approx(usual, rel=2e-3)
+    with pytest.raises(kerrspin.BadInput, match="noise_kind"):
+        kerrspin.fisher(**SOURCE, noise=(f, np.sqrt(lisa_noise(f))))
+
+
+@pytest.mark.parametrize(
+    ("name", "arm", "position", "acceleration"),
+    [("tianqin", 3**0.5 * 1e8, 1e-12, 1e-15), ("taiji", 3e9, 8e-12, 3e-15)],
+)
+def test_the_other_missions_curves(name, arm, position, acceleration):
+    """Against each mission's published design, where one source of noise rules."""
+    low, high = kerrspin.noise_density([5e-4, 0.5], noise=name, foreground_years=0) * 0.3 * arm**2
+    pendulum = 4 * acceleration**2 / (2 * np.pi * 5e-4) ** 4
+    assert low == pytest.approx(pendulum * (1.2 if name == "tianqin" else 1.64), rel=0.06, abs=0)
+    response = 1 + 0.6 * (np.pi * arm / 299792458) ** 2
+    assert high == pytest.approx(position**2 * response, rel=0.1, abs=0)  # the test masses add 9%
+    heard = [kerrspin.noise_density(1.5e-3, noise=name, foreground_years=y) for y in (0.5, 4, 0)]
+    assert heard[0] > heard[1] > heard[2]
+
+
+def test_a_missing_error_says_why():
+    found = kerrspin.fisher(**{**SOURCE, "x": 1}, fixed=["a"])
+    for name, reason in [("x", "left out"), ("a", "taken as known"), ("spin", "no parameter")]:
+        with pytest.raises(KeyError, match=reason):
+            found.sigma[name]
+
+
+def test_a_waveform_at_a_given_snr():
+    wave = kerrspin.waveform(**SOURCE, snr=50)
+    assert wave.distance_gpc == pytest.approx(kerrspin.fisher(**SOURCE, snr=50).distance_gpc, 1e-3)
+    single = kerrspin.waveform(**SOURCE, snr=50, modes=[(2, 2, 0, 0)])
+    assert np.linalg.norm(whitened(strain(single), 10)) == pytest.approx(50, rel=0.01)
+
+
 @pytest.mark.slow
 def test_fluxes_along_paths_give_the_same_errors(monkeypatch):
     source = {**SOURCE, "x": 1}

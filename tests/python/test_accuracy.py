@@ -1,0 +1,72 @@
+"""The default phases of random sources, against fresh fluxes along their paths."""
+
+import contextlib
+from concurrent.futures import ThreadPoolExecutor
+
+import kerrspin
+import numpy as np
+import pytest
+from program import ROOT, csv_rows
+from spectra import YEAR
+
+pytestmark = pytest.mark.filterwarnings("ignore:the inspiral stopped early")
+
+
+def lisa_source(seed):
+    """Up to four years of a source like the catalogue's, to 0.99 of its time to plunge."""
+    rng = np.random.default_rng(seed)
+    a = rng.uniform(0, 0.9) if rng.random() < 0.5 else 1 - 10 ** rng.uniform(np.log10(2e-3), -1)
+    binary = {"M": 10 ** rng.uniform(5, 7), "mu": rng.uniform(5, 50), "a": a, "threads": 1}
+    final = {"gap": 0.05, "e": rng.uniform(0.01, 0.3), "x": rng.uniform(-1, 1)}
+    past = kerrspin.inspiral(**binary, **final, backward=True, years=4, build=False).reference
+    first = np.flatnonzero(past.e[: -10 if past.stop_reason == "table_edge" else None] <= 0.8)[-1]
+    start = {"p": past.p[first], "e": past.e[first], "x": past.x[first]}
+    years = -0.99 * past.t_seconds[first] / YEAR
+    return {**binary, **start, "chi": 1, "years": years, "samples": 2, "spinning": False}
+
+
+def measure(seed):
+    """The real and the estimated errors of the phases, and then of the shifts."""
+    source = lisa_source(seed)
+    run = kerrspin.inspiral(**source, build=False)
+    truth = kerrspin.inspiral(**source, phase_tolerance=run.phase_error.max() / 10)
+    real = abs(run.reference.phase[-1] - truth.reference.phase[-1])
+    return real, run.phase_error, abs(run.phase_shift - truth.phase_shift), run.phase_shift_error
+
+
+def test_the_catalogue_runs_with_few_warnings(caplog):
+    """The four that need fresh fluxes take seconds each, and are left to the slow tests."""
+    rows = csv_rows(ROOT / "tests" / "data" / "catalogue.csv")
+    quiet = []
+    for row in rows:
+        caplog.clear()
+        with contextlib.suppress(kerrspin.OutsideTable):
+            source = {name: float(value) for name, value in row.items()}
+            run = kerrspin.inspiral(**source, chi=1, build=False)
+            quiet.append(run.stop_reason == "separatrix" and caplog.text == "")
+    assert len(quiet) >= 196 and np.mean(quiet) >= 0.95
+
+
+@pytest.mark.parametrize("seed", [1002, pytest.param(1029, marks=pytest.mark.slow)])
+def test_a_source_is_within_its_estimates(seed):
+    """The second passes over the pole."""
+    real, estimate, real_shift, shift_estimate = measure(seed)
+    assert (real < estimate).all() and (real_shift < shift_estimate).all() and real.max() < 0.05
+
+
+@pytest.mark.slow
+def test_300_sources():
+    """docs/validation.md has what this prints. The estimates were fitted to lower seeds."""
+    with ThreadPoolExecutor(2) as pool:
+        found = np.array(list(pool.map(measure, range(1500, 1800))))
+    real, estimate, real_shift, shift_estimate = np.moveaxis(found, 1, 0)
+    for name, values in {
+        "the phases' errors": real.max(1),
+        "phase_error over that": estimate.max(1) / real.max(1),
+        "the shifts' errors": real_shift.max(1),
+        "phase_shift_error over that": shift_estimate.max(1) / real_shift.max(1),
+    }.items():
+        print(f"{name}: least, median, 90%, most:", np.percentile(values, [0, 50, 90, 100]))
+    assert np.median(real.max(1)) < 0.007 and np.percentile(real.max(1), 90) < 0.03
+    assert (real < estimate).all() and np.median(estimate.max(1) / real.max(1)) < 8
+    assert (real_shift < shift_estimate).all()
