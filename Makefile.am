@@ -51,7 +51,7 @@ dist_man_MANS = docs/kerrspin.1
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = scripts/completion/kerrspin
 
-EXTRA_DIST = CITATION.cff LICENSE README.md MANIFEST.in pyproject.toml setup.py quickstart \
+EXTRA_DIST = CITATION.cff LICENSE README.md MANIFEST.in mkdocs.yml pyproject.toml setup.py quickstart \
 	bench docs examples params python scripts tests/cli tests/data tests/fixtures tests/python \
 	tests/conftest.py tests/program.py tests/spectra.py
 

@@ -2,7 +2,11 @@
 
 import functools
 import json
+import signal
+import subprocess
+import sys
 import tempfile
+import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -78,7 +82,24 @@ def scans(folder: Path) -> None:
     )
 
 
+def interrupts(_: Path) -> None:
+    source = "M=1e6, mu=10, a=0.9, p=10, x=0.5"
+    for call in [
+        "flux(0.99, 3, 0.9, 0.8, tolerance=1e-11)",
+        f"inspiral({source}, e=0.9, phase_tolerance=1e-4)",
+        f"waveform({source}, e=0.8, tolerance=1e-10)",
+        f"fisher({source}, e=0.85)",
+    ]:
+        words = [sys.executable, "-c", f"import kerrspin; kerrspin.{call}"]
+        with subprocess.Popen(words, stderr=subprocess.DEVNULL) as child:
+            time.sleep(3)
+            child.send_signal(signal.SIGINT)
+            sent = time.perf_counter()
+            child.wait()
+        print(f"Ctrl-C ends Python's {call.split('(')[0]}() in {time.perf_counter() - sent:.2f} s")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (whole_run, waveform_memory, scans, along_paths, threads):
+        for part in (whole_run, waveform_memory, scans, along_paths, threads, interrupts):
             part(Path(scratch))

@@ -39,6 +39,15 @@ def waveforms(folder: Path) -> None:
         )
 
 
+def planned() -> None:
+    source: dict[str, Any] = {"M": 1e6, "mu": 10, "a": 0.9, "chi": 1, "x": 0.5, "threads": 1}
+    for e, years in [(0.3, 1), (0.7, 0.1)]:
+        solve = functools.partial(kerrspin.waveform, **source, p=10, e=e, years=years)
+        plan = solve()
+        free, kept = race([lambda: solve().h_plus, lambda: solve(plan=plan).h_plus], 5)  # noqa: B023
+        print(f"e = {e}, {years} yr: {free:.2f} s, and with a plan {kept:.2f} s")
+
+
 def by_transforms(source: dict[str, Any]) -> None:
     """The work of central differences in twelve parameters."""
     for index in range(24):
@@ -65,4 +74,5 @@ def fisher(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         waveforms(Path(scratch))
+        planned()
         fisher(Path(scratch))

@@ -6,8 +6,8 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -99,6 +99,18 @@ def call_long(name: str, *arguments: Any) -> None:
         raise
     if failures:
         raise failures.pop()
+
+
+@contextmanager
+def notes_put_off() -> Iterator[tuple[Any, list[bytes]]]:
+    """An observer for a brief call on the main thread, and the notes that are logged after it.
+
+    Its callback is list.insert, at the end, which runs no Python code and so drops no Ctrl-C.
+    """
+    notes: list[bytes] = []
+    yield ctypes.byref(_structs.Observer(_structs.Note(notes.insert), context=sys.maxsize)), notes
+    for note in notes:
+        _log(0, note)
 
 
 class Handle(ctypes.c_void_p):

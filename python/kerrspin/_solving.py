@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from ctypes import byref, c_void_p, sizeof
 from typing import Any
 
@@ -10,11 +11,13 @@ import numpy as np
 
 from . import _structs
 from ._keywords import configure
-from ._library import OBSERVER, Handle, call, call_long, library
+from ._library import OBSERVER, Handle, OutsideTable, call, call_long, library, notes_put_off
 from .noise import open_noise
 from .tables import Table
 
 _USUAL_TOLERANCE = 1e-6
+_MAY_TAKE_LONG = ("phase_tolerance", "forcing_tolerance", "step_seconds", "times_seconds")
+_BRIEF_SAMPLES = 100_000
 _NOT_FOR_THE_CONFIG = ("noise", "noise_kind", "foreground_years")
 
 
@@ -29,14 +32,24 @@ def _catalog(tolerance: float, order: int) -> c_void_p:
 class Solved:
     """Holds the library's source, and all that it points to."""
 
-    def __init__(self, config: Handle, options: Any = None, noise: Handle | None = None) -> None:
+    def __init__(
+        self, config: Handle, options: Any = None, noise: Handle | None = None, observer: Any = None
+    ) -> None:
+        """With an observer of its own, the call is taken to be brief."""
         self._config, self._noise, self.handle = config, noise, Handle("source")
-        call_long("source_solve", config, options, OBSERVER, byref(self.handle))
+        (call if observer else call_long)(
+            "source_solve", config, options, observer or OBSERVER, byref(self.handle)
+        )
         self.info = library.kerrspin_source_describe(self.handle).contents
 
 
 def solve(
-    source: Mapping[str, Any], keys: Mapping[str, str], *, heard: bool = False, lean: bool = False
+    source: Mapping[str, Any],
+    keys: Mapping[str, str],
+    *,
+    heard: bool = False,
+    lean: bool = False,
+    observer: Any = None,
 ) -> Solved:
     """With `heard` it has a noise curve. With `lean`, only its resonances are found."""
     values = {name: value for name, value in source.items() if name not in _NOT_FOR_THE_CONFIG}
@@ -60,4 +73,21 @@ def solve(
     options.catalog = _catalog(tolerance, int(values.get("order", 0)))
     noise = open_noise(*map(source.get, _NOT_FOR_THE_CONFIG)) if heard else None
     options.noise = noise
-    return Solved(config, byref(options), noise)
+    return Solved(config, byref(options), noise, observer)
+
+
+def solve_at_once(source: Mapping[str, Any], keys: Mapping[str, str]) -> Solved | None:
+    """If a table at hand serves, which takes milliseconds. A thread would add a third to that."""
+    samples = source.get("samples", 0)
+    if any(source.get(name) is not None for name in _MAY_TAKE_LONG) or not (
+        isinstance(samples, int) and samples < _BRIEF_SAMPLES
+    ):
+        return None
+    with suppress(OutsideTable), notes_put_off() as (observer, notes):
+        solved = solve({**source, "build": False}, keys, observer=observer)
+        found = solved.info.inspiral.contents
+        stops = [library.kerrspin_stop_name(run.stop) for run in (found.reference, found.spinning)]
+        if b"table_edge" not in stops:
+            return solved
+        notes.clear()
+    return None

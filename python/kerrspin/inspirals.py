@@ -25,7 +25,7 @@ from ._library import (
     open_config,
     text,
 )
-from ._solving import Solved, solve
+from ._solving import Solved, solve, solve_at_once
 from .sources import Source
 from .tables import TablePath
 
@@ -177,7 +177,8 @@ def inspiral(
             raise BadInput("give either tolerance or forcing_tolerance")
         given["forcing_tolerance"] = tolerance
     with in_keywords(_KEYS):
-        return inspiral_of(solve({**given, "step_seconds": step_seconds}, _KEYS), given)
+        whole = {**given, "step_seconds": step_seconds}
+        return inspiral_of(solve_at_once(whole, _KEYS) or solve(whole, _KEYS), given)
 
 
 def run(

@@ -37,7 +37,7 @@ class Orbit:
     mino_frequencies: Array
     """Of r, z, phi, t, tau and psi."""
     linear_parts: dict[Gauge, dict[Gauge, Array] | None]
-    """d(quantity)/ds as [gauge][quantity]; None for a gauge that is singular here."""
+    """d(quantity)/ds as `[gauge][quantity]`; None for a gauge that is singular here."""
     jacobians: dict[str, Array]
     """The derivatives of each triple with respect to another, such as "dOmega_dC"."""
 

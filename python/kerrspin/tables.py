@@ -26,7 +26,7 @@ from ._library import (
 
 @dataclass(frozen=True)
 class Forcing:
-    """d(p, e, x)/dT = f0 + s f1, with gradients as [component][variable]."""
+    """d(p, e, x)/dT = f0 + s f1, with gradients as `[component][variable]`."""
 
     f0: Array
     f1: Array

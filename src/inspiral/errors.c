@@ -38,9 +38,9 @@ enum {
 static const double least_error = 1.5e-9;
 
 /* A rough rival errs more than the table, so the sizes of its differences suffice, and they add in
- * quadrature. Fitted to bound the errors of 550 random sources, with a tenth to spare. */
+ * quadrature. Fitted to bound the errors of 850 random sources. */
 static const double rough_shares[SOURCES] = {
-    [RATE] = 1.3, [ECCENTRICITY] = 2, [INCLINATION] = 8, [LEAST] = 1, [FLUX] = 0.3};
+    [RATE] = 1.5, [ECCENTRICITY] = 2.3, [INCLINATION] = 9, [LEAST] = 1.15, [FLUX] = 0.35};
 
 typedef struct {
     double time, frequency[3], error[SOURCES];

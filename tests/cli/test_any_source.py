@@ -43,9 +43,9 @@ def test_the_shipped_table_against_the_reference(match):
     rows = np.vstack([SOURCES, REFERENCE])
     phase, _, shift, _ = scan_rows(rows, forcing_build="false", spin_match=MATCHES[match])
     errors = abs(phase / rows[:, 8:11] - 1).max(1)
-    assert errors.max() < 3e-6 and np.median(errors) < 3e-7
+    assert errors.max() < 1e-6 and np.median(errors) < 1e-8
     expected = rows[:, 11 + 3 * match : 14 + 3 * match]
-    assert (abs(shift - expected).max(1) / abs(expected).max(1)).max() < 3e-4
+    assert (abs(shift - expected).max(1) / abs(expected).max(1)).max() < 1e-4
 
 
 @pytest.mark.parametrize("order", [4, 6, 10])

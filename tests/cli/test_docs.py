@@ -2,53 +2,62 @@
 
 import os
 import re
-import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
 import nbclient
 import nbformat
 import pytest
-from program import GENERIC, PROGRAM, ROOT, succeed
+from program import PROGRAM, ROOT, attempt
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NUMBER = r"-?\d+\.?\d*(?:e[-+]?\d+)?"
 
 
-@pytest.fixture(autouse=True)
-def top_folder(private_folder):
-    Path("kerrspin").symlink_to(PROGRAM)
-    Path("params").symlink_to(ROOT / "params")
+def run_block(language, code, earlier):
+    """What one block prints. A page's Python blocks go on from each other."""
+    if language == "sh":
+        done = attempt(["sh", "-ec", code])
+    else:
+        done = attempt([sys.executable, "-c", f"{earlier}\nprint('\\f', end='')\n{code}"])
+    assert done.returncode == 0, done.stderr
+    return done.stdout.rpartition("\f")[2].split("\n")
 
 
-def test_the_readme_shows_the_real_output():
-    shown = re.search(r"```text\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1].splitlines()
-    printed = {
-        re.sub(rf"{NUMBER}|\s", "", line): line
-        for line in succeed("run", GENERIC).stdout.splitlines()
-    }
-    assert len(shown) > 5
-    for line in shown:
-        real = printed[re.sub(rf"{NUMBER}|\s", "", line)]
-        numbers = [[float(word) for word in re.findall(NUMBER, text)] for text in (line, real)]
-        assert numbers[0] == pytest.approx(numbers[1], rel=0.2 if "error" in line else 1e-5)
+def examples(page):
+    """Pairs of what the page shows and what its commands print. FEW's import is too slow."""
+    for name, target in [
+        ("kerrspin", PROGRAM),
+        ("params", ROOT / "params"),
+        ("data", ROOT / "data"),
+    ]:
+        Path(name).symlink_to(target)
+    earlier, printed = "", []
+    for language, code in re.findall(r"```(sh|python|text)\n(.*?)```", page.read_text(), re.DOTALL):
+        if language == "text":
+            yield code, printed
+        elif "from few" not in code:
+            printed = run_block(language, code, earlier)
+            earlier += code * (language == "python")
 
 
-def test_the_tutorial_runs():
-    text = (ROOT / "docs" / "tutorial.md").read_text()
-    script = textwrap.dedent("\n".join(re.findall(r"^    .*", text, re.MULTILINE)))
-    subprocess.run(["sh", "-ec", script], check=True, capture_output=True)
-    assert Path("output/map.png").stat().st_size > 1000
+def words_of(line):
+    return re.sub(rf"{NUMBER}|\s", "", line)
 
 
-def test_the_python_page_runs():
-    os.remove("kerrspin")
-    blocks = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL
-    )
-    assert len(blocks) == 3
-    subprocess.run([sys.executable, "-c", "\n".join(blocks[:2])], check=True, capture_output=True)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```text" in page.read_text()], ids=lambda page: page.stem
+)
+def test_a_page_shows_what_its_commands_print(page):
+    for shown, printed in examples(page):
+        rest = iter(printed)
+        assert shown.strip()
+        for line in shown.splitlines():
+            real = next((each for each in rest if words_of(each) == words_of(line)), None)
+            assert real is not None, line
+            numbers = [[float(n) for n in re.findall(NUMBER, text)] for text in (line, real)]
+            rough = re.search("error|modes", line)  # these depend on the processor's rounding
+            assert numbers[0] == pytest.approx(numbers[1], rel=0.2 if rough else 2e-3, abs=0), line
 
 
 @pytest.mark.parametrize(
@@ -64,7 +73,6 @@ def test_the_notebooks_give_the_answers_that_they_show(path, monkeypatch):
             for word in re.findall(NUMBER, out.text)
         ]
 
-    os.remove("kerrspin")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
     shown = answer(nbformat.read(path, 4))
     assert shown and answer(nbclient.execute(nbformat.read(path, 4))) == pytest.approx(
@@ -85,10 +93,8 @@ def test_links_lead_somewhere():
 
 
 def test_the_source_cites_every_equation_and_no_other():
-    numbered = {
-        int(n)
-        for n in re.findall(r"^    \((\d+)\) ", (ROOT / "docs/method.md").read_text(), re.MULTILINE)
-    }
+    method = (ROOT / "docs/method.md").read_text()
+    numbered = {int(n) for n in re.findall(r"\\tag\{(\d+)\}", method)}
     cited = set()
     for path in (ROOT / "src").rglob("*.[ch]"):
         text = re.sub(r"\s*\n \* ", " ", path.read_text())

@@ -29,6 +29,7 @@ def finish(code):
     "endless",
     [
         "while True: kerrspin.waveform(**SOURCE, years=1e-3, step_seconds=500)",  # logs a note
+        "while True: kerrspin.inspiral(**{**SOURCE, 'mu': 1e4})",  # so does this, with no thread
         "kerrspin.flux(0.99, 3, 0.9, 0.8, tolerance=1e-11)",
         "kerrspin.inspiral(**{**SOURCE, 'e': 0.9}, phase_tolerance=1e-4)",
         "kerrspin.waveform(**{**SOURCE, 'e': 0.85}, tolerance=1e-10).h_plus",

@@ -50,6 +50,13 @@ def test_help_and_slips_name_the_function_s_own_keywords(function):
         function(**BINARY, p=10, gap=3)
 
 
+def test_a_warning_is_logged_once_whether_or_not_the_table_serves(caplog):
+    for p in (10, 300):
+        caplog.clear()
+        run = kerrspin.inspiral(M=1e6, mu=1e5, a=0.9, chi=1, p=p, match="shifted")
+        assert run.stop_reason == "separatrix" and caplog.text.count("spin squared") == 1
+
+
 @pytest.mark.slow
 def test_mypy_knows_the_keywords():
     pytest.importorskip("mypy")
