@@ -39,7 +39,7 @@ build_in_place() {
     need_packages "${build_packages[@]}"
     echo "Building" >&2
     [ -x configure ] || quietly autoreconf --install
-    [ -f Makefile ] || quietly ./configure
+    [ -f Makefile ] || quietly ./configure CFLAGS="${CFLAGS:--O2}"
     quietly make -j"$jobs"
 }
 
@@ -60,5 +60,5 @@ install_python() {
     local installer=$!
     build_in_place
     wait $installer
-    KERRSPIN_BUILT=$PWD quietly .venv/bin/pip install ".[$1]"
+    KERRSPIN_BUILT=$PWD quietly .venv/bin/pip install --no-deps .
 }

@@ -45,6 +45,13 @@ def words_of(line):
     return re.sub(rf"{NUMBER}|\s", "", line)
 
 
+def alike(shown, real):
+    numbers = [[float(n) for n in re.findall(NUMBER, text)] for text in (shown, real)]
+    rough = re.search("error|modes", shown)  # these depend on the processor's rounding
+    close = numbers[0] == pytest.approx(numbers[1], rel=0.2 if rough else 2e-3, abs=0)
+    return close and words_of(shown) == words_of(real)
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```text" in page.read_text()], ids=lambda page: page.stem
 )
@@ -53,11 +60,7 @@ def test_a_page_shows_what_its_commands_print(page):
         rest = iter(printed)
         assert shown.strip()
         for line in shown.splitlines():
-            real = next((each for each in rest if words_of(each) == words_of(line)), None)
-            assert real is not None, line
-            numbers = [[float(n) for n in re.findall(NUMBER, text)] for text in (line, real)]
-            rough = re.search("error|modes", line)  # these depend on the processor's rounding
-            assert numbers[0] == pytest.approx(numbers[1], rel=0.2 if rough else 2e-3, abs=0), line
+            assert any(alike(line, real) for real in rest), (line, printed)
 
 
 @pytest.mark.parametrize(

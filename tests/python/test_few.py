@@ -7,18 +7,23 @@ import h5py
 import kerrspin
 import numpy as np
 import pytest
-from few.trajectory.inspiral import EMRIInspiral
-from few.utils.geodesic import get_fundamental_frequencies
-from few.utils.utility import get_p_at_t
-from kerrspin.few import SpinningSecondary
 from program import FIXTURES
 
+# FEW compiles itself for most of a minute, so only the one worker that runs these imports it.
+pytestmark = pytest.mark.xdist_group("few")
 M1, M2 = 1e5, 50.0  # a large mass ratio, so that a wrong mass convention shows
+
+
+def trajectory_on(**table):
+    from few.trajectory.inspiral import EMRIInspiral
+    from kerrspin.few import SpinningSecondary
+
+    return EMRIInspiral(func=SpinningSecondary, **table)
 
 
 @pytest.fixture(scope="module")
 def trajectory():
-    return EMRIInspiral(func=SpinningSecondary)
+    return trajectory_on()
 
 
 @pytest.mark.parametrize(
@@ -32,6 +37,8 @@ def trajectory():
     ],
 )
 def test_few_gives_our_inspiral(trajectory, a, p, e, x, chi, years):
+    from few.utils.geodesic import get_fundamental_frequencies
+
     t, *orbit, phi, theta, radial = trajectory(M1, M2, a, p, e, x, chi, T=years, err=1e-12)
     sign = -1 if a < 0 else 1
     ours = kerrspin.inspiral(
@@ -88,10 +95,12 @@ def test_backward(trajectory):
 
 
 def test_a_named_table_and_pickling():
+    from kerrspin.few import SpinningSecondary
+
     model = pickle.loads(pickle.dumps(SpinningSecondary(table=FIXTURES / "table-v1.h5")))
     with pytest.raises(ValueError, match="covers a = 0.5"):
         model.add_fixed_parameters(M1, M2, 0.9)
-    named = EMRIInspiral(func=SpinningSecondary, table=FIXTURES / "table-v1.h5")
+    named = trajectory_on(table=FIXTURES / "table-v1.h5")
     assert named(M1, M2, 0.5, 12.0, 0.25, 0.65, T=0.001)[1][-1] < 12
     with pytest.raises(kerrspin.Error, match="table's edge"):
         named(M1, M2, 0.5, 12.0, 0.25, 0.65, T=1.0)
@@ -99,6 +108,8 @@ def test_a_named_table_and_pickling():
 
 @pytest.mark.parametrize(("a", "e", "x"), [(0.9, 0.3, 0.5), (0.43, 0.2, -0.7), (0.7, 0.5, 1.0)])
 def test_get_p_at_t(trajectory, a, e, x):
+    from few.utils.utility import get_p_at_t
+
     p = get_p_at_t(trajectory, 2.0, [1e6, 10.0, a, e, x, 0.0])
     assert p == pytest.approx(
         kerrspin.inspiral(M=1e6, mu=10, a=a, e=e, x=x, years_to_plunge=2).p0, rel=1e-4
@@ -110,7 +121,7 @@ def test_few_gets_a_table_s_self_force_terms():
     with h5py.File("sf.h5", "r+") as file:
         file["self_force/f"] = 300 * file["forcing/f0"][:]
         file["self_force/omega"] = np.broadcast_to([0.01, 0.02, 0.03], file["forcing/f0"].shape)
-    named = EMRIInspiral(func=SpinningSecondary, table="sf.h5")
+    named = trajectory_on(table="sf.h5")
     _, p, _, _, phi, *_ = named(M1, M2, 0.5, 12.0, 0.25, 0.65, T=0.001, err=1e-12)
     source = {
         "M": M1,
