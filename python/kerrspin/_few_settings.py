@@ -96,28 +96,30 @@ def _of_group(group: str, given: Mapping[str, Any]) -> dict[str, Any]:
 def for_waveform(
     settings: Mapping[str, Any], retrograde: bool, e: float, x: float
 ) -> dict[str, Any]:
-    """The keywords for waveform()."""
-    ours: dict[str, Any] = {"match": "shifted"}
+    """The keywords for waveform(). Where both name one thing, FEW's setting holds."""
+    ours = {"match": "shifted", **{name: settings[name] for name in settings.keys() & _OURS}}
     if "mode_selection_threshold" in settings:  # a share of the power, which is twice a mismatch
         ours["tolerance"] = min(max(settings["mode_selection_threshold"] / 2, 1e-12), 0.1)
     selection = settings.get("mode_selection", "threshold")
     if not isinstance(selection, str):
         mirrors = bool(settings.get("include_minus_mkn", True))
         ours["modes"] = _modes(selection, mirrors, retrograde, e, x)
-        ours.update(mirror_modes=False, harmonics="spherical")
+        ours["mirror_modes"] = False
+        ours.setdefault("harmonics", "spherical")
     elif selection == "all":
         ours["tolerance"] = _ALL_MODES_TOLERANCE
     elif selection not in ("threshold", "eps"):
         raise BadInput(f'mode_selection = "{selection}" must be "all", "threshold" or a list')
     if "lmax" in settings:
-        ours.update(max_l=settings["lmax"], harmonics="spherical")
+        ours["max_l"] = settings["lmax"]
+        ours.setdefault("harmonics", "spherical")
     if "nmax" in settings:
         ours["max_n"] = settings["nmax"]
     if "modes" in settings:
-        ours["mirror_modes"] = bool(settings.get("include_minus_mkn", True))
+        ours.setdefault("mirror_modes", bool(settings.get("include_minus_mkn", True)))
     if settings.get("integrate_backwards"):
         ours.update(backward=True, from_earliest=True)
-    return {**ours, **{name: value for name, value in settings.items() if name in _OURS}}
+    return ours
 
 
 def _modes(

@@ -75,7 +75,7 @@ def test_settings_of_the_class_are_those_of_the_call():
     assert mismatch(call(mode_selection=modes, include_minus_mkn=False), listed) > 1e-3
     loose = call(Generator(mode_selector_kwargs={"mode_selection_threshold": 1e-2}))
     close(call(mode_selection_threshold=1e-2), loose, 0)
-    close(call(eps=1e-2), loose, 0)
+    close(call(Generator(tolerance=1e-7), eps=1e-2), loose, 0)
     every = call(mode_selection="all")
     assert 0 < mismatch(call(), every) < 1e-5 < mismatch(loose, every) < 5e-3
 
