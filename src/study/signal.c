@@ -142,15 +142,11 @@ static kerrspin_status noise_of(const kerrspin_source *source, const kerrspin_ob
 
 /* Moves the observer to where the waveform has detector.snr. */
 static kerrspin_status meet_snr(const kerrspin_source *source, const kerrspin_waveform *waveform,
-                                const kerrspin_observer *observer, kerrspin_view *view,
-                                kerrspin_error *error)
+                                const kerrspin_noise *noise, const kerrspin_observer *observer,
+                                kerrspin_view *view, kerrspin_error *error)
 {
-    const kerrspin_noise *noise;
-    kerrspin_noise *opened;
     double snr = 0;
-    KS_TRY(noise_of(source, observer, &noise, &opened, error));
     const kerrspin_status status = ks_snr_solve(waveform, *view, noise, observer, &snr, error);
-    kerrspin_noise_free(opened);
     view->distance_gpc *= snr / ks_config_number(source->config, KEY_SNR);
     if (status != KERRSPIN_OK)
         ks_prefix(error, "detector.snr");
@@ -162,12 +158,16 @@ kerrspin_status kerrspin_source_waveform(const kerrspin_source *source, const ke
                                          kerrspin_waveform **waveform, kerrspin_view *view,
                                          kerrspin_error *error)
 {
+    const kerrspin_noise *noise = NULL;
+    kerrspin_noise *opened = NULL;
     *waveform = NULL;
     KS_TRY(kerrspin_config_view(source->config, view, error));
-    KS_TRY(solve_waveform(source, plan, observer, waveform, error));
-    const kerrspin_status status = ks_config_has(source->config, KEY_SNR)
-                                       ? meet_snr(source, *waveform, observer, view, error)
-                                       : KERRSPIN_OK;
+    if (ks_config_has(source->config, KEY_SNR)) /* first, so that a bad file wastes no time */
+        KS_TRY(noise_of(source, observer, &noise, &opened, error));
+    kerrspin_status status = solve_waveform(source, plan, observer, waveform, error);
+    if (status == KERRSPIN_OK && noise)
+        status = meet_snr(source, *waveform, noise, observer, view, error);
+    kerrspin_noise_free(opened);
     if (status != KERRSPIN_OK) {
         kerrspin_waveform_free(*waveform);
         *waveform = NULL;
