@@ -148,6 +148,8 @@ class GenerateEMRIWaveform:
         # FEW's transform has no aliases, so ours is taken from samples that are close enough.
         probe = plan or Waveform(amplitudes, amplitudes.view, dt, quiet=True)
         step = dt / max(math.ceil(dt / probe.longest_step_seconds), 1)
+        if not plan and step == dt:
+            return probe
         return Waveform(amplitudes, amplitudes.view, step, quiet=True)
 
     def _transformed(
