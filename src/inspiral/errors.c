@@ -55,6 +55,19 @@ static bool locate(const ks_history *history, const ks_step *step, ks_place *pla
                            place);
 }
 
+/* f0 and f1 from the table's fit and then its rival, by ks_place_scaled or ks_place_evaluate. */
+static void evaluate_fits(void (*evaluate)(const ks_place *, ks_array, bool, dual[3]),
+                          ks_place *place, bool linearised, dual f0[2][3], dual f1[2][3])
+{
+    for (int rival = 0; rival < 2; rival++) {
+        if (rival)
+            ks_place_use_rival(place);
+        evaluate(place, KS_F0, linearised, f0[rival]);
+        if (linearised)
+            evaluate(place, KS_F1, false, f1[rival]);
+    }
+}
+
 static bool measure(const ks_history *history, const ks_step *step, local_errors *at)
 {
     const double *y = step->state;
@@ -63,13 +76,7 @@ static bool measure(const ks_history *history, const ks_step *step, local_errors
     if (!locate(history, step, &place))
         return false;
     dual f0[2][3], f1[2][3] = {{{0}}};
-    for (int rival = 0; rival < 2; rival++) {
-        if (rival)
-            ks_place_use_rival(&place);
-        ks_place_scaled(&place, KS_F0, linearised, f0[rival]);
-        if (linearised)
-            ks_place_scaled(&place, KS_F1, false, f1[rival]);
-    }
+    evaluate_fits(ks_place_scaled, &place, linearised, f0, f1);
     const double unit = 1 / f0[0][0].value, rate = (f0[1][0].value - f0[0][0].value) * unit;
     at->time = y[KS_TIME];
     at->error[RATE] = rate;
@@ -172,13 +179,7 @@ static dual crossing_error(const ks_history *history)
          locate(history, step, &place);
          step++) {
         dual f0[2][3], f1[2][3] = {{{0}}};
-        for (int rival = 0; rival < 2; rival++) {
-            if (rival)
-                ks_place_use_rival(&place);
-            ks_place_evaluate(&place, KS_F0, linearised, f0[rival]);
-            if (linearised)
-                ks_place_evaluate(&place, KS_F1, false, f1[rival]);
-        }
+        evaluate_fits(ks_place_evaluate, &place, linearised, f0, f1);
         const double duration = fabs(step[1].state[KS_TIME] - step->state[KS_TIME]);
         const dual change = dual_sub(f0[1][2], f0[0][2]);
         in_x.value += duration * fabs(change.value);
