@@ -55,3 +55,50 @@ def random_source(rng, most_e=0.6):
         "phi": rng.uniform(0, 6),
         "match": "shifted",
     }
+
+
+ARM = 2.5e9 / 299792458
+MIXING = np.array([[-1, 0, 1], [1, -2, 1], [1, 1, 1]]) / np.sqrt([[2], [6], [3]])
+
+
+def channel_noise(f, channel="A", floor=0):
+    """Second-generation TDI with equal arms, with four years' foreground."""
+    x = 2 * np.pi * f * ARM
+    cosine, gain = np.cos(x), (np.sin(x) * np.sin(2 * x)) ** 2 + floor * np.minimum(x, 1) ** 8
+    metrology = 1.5e-11**2 * (1 + (2e-3 / f) ** 4) * (x / 2.5e9) ** 2
+    mass = 3e-15**2 * (1 + (4e-4 / f) ** 2) * (1 + (f / 8e-3) ** 4) * (ARM / x / 299792458) ** 2
+    galaxy = 19.2 * x**2 * (lisa_noise(f) - lisa_noise(f, False)) / (1 + 0.6 * x**2)
+    if channel in "XYZ":
+        return gain * (64 * (metrology + 2 * (1 + cosine**2) * mass) + galaxy)
+    if channel == "T":
+        return 64 * gain * (1 - cosine) * (metrology + 2 * (1 - cosine) * mass)
+    links = (2 + cosine) * metrology + 4 * (1 + cosine + cosine**2) * mass
+    return gain * (32 * links + 1.5 * galaxy)
+
+
+def whitened_channels(rows, step):
+    """The spectra of A, E and perhaps T in one row, so that <a|b> is a dot product's real part."""
+    count, edge = rows.shape[1], int(600 / step)
+    size = 1 << (count - 1).bit_length()
+    ramp = np.r_[np.zeros(edge), np.sin(np.linspace(0, np.pi / 2, int(1500 / step))) ** 2]
+    taper = np.r_[ramp, np.ones(count - 2 * ramp.size), ramp[::-1]]
+    f = np.fft.rfftfreq(size, step)
+    heard = f > 1e-4
+    return np.concatenate(
+        [
+            np.fft.rfft(row * taper, size)[heard]
+            * np.sqrt(4 * step / (size * channel_noise(f[heard], name, 1e-7)))
+            for name, row in zip("AET", rows, strict=False)
+        ]
+    )
+
+
+def random_angles(rng):
+    qS, qK = np.arccos(rng.uniform(-1, 1, 2))
+    return {"qS": qS, "phiS": rng.uniform(0, 6.28), "qK": qK, "phiK": rng.uniform(0, 6.28)}
+
+
+def random_lisa_source(rng, most_e=0.6):
+    source = random_source(rng, most_e)
+    del source["theta"], source["phi"]
+    return {**source, **random_angles(rng), "start_seconds": rng.uniform(0, YEAR)}

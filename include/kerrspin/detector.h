@@ -1,8 +1,10 @@
-/* Noise curves, and the Fisher matrix of release 0.2.0, which inference.h supersedes. */
+/* Noise curves, LISA's channels, and the Fisher matrix of release 0.2.0, which inference.h
+ * supersedes. */
 #ifndef KERRSPIN_DETECTOR_H
 #define KERRSPIN_DETECTOR_H
 
 #include <kerrspin/waveform.h>
+#include <stdint.h>
 
 /* A one-sided spectral density S_n(f), with the response averaged over the sky. Threads can share
  * one. */
@@ -49,6 +51,55 @@ KERRSPIN_API void kerrspin_noise_free(kerrspin_noise *noise);
 /* Infinite outside the frequencies that the noise spans. */
 KERRSPIN_API double kerrspin_noise_density(const kerrspin_noise *noise, double frequency);
 
+/* LISA's second-generation TDI channels of one strain, which must outlive them. docs/lisa.md has
+ * the conventions. Threads can share them. */
+typedef struct kerrspin_tdi kerrspin_tdi;
+
+#define KERRSPIN_MAX_START_SECONDS 1e12
+
+/* Start from KERRSPIN_TDI_OPTIONS_INIT. */
+typedef struct {
+    size_t size;          /* of this struct */
+    const char *channels; /* "AE", "AET" or "XYZ" */
+    double qS, phiS;      /* required: those that gave the strain its view */
+    double start_seconds; /* LISA's time at the source's t = 0 */
+    /* NULL, or LISA's own noise, of which the seed's draw is added. It is needed only in the call.
+     */
+    const kerrspin_noise *noise;
+    uint64_t noise_seed;
+} kerrspin_tdi_options;
+
+#define KERRSPIN_TDI_OPTIONS_INIT                                                                  \
+    {                                                                                              \
+        sizeof(kerrspin_tdi_options), "AE", -1, 0, 0, NULL, 0                                      \
+    }
+
+KERRSPIN_API kerrspin_status kerrspin_tdi_plan(const kerrspin_strain *strain,
+                                               const kerrspin_tdi_options *options,
+                                               kerrspin_tdi **tdi, kerrspin_error *error);
+KERRSPIN_API void kerrspin_tdi_free(kerrspin_tdi *tdi);
+
+typedef struct {
+    const char *names; /* a letter for each channel */
+    size_t channels;
+    double qS, phiS, start_seconds;
+} kerrspin_tdi_info;
+
+KERRSPIN_API const kerrspin_tdi_info *kerrspin_tdi_describe(const kerrspin_tdi *tdi);
+
+/* Any range of the strain's samples, into a row for each channel. Their values do not depend on the
+ * range or on the threads. */
+KERRSPIN_API kerrspin_status kerrspin_tdi_sample(const kerrspin_tdi *tdi, size_t first,
+                                                 size_t count, double *const *rows,
+                                                 kerrspin_error *error);
+
+/* The one-sided noise density of a channel, such as "A", in 1/Hz; infinite outside the noise's
+ * range. */
+KERRSPIN_API kerrspin_status kerrspin_tdi_density(const kerrspin_noise *noise, const char *channel,
+                                                  size_t count, const double *frequencies,
+                                                  double *densities, kerrspin_error *error);
+
+/* Those of the averaged response. A kerrspin_measurement names its own. */
 typedef enum {
     KERRSPIN_PARAMETER_LN_M,
     KERRSPIN_PARAMETER_LN_MU,

@@ -17,7 +17,8 @@ typedef struct {
     double unheard_share;     /* of snr^2, outside the noise's range if it went on level there */
     double duration_seconds;
     kerrspin_stop stop;
-    size_t modes, nodes; /* as a waveform's */
+    size_t modes, nodes;  /* as a waveform's */
+    double sky_area_deg2; /* that holds the source at 90%; NaN unless qS and phiS are free */
 } kerrspin_measurement_info;
 
 KERRSPIN_API const kerrspin_measurement_info *

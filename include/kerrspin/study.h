@@ -102,6 +102,12 @@ KERRSPIN_API kerrspin_status kerrspin_source_waveform(const kerrspin_source *sou
                                                       kerrspin_waveform **waveform,
                                                       kerrspin_view *view, kerrspin_error *error);
 
+/* LISA's channels of a strain with that view, as the `detector` group describes them. */
+KERRSPIN_API kerrspin_status kerrspin_source_tdi(const kerrspin_source *source,
+                                                 const kerrspin_strain *strain,
+                                                 const kerrspin_observer *observer,
+                                                 kerrspin_tdi **tdi, kerrspin_error *error);
+
 KERRSPIN_API kerrspin_status kerrspin_source_measure(const kerrspin_source *source,
                                                      const kerrspin_observer *observer,
                                                      kerrspin_measurement **measurement,

@@ -9,7 +9,7 @@ from .fluxes import Flux, Modes, flux, modes
 from .generator import GenerateEMRIWaveform
 from .inspirals import Inspiral, Resonance, Track, inspiral, run
 from .measurements import Fisher, fisher
-from .noise import noise_density
+from .noise import noise_density, tdi_density
 from .orbits import (
     Elements,
     Orbit,
@@ -66,6 +66,7 @@ __all__ = [
     "orbit",
     "run",
     "separatrix",
+    "tdi_density",
     "waveform",
     "worldline",
 ]

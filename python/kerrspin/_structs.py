@@ -162,6 +162,17 @@ NoiseOptions = struct(
     ("count", c_size_t),
     ("frequencies values", c_void_p),
 )
+TdiOptions = struct(
+    "TdiOptions",
+    ("size", c_size_t),
+    ("channels", c_char_p),
+    ("qS phiS start_seconds", c_double),
+    ("noise", c_void_p),
+    ("noise_seed", ctypes.c_uint64),
+)
+TdiInfo = struct(
+    "TdiInfo", ("names", c_char_p), ("channels", c_size_t), ("qS phiS start_seconds", c_double)
+)
 MeasurementInfo = struct(
     "MeasurementInfo",
     ("parameters", c_size_t),
@@ -170,6 +181,7 @@ MeasurementInfo = struct(
     ("unheard_share duration_seconds", c_double),
     ("stop", c_int),
     ("modes nodes", c_size_t),
+    ("sky_area_deg2", c_double),
 )
 Estimate = struct(
     "Estimate",

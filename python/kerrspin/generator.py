@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _few_settings, _spectrum
-from ._library import Array, BadInput
+from ._library import Array, BadInput, library
 from .inspirals import YEAR_SECONDS
 from .waveforms import Amplitudes, Waveform
 
@@ -136,7 +136,8 @@ class GenerateEMRIWaveform:
         if self.frame == "detector":
             source.update(distance_gpc=dist, qS=qS, phiS=phiS, qK=qK, phiK=phiK)
         else:
-            source.update(theta=_from_the_axis(qS, phiS, qK, phiK), phi=-math.pi / 2)
+            view = library.kerrspin_view_from_ecliptic(qS, phiS, qK, phiK, dist)
+            source.update(theta=view.theta, phi=view.phi)
             source.update(distance_gpc=m2 * (1 + source.get("redshift", 0)) * _SOLAR_MASS_GPC)
         plan = source.pop("plan", None)
         amplitudes = Amplitudes(source, plan)
@@ -180,12 +181,3 @@ def _in_frequency(settings: Mapping[str, Any]) -> bool:
     if domain not in ("td", "fd"):
         raise BadInput(f'output_type = {domain!r} must be "td" or "fd"')
     return bool(domain == "fd")
-
-
-def _from_the_axis(qS: float, phiS: float, qK: float, phiK: float) -> float:
-    """The angle between the spin and the direction from the source to us."""
-    source, spin = (
-        np.array([math.sin(q) * math.cos(phi), math.sin(q) * math.sin(phi), math.cos(q)])
-        for q, phi in ((qS, phiS), (qK, phiK))
-    )
-    return math.atan2(np.linalg.norm(np.cross(source, spin)), -source @ spin)

@@ -1,5 +1,6 @@
 """What a detector can measure of a source. docs/fisher.md has the method and its limits."""
 
+import logging
 import math
 from collections.abc import Sequence
 from ctypes import byref
@@ -72,6 +73,8 @@ class Fisher:
     """How long the signal lasts."""
     stop_reason: str
     """Why it ends."""
+    sky_area_deg2: float = math.nan
+    """With response="tdi", the area that holds the source at 90%, in square degrees."""
 
 
 def _fisher(measurement: Handle) -> Fisher:
@@ -110,6 +113,7 @@ def _fisher(measurement: Handle) -> Fisher:
         info.bias_is_linear,
         info.duration_seconds,
         library.kerrspin_stop_name(info.stop).decode(),
+        info.sky_area_deg2,
     )
 
 
@@ -133,6 +137,12 @@ def fisher(
     given = as_signal(check("fisher", ObservedSource, source))
     given.update(tolerance=tolerance, max_l=max_l or None)
     given["fixed"] = fixed if isinstance(fixed, str) else ",".join(fixed)
+    if given.get("response", "averaged") == "averaged":
+        for name in ("channels", "start_seconds"):
+            if given.get(name) not in (None, "AE", 0):
+                logging.getLogger("kerrspin").warning(
+                    'warning: %s has no effect without response="tdi"', name
+                )
     measurement = Handle("measurement")
     with in_keywords(_KEYS):
         solved = solve(given, _KEYS, heard=True)

@@ -4,11 +4,23 @@ import os
 from ctypes import byref, sizeof
 from typing import get_args
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
 from ._keywords import KEYS, in_keywords
-from ._library import OBSERVER, Array, BadInput, Handle, address, array, call_long, library, text
+from ._library import (
+    OBSERVER,
+    Array,
+    BadInput,
+    Handle,
+    address,
+    array,
+    call,
+    call_long,
+    library,
+    text,
+)
 from .sources import NoiseCurve, NoiseKind
 
 
@@ -62,3 +74,19 @@ def noise_density(
         handle = open_noise(noise, noise_kind, foreground_years)
     values = [library.kerrspin_noise_density(handle, f) for f in frequencies.flat]
     return array(values).reshape(frequencies.shape)
+
+
+def tdi_density(
+    frequency: ArrayLike, channel: str = "A", foreground_years: float | None = None
+) -> Array:
+    """The one-sided noise density of one of LISA's TDI channels in 1/Hz, at frequencies in Hz.
+
+    It is 0 at each multiple of 30 mHz, and infinite outside 1e-5 to 1 Hz.
+    """
+    frequencies = np.array(frequency, np.float64, order="C")
+    densities = np.empty_like(frequencies)
+    with in_keywords(KEYS):
+        handle = open_noise(None, None, foreground_years)
+    arguments = frequencies.size, address(frequencies), address(densities)
+    call("tdi_density", handle, text(channel), *arguments)
+    return densities

@@ -15,6 +15,7 @@ from .tables import Table
 Number = float | None
 NoiseCurve = FileName | ArrayLike
 NoiseKind = Literal["auto", "psd", "asd", "characteristic_strain"]
+Channels = Literal["AE", "AET", "XYZ"]
 
 
 class _Hole(TypedDict):
@@ -150,6 +151,14 @@ class ObservedSource(Source, Observer, total=False):
 
     snr: Annotated[Number, "detector.snr"]
     """Put the source at the distance where it has this signal-to-noise ratio."""
+    response: Annotated[Literal["averaged", "tdi"], "detector.response"]
+    """Averaged over the sky (the default), or LISA's TDI channels, which need ecliptic angles."""
+    channels: Annotated[Channels, "detector.channels"]
+    """Those channels; "AE" by default."""
+    start_seconds: Annotated[Number, "detector.start_seconds"]
+    """LISA's time at the source's t = 0; 0 by default."""
+    noise_seed: Annotated[int | None, "detector.noise_seed"]
+    """If given, this seed's draw of the noise is added to the channels."""
     noise: Annotated[NoiseCurve | None, "detector.noise"]
     """One of "lisa" (the default), "tianqin" and "taiji", a file, or arrays (f, values)."""
     noise_kind: Annotated[NoiseKind, "detector.noise_kind"]

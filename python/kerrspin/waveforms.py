@@ -3,7 +3,7 @@
 import functools
 import os
 from collections.abc import Mapping, Sequence
-from ctypes import byref, c_int
+from ctypes import byref, c_int, sizeof
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -12,14 +12,27 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
 from ._keywords import KEYS, Unpack, check, configure, in_keywords, takes
-from ._library import OBSERVER, Array, BadInput, Handle, address, array, call, call_long, library
+from ._library import (
+    OBSERVER,
+    Array,
+    BadInput,
+    Handle,
+    address,
+    array,
+    call,
+    call_long,
+    library,
+    text,
+)
 from ._solving import solve
 from .inspirals import inspiral_of
-from .sources import ObservedSource, Observer
+from .noise import open_noise
+from .sources import Channels, ObservedSource, Observer
 
 _SUM = ("tolerance", "max_l", "max_n", "harmonics", "modes", "mirror_modes", "from_earliest")
 SUM_KEYS = {name: f"waveform.{name}" for name in _SUM}
 _KEYS = {**KEYS, **SUM_KEYS}
+_DETECTOR = ("channels", "start_seconds", "noise_seed", "noise", "noise_kind", "foreground_years")
 _SMOOTH_RTOL = 1e-14
 _VOICE_SAMPLE = np.dtype([("amplitude", complex), ("phase", float), ("frequency", float)])
 
@@ -27,6 +40,19 @@ _VOICE_SAMPLE = np.dtype([("amplitude", complex), ("phase", float), ("frequency"
 def as_signal(source: Mapping[str, Any]) -> dict[str, Any]:
     """A waveform follows the spinning body in the shifted gauge, and needs few samples of it."""
     return {"samples": 2, **source, "gauge": "shifted"}
+
+
+def _empty(rows: int, count: int, advice: str) -> Array:
+    if 8 * rows * count > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+        raise MemoryError(
+            f"{count} samples take {8e-9 * rows * count:.3g} GB, more than this machine has; "
+            f"{advice} gives them in parts"
+        )
+    return np.empty((rows, count))
+
+
+def _sky(observer: Mapping[str, Any]) -> tuple[float, float] | None:
+    return (observer["qS"], observer["phiS"]) if "qS" in observer else None
 
 
 @dataclass(frozen=True)
@@ -57,9 +83,14 @@ class Amplitudes:
                 raise BadInput(f"the mode {mode} must be four whole numbers (l, m, n, k)")
         self.settings = {name: source[name] for name in SUM_KEYS if name in source}
         self.frame = {name: source.get(name) for name in ("a", "redshift")}
-        self.handle, self.view = Handle("waveform"), _structs.View()
+        self.detector = {name: source[name] for name in _DETECTOR if name in source}
+        self.handle, self.view, self.sky = Handle("waveform"), _structs.View(), _sky(source)
         with in_keywords(_KEYS):
-            solved = solve(as_signal(source), _KEYS, heard="snr" in source)
+            solved = solve(
+                as_signal(source),
+                _KEYS,
+                heard="snr" in source or "noise" in source and "response" in source,
+            )
             self.inspiral = inspiral_of(solved, source)
             results = byref(self.handle), byref(self.view)
             call_long("source_waveform", solved.handle, plan and plan._handle, OBSERVER, *results)
@@ -69,7 +100,7 @@ class Waveform:
     """What one observer sees. The samples are computed when they are first used."""
 
     def __init__(self, amplitudes: Amplitudes, view: Any, step: float, quiet: bool = False) -> None:
-        self._amplitudes, self._handle = amplitudes, Handle("strain")
+        self._amplitudes, self._handle, self._sky = amplitudes, Handle("strain"), amplitudes.sky
         observer = None if quiet else OBSERVER
         call_long("strain_plan", amplitudes.handle, view, step, observer, byref(self._handle))
         info = library.kerrspin_waveform_describe(amplitudes.handle).contents
@@ -95,18 +126,61 @@ class Waveform:
     def __reduce__(self) -> Any:
         raise TypeError("a Waveform cannot be pickled; pass on its h_plus and h_cross")
 
-    def sample(self, first: int, count: int) -> tuple[Array, Array]:
-        """h+ and hx at some of the samples, for a waveform too long to hold."""
+    def _check_range(self, first: int, count: int) -> None:
         if not 0 <= first <= first + count <= self.samples:
             raise BadInput(f"{count} samples from number {first} go past the {self.samples}")
-        if 16 * count > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
-            raise MemoryError(
-                f"{count} samples take {16e-9 * count:.3g} GB, more than this machine has; "
-                "sample(first, count) gives them in parts"
-            )
-        plus, cross = np.empty(count), np.empty(count)
+
+    def sample(self, first: int, count: int) -> tuple[Array, Array]:
+        """h+ and hx at some of the samples, for a waveform too long to hold."""
+        self._check_range(first, count)
+        plus, cross = _empty(2, count, "sample(first, count)")
         call_long("strain_sample", self._handle, first, count, address(plus), address(cross))
         return plus, cross
+
+    def tdi(
+        self,
+        channels: Channels | None = None,
+        start_seconds: float | None = None,
+        *,
+        noise_seed: int | None = None,
+        foreground_years: float | None = None,
+        first: int = 0,
+        count: int | None = None,
+    ) -> Array:
+        """LISA's second-generation TDI channels at `t_seconds`, with a row for each.
+
+        The first four arguments default to the source's keywords of the same names.
+
+        Args:
+            channels: "AE" by default, or "AET" or "XYZ".
+            start_seconds: LISA's time at the source's t = 0; 0 by default.
+            noise_seed: If given, this seed's draw of LISA's noise is added.
+            foreground_years: Of that noise.
+            first: The first sample, for a waveform too long to hold.
+            count: How many samples; by default all the rest.
+        """
+        if self._sky is None:
+            raise BadInput("TDI channels need the ecliptic angles qS, phiS, qK and phiK")
+        count = self.samples - first if count is None else count
+        self._check_range(first, count)
+        own = channels, start_seconds, noise_seed, None, None, foreground_years
+        given = {
+            name: value for name, value in zip(_DETECTOR, own, strict=True) if value is not None
+        }
+        chosen = {"channels": "AE", "start_seconds": 0, **self._amplitudes.detector, **given}
+        handle = Handle("tdi")
+        with in_keywords(KEYS):
+            configure(chosen, {name: KEYS[name] for name in _DETECTOR[:3]})  # which checks them
+            options = _structs.TdiOptions(sizeof(_structs.TdiOptions), text(chosen["channels"]))
+            (options.qS, options.phiS), options.start_seconds = self._sky, chosen["start_seconds"]
+            if "noise_seed" in chosen:
+                noise = open_noise(*map(chosen.get, _DETECTOR[3:]))
+                options.noise, options.noise_seed = noise, int(chosen["noise_seed"])
+            call_long("tdi_plan", self._handle, byref(options), byref(handle))
+        rows = _empty(len(chosen["channels"]), count, "tdi(first=..., count=...)")
+        pointers = np.array([row.ctypes.data for row in rows], np.uintp)
+        call_long("tdi_sample", handle, first, count, address(pointers))
+        return rows
 
     @functools.cached_property
     def _strain(self) -> tuple[Array, Array]:
@@ -140,7 +214,9 @@ class Waveform:
         with in_keywords(KEYS):
             call("config_view", configure({**self._amplitudes.frame, **given}, KEYS), byref(view))
         step = self.step_seconds if step_seconds is None else step_seconds
-        return Waveform(self._amplitudes, view, step)
+        seen = Waveform(self._amplitudes, view, step)
+        seen._sky = _sky(given)
+        return seen
 
     def voices(self, count: int | None = None, t_seconds: ArrayLike | None = None) -> Voices:
         """The strongest voices, or all; by default at 1000 even steps over the run."""

@@ -5,25 +5,25 @@
 
 static void json_names(const char *name, unsigned set)
 {
-    kerrspin_parameter members[KS_PARAMETERS];
+    ks_parameter members[KS_PARAMETERS];
     json_open_array(name);
     for (size_t i = 0, count = ks_parameters_list(set, members); i < count; i++)
-        json_text(NULL, kerrspin_parameter_name(members[i]));
+        json_text(NULL, ks_parameter_name(members[i]));
     json_close_array();
 }
 
 static void json_by_name(const char *name, unsigned set, const double *values)
 {
-    kerrspin_parameter members[KS_PARAMETERS];
+    ks_parameter members[KS_PARAMETERS];
     json_open(name);
     for (size_t i = 0, count = ks_parameters_list(set, members); i < count; i++)
-        json_number(kerrspin_parameter_name(members[i]), values[members[i]]);
+        json_number(ks_parameter_name(members[i]), values[members[i]]);
     json_close();
 }
 
 static void json_matrix(const char *name, unsigned set, const double (*matrix)[KS_PARAMETERS])
 {
-    kerrspin_parameter members[KS_PARAMETERS];
+    ks_parameter members[KS_PARAMETERS];
     const size_t count = ks_parameters_list(set, members);
     json_open_array(name);
     for (size_t i = 0; i < count; i++) {
@@ -44,9 +44,11 @@ static void print_json(const kerrspin_source *source, const kerrspin_measurement
     json_names("parameters", fisher->free);
     json_names("left_out", fisher->left_out);
     json_names("unconstrained", fisher->unconstrained);
-    json_by_name("value", KS_ALL_PARAMETERS, fisher->value);
+    json_by_name("value", fisher->parameters, fisher->value);
     json_by_name("sigma", fisher->free, fisher->sigma);
     json_number("sigma_chi_error", fisher->info.sigma_chi_error);
+    if (fisher->parameters & KS_ANGLE_BIT(QS))
+        json_number("sky_area_deg2", fisher->info.sky_area_deg2);
     json_matrix("fisher", fisher->free, fisher->fisher);
     json_matrix("covariance", fisher->free, fisher->covariance);
     json_number("mismatch", fisher->info.mismatch);
@@ -61,9 +63,9 @@ static void print_json(const kerrspin_source *source, const kerrspin_measurement
     json_close();
 }
 
-static void print_parameter(const kerrspin_measurement *fisher, kerrspin_parameter i)
+static void print_parameter(const kerrspin_measurement *fisher, ks_parameter i)
 {
-    say("  %-12s %14.8g", kerrspin_parameter_name(i), fisher->value[i]);
+    say("  %-12s %14.8g", ks_parameter_name(i), fisher->value[i]);
     if (!(fisher->free >> i & 1))
         say(" %16s", fisher->left_out >> i & 1 ? "left out" : "fixed");
     else if (fisher->unconstrained >> i & 1)
@@ -82,11 +84,14 @@ static void print_text(const kerrspin_source *source, const kerrspin_measurement
     say_provenance(source);
     say("length   %.7g years (stop: %s)\n", fisher->info.duration_seconds / KERRSPIN_YEAR_SECONDS,
         kerrspin_stop_name(fisher->info.stop));
-    say("snr      %.5g at %.5g Gpc\n\n", fisher->info.snr, fisher->info.distance_gpc);
-    say("%-14s %14s %16s %18s %10s\n", "parameter", "value", "sigma", "bias without spin",
+    say("snr      %.5g at %.5g Gpc\n", fisher->info.snr, fisher->info.distance_gpc);
+    if (!isnan(fisher->info.sky_area_deg2))
+        say("sky      %.3g square degrees hold the source at 90%%\n", fisher->info.sky_area_deg2);
+    say("\n%-14s %14s %16s %18s %10s\n", "parameter", "value", "sigma", "bias without spin",
         "in sigmas");
-    for (kerrspin_parameter i = 0; i < KS_PARAMETERS; i++)
-        print_parameter(fisher, i);
+    ks_parameter order[KS_PARAMETERS];
+    for (size_t i = 0, count = ks_parameters_list(fisher->parameters, order); i < count; i++)
+        print_parameter(fisher, order[i]);
     say("\nLeaving out the spin gives a mismatch of %.3g, of which a fit leaves %.3g.\n",
         fisher->info.mismatch, fisher->info.residual_mismatch);
     if (fisher->unconstrained & KS_BIT(CHI))

@@ -16,6 +16,8 @@ static void print_json(const ks_signal *signal, const char *file)
     json_number("voices", (double)strain->voices);
     json_number("nodes", (double)waveform->nodes);
     json_number("distance_gpc", signal->view.distance_gpc);
+    if (signal->tdi)
+        json_text("channels", kerrspin_tdi_describe(signal->tdi)->names);
     json_text("stop_reason", kerrspin_stop_name(waveform->stop));
     json_text("stop_message", waveform->stop_message);
     json_provenance(signal->source, file);
@@ -35,6 +37,9 @@ static void print_text(const ks_signal *signal, const char *file)
         signal->view.distance_gpc);
     say("modes    up to %zu, solved at %zu orbits; %zu voices, up to %.3g Hz\n", waveform->modes,
         waveform->nodes, strain->voices, 0.5 / strain->longest_step_seconds);
+    if (signal->tdi)
+        say("LISA     channels %s, %s noise\n", kerrspin_tdi_describe(signal->tdi)->names,
+            ks_config_has(signal->source->config, KEY_NOISE_SEED) ? "with" : "without");
     say("Wrote %s.\n", file);
 }
 
@@ -49,6 +54,8 @@ static kerrspin_status solve_and_write(invocation *call, const char *file, ks_si
     KS_TRY(kerrspin_strain_plan(signal->waveform, signal->view,
                                 ks_config_number(call->config, KEY_WAVE_STEP), console(),
                                 &signal->strain, error));
+    if (ks_wants_tdi(call->config))
+        KS_TRY(kerrspin_source_tdi(signal->source, signal->strain, console(), &signal->tdi, error));
     return ks_strain_write(signal, file, console(), error);
 }
 
@@ -62,11 +69,11 @@ kerrspin_status command_waveform(invocation *call)
          OPTION_TEXT, &file, false},
         OPTION_THREADS,
         {0}};
-    KS_TRY(parse_arguments(
-        call,
-        &(syntax){"waveform FILE.cfg [--set KEY=VALUE]... [-o OUT.h5]",
-                  "Writes the strain h+ and hx of the spinning body, and its strongest voices.",
-                  options, "the config file", true}));
+    KS_TRY(parse_arguments(call, &(syntax){"waveform FILE.cfg [--set KEY=VALUE]... [-o OUT.h5]",
+                                           "Writes the strain h+ and hx of the spinning body, or "
+                                           "LISA's TDI channels of it, and its\n"
+                                           "strongest voices.",
+                                           options, "the config file", true}));
     char path[KS_PATH_CHARS + 16];
     file = file ? file : beside_run(call->config, "waveform", path);
     file = file ? file : "output/waveform.h5";
@@ -74,6 +81,7 @@ kerrspin_status command_waveform(invocation *call)
     const kerrspin_status status = solve_and_write(call, file, &signal);
     if (status == KERRSPIN_OK)
         (call->json ? print_json : print_text)(&signal, file);
+    kerrspin_tdi_free(signal.tdi);
     kerrspin_strain_free(signal.strain);
     kerrspin_waveform_free(signal.waveform);
     kerrspin_source_free(signal.source);

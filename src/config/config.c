@@ -1,6 +1,7 @@
 #include "config/config.h"
 
 #include "core/number.h"
+#include "inference/parameters.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -88,7 +89,8 @@ kerrspin_status ks_config_put_text(kerrspin_config *config, ks_key key, int line
         return KS_REFUSE(error, "%s must have from 1 to %d characters", facts->name,
                          KS_PATH_CHARS - 1);
     unsigned set;
-    if (facts->kind == KIND_NAMES && kerrspin_parameters_parse(text, &set, error) != KERRSPIN_OK) {
+    if (facts->kind == KIND_NAMES &&
+        ks_parameters_parse(text, KS_ALL_PARAMETERS, &set, error) != KERRSPIN_OK) {
         ks_prefix(error, "%s", facts->name);
         return KERRSPIN_BAD_INPUT;
     }

@@ -80,28 +80,29 @@ void ks_h5_create_on_disk(ks_h5 *h5, const char *path, const char *format, int v
     create(h5, path, access, format, version);
 }
 
-size_t ks_h5_reserve_array(ks_h5 *h5, const char *path, size_t count, const char *units)
-{
-    const hid_t space = H5Screate_simple(1, &(hsize_t){count}, NULL),
-                layout = H5Pcreate(H5P_DATASET_CREATE);
-    checked(h5, H5Pset_alloc_time(layout, H5D_ALLOC_TIME_EARLY));
-    checked(h5, H5Pset_fill_time(layout, H5D_FILL_TIME_NEVER));
-    const hid_t dataset =
-        H5Dcreate2(h5->file, path, H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, layout, H5P_DEFAULT);
-    const haddr_t offset = H5Dget_offset(dataset);
-    h5->failed |= offset == HADDR_UNDEF;
-    checked(h5, H5Dclose(dataset));
-    checked(h5, H5Pclose(layout));
-    checked(h5, H5Sclose(space));
-    ks_h5_put_text(h5, path, "units", units);
-    return (size_t)offset;
-}
-
 static hid_t link_with_parents(ks_h5 *h5)
 {
     const hid_t link = checked(h5, H5Pcreate(H5P_LINK_CREATE));
     checked(h5, H5Pset_create_intermediate_group(link, 1));
     return link;
+}
+
+size_t ks_h5_reserve_array(ks_h5 *h5, const char *path, size_t count, const char *units)
+{
+    const hid_t space = H5Screate_simple(1, &(hsize_t){count}, NULL),
+                layout = H5Pcreate(H5P_DATASET_CREATE), link = link_with_parents(h5);
+    checked(h5, H5Pset_alloc_time(layout, H5D_ALLOC_TIME_EARLY));
+    checked(h5, H5Pset_fill_time(layout, H5D_FILL_TIME_NEVER));
+    const hid_t dataset =
+        H5Dcreate2(h5->file, path, H5T_NATIVE_DOUBLE, space, link, layout, H5P_DEFAULT);
+    const haddr_t offset = H5Dget_offset(dataset);
+    h5->failed |= offset == HADDR_UNDEF;
+    checked(h5, H5Dclose(dataset));
+    checked(h5, H5Pclose(layout));
+    checked(h5, H5Pclose(link));
+    checked(h5, H5Sclose(space));
+    ks_h5_put_text(h5, path, "units", units);
+    return (size_t)offset;
 }
 
 static hid_t string_type(ks_h5 *h5)

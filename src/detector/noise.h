@@ -12,10 +12,12 @@ enum {
 };
 
 struct kerrspin_noise {
-    double range[2];                   /* in Hz; nothing is heard outside it */
-    double band[2];                    /* a source has to reach into it */
-    double origin, nodes_per_e_fold;   /* of ln f */
-    double weight[KS_NOISE_NODES + 1]; /* 1/S_n; the last is repeated */
+    double range[2];                           /* in Hz; nothing is heard outside it */
+    double band[2];                            /* a source has to reach into it */
+    double origin, nodes_per_e_fold;           /* of ln f */
+    double weight[KS_NOISE_NODES + 1];         /* 1/S_n; the last is repeated */
+    bool has_channels;                         /* it is LISA's own, and so has the next */
+    double channel_weight[KS_NOISE_NODES + 1]; /* one over the reduced density of A and E */
     char name[KS_PATH_CHARS];
 };
 
@@ -50,6 +52,11 @@ typedef struct {
 kerrspin_status ks_noise_tabulate(ks_noise_rows *curve, const kerrspin_observer *observer,
                                   kerrspin_noise **noise, kerrspin_error *error);
 
+/* P_oms in m^2/Hz, for a level in m/sqrt(Hz), and P_acc. */
+#define KS_LISA_METROLOGY 1.5e-11
+double ks_metrology_noise(double f, double level);
+double ks_acceleration_noise(double f);
+
 /* S_n of LISA's instrument alone. */
 double ks_lisa_instrument(double f);
 
@@ -58,15 +65,21 @@ static inline bool ks_noise_spans(const kerrspin_noise *noise, double frequency)
     return frequency >= noise->range[0] && frequency <= noise->range[1];
 }
 
-/* 1/S_n, or that of the nearer end of the range. */
-static inline double ks_noise_weight(const kerrspin_noise *noise, double frequency)
+/* One of the noise's tables, or its value at the nearer end of the range. */
+static inline double ks_noise_look_up(const kerrspin_noise *noise, const double *table,
+                                      double frequency)
 {
     const double place = frequency > noise->range[0]
                              ? (log(frequency) - noise->origin) * noise->nodes_per_e_fold
                              : 0;
     const double within = place < KS_NOISE_NODES - 1 ? place : KS_NOISE_NODES - 1;
-    const double *at = noise->weight + (int)within;
+    const double *at = table + (int)within;
     return at[0] + (within - (int)within) * (at[1] - at[0]);
+}
+
+static inline double ks_noise_weight(const kerrspin_noise *noise, double frequency)
+{
+    return ks_noise_look_up(noise, noise->weight, frequency);
 }
 
 #endif

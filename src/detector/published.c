@@ -1,5 +1,5 @@
 /* The published sensitivity curves, for two channels and averaged over the sky: eq. (39). */
-#include "detector/noise.h"
+#include "detector/channels.h"
 
 #include <gsl/gsl_poly.h>
 #include <strings.h>
@@ -16,19 +16,31 @@ static double averaged(double f, double arm, double links)
     return 10 / (3 * arm * arm) * links * (1 + 0.6 * pow(f / transfer, 2));
 }
 
-/* Robson, Cornish and Liu, arXiv:1803.01944. Taiji's has the same form. */
+/* These three are from Robson, Cornish and Liu, arXiv:1803.01944. Taiji's have the same form. */
+double ks_metrology_noise(double f, double level)
+{
+    const double low = (2e-3 / f) * (2e-3 / f);
+    return level * level * (1 + low * low);
+}
+
+double ks_acceleration_noise(double f)
+{
+    const double low = 4e-4 / f, high = (f / 8e-3) * (f / 8e-3);
+    return 3e-15 * 3e-15 * (1 + low * low) * (1 + high * high);
+}
+
 static double heliocentric(double f, double arm, double metrology)
 {
     const double cosine = cos(2 * M_PI * f * arm / speed_of_light);
-    const double acceleration = 3e-15 * 3e-15 * (1 + pow(4e-4 / f, 2)) * (1 + pow(f / 8e-3, 4));
     return averaged(f, arm,
-                    metrology * metrology * (1 + pow(2e-3 / f, 4)) +
-                        2 * (1 + cosine * cosine) * acceleration / pow(2 * M_PI * f, 4));
+                    ks_metrology_noise(f, metrology) + 2 * (1 + cosine * cosine) *
+                                                           ks_acceleration_noise(f) /
+                                                           pow(2 * M_PI * f, 4));
 }
 
 double ks_lisa_instrument(double f)
 {
-    return heliocentric(f, 2.5e9, 1.5e-11);
+    return heliocentric(f, 2.5e9, KS_LISA_METROLOGY);
 }
 
 /* Their Table 1. 1 + tanh y = 2/(1 + exp(-2y)), which falls faster than the other exponential
@@ -122,10 +134,12 @@ kerrspin_status ks_noise_published(const char *name, double foreground_years,
     if (!made)
         return KS_NO_MEMORY(error);
     made->band[0] = 1e-4; /* the missions' requirement; the curve goes on below it */
+    made->has_channels = mission == missions;
     for (int i = 0; i <= KS_NOISE_NODES; i++) {
-        const double f = ks_noise_node(made, i);
-        made->weight[i] =
-            1 / (mission->instrument(f) + (duration < 0 ? 0 : mission->foreground(duration, f)));
+        const double f = ks_noise_node(made, i),
+                     foreground = duration < 0 ? 0 : mission->foreground(duration, f);
+        made->weight[i] = 1 / (mission->instrument(f) + foreground);
+        made->channel_weight[i] = made->has_channels ? 1 / ks_reduced_density(f, foreground) : 0;
     }
     return KERRSPIN_OK;
 }

@@ -59,7 +59,7 @@ kerrspin_status ks_caveats_check_range(const kerrspin_noise *noise, double unhea
     return KERRSPIN_OK;
 }
 
-unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, unsigned fixed,
+unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, bool tdi, unsigned fixed,
                                const kerrspin_observer *observer)
 {
     const ks_problem *problem = &waveform->problem;
@@ -73,8 +73,10 @@ unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, unsigned fixed
     } cases[] = {
         {problem->e == 0 ? KS_BIT(E) | KS_BIT(PHASE_R) : 0, "an orbit with e = 0 has no periapsis"},
         {equatorial ? KS_BIT(X) | KS_BIT(PHASE_Z) : 0, "an equatorial orbit has no line of nodes"},
-        {still && !equatorial ? KS_BIT(X) : 0,
-         "a plane that does not precess, as at a = 0, tilts just as the observer turns"}};
+        {still && !equatorial && !tdi ? KS_BIT(X) : 0,
+         "a plane that does not precess, as at a = 0, tilts just as the observer turns"},
+        {still && !equatorial && tdi ? KS_ANGLE_BIT(QK) | KS_ANGLE_BIT(PHIK) : 0,
+         "a plane that does not precess, as at a = 0, shows no axis of the hole"}};
     unsigned degenerate = 0;
     for (size_t i = 0; i < KS_COUNT(cases); i++) {
         char names[KS_PARAMETER_LIST_CHARS];
@@ -89,7 +91,7 @@ unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, unsigned fixed
 static bool is_linear(const ks_factor *factor, const kerrspin_measurement *fisher)
 {
     double phase = 0, largest_share = 0;
-    for (kerrspin_parameter i = 0; i < KS_PARAMETERS; i++) {
+    for (ks_parameter i = 0; i < KS_PARAMETERS; i++) {
         if (isnan(fisher->bias[i]) ||
             (i >= KERRSPIN_PARAMETER_PHASE_R && i <= KERRSPIN_PARAMETER_PHASE_PHI))
             continue; /* the voices' phases are linear in those */

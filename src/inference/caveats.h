@@ -14,7 +14,7 @@ kerrspin_status ks_caveats_check_range(const kerrspin_noise *noise, double unhea
 
 /* The parameters that the orbit's symmetry leaves without meaning. The observer is told of those
  * that are not fixed anyway. */
-unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, unsigned fixed,
+unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, bool tdi, unsigned fixed,
                                const kerrspin_observer *observer);
 
 /* Sets `bias_is_linear`, and warns of that and of errors that are no measurement. */

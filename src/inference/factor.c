@@ -63,7 +63,7 @@ void ks_factor_add(ks_factor *factor, ks_gram gram, ks_jacobian jacobian, double
     memcpy(factor->at, rows, sizeof factor->at);
 }
 
-double ks_factor_norm(const ks_factor *factor, kerrspin_parameter parameter)
+double ks_factor_norm(const ks_factor *factor, ks_parameter parameter)
 {
     double norm = 0;
     for (int i = 0; i < N; i++)
@@ -80,8 +80,7 @@ typedef struct {
 
 static double natural_error(const kerrspin_measurement *fisher, int parameter)
 {
-    return ks_parameter_range((kerrspin_parameter)parameter, fisher->value[parameter]) /
-           fisher->info.snr;
+    return ks_parameter_range(parameter, fisher->value[parameter]) / fisher->info.snr;
 }
 
 /* The first set's parameters come first and chi comes last, if the second set has it. */

@@ -23,6 +23,6 @@ double ks_factor_sigma_chi(const ks_factor *factor, const kerrspin_measurement *
                            unsigned hidden);
 
 /* The norm of a parameter's derivative. */
-double ks_factor_norm(const ks_factor *factor, kerrspin_parameter parameter);
+double ks_factor_norm(const ks_factor *factor, ks_parameter parameter);
 
 #endif

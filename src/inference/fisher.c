@@ -43,15 +43,16 @@ static double emphasis(const void *context, double omega)
     const measurement *run = context;
     const double hertz = 1 / (2 * M_PI * run->waveform->problem.M * KERRSPIN_SOLAR_MASS_SECONDS);
     const double usual = 2 * pow(run->waveform->problem.p, -1.5);
-    return ks_noise_weight(run->integrand.noise, fabs(omega) * hertz) /
-           ks_noise_weight(run->integrand.noise, usual * hertz);
+    return ks_noise_weight(run->integrand.listener.noise, fabs(omega) * hertz) /
+           ks_noise_weight(run->integrand.listener.noise, usual * hertz);
 }
 
 static kerrspin_status choose_parameters(measurement *run, kerrspin_measurement *made,
                                          kerrspin_error *error)
 {
     const ks_problem *problem = &run->waveform->problem;
-    made->left_out = ks_caveats_degenerate(run->waveform, run->options.fixed, &run->observer);
+    made->left_out = ks_caveats_degenerate(run->waveform, run->integrand.listener.tdi,
+                                           run->options.fixed, &run->observer);
     if (!(run->options.fixed & KS_BIT(A))) {
         kerrspin_solve_options options = KERRSPIN_SOLVE_OPTIONS_INIT;
         options.may_build = run->options.may_build;
@@ -64,7 +65,8 @@ static kerrspin_status choose_parameters(measurement *run, kerrspin_measurement 
                                     "nearby spins; forcing.build = true solves for them");
         }
     }
-    made->free = KS_ALL_PARAMETERS & ~(run->options.fixed | made->left_out);
+    made->parameters = ks_parameters_of(run->integrand.listener.tdi);
+    made->free = made->parameters & ~(run->options.fixed | made->left_out);
     return KERRSPIN_OK;
 }
 
@@ -81,7 +83,7 @@ static kerrspin_status prepare(measurement *run, const ks_problem *problem,
     run->sum.max_l = run->options.max_l;
     run->sum.threads = run->options.threads;
     KS_TRY(ks_waveform_begin(run->table, problem, &run->sum, &run->waveform, error));
-    KS_TRY(ks_caveats_check_band(run->waveform, run->integrand.noise, error));
+    KS_TRY(ks_caveats_check_band(run->waveform, run->integrand.listener.noise, error));
     KS_TRY(choose_parameters(run, made, error));
 
     run->without_spin = run->waveform->problem;
@@ -90,13 +92,9 @@ static kerrspin_status prepare(measurement *run, const ks_problem *problem,
         run->table, &run->without_spin,
         (const double[KS_STATE_SIZE]){run->without_spin.p, problem->e, problem->x}, &run->reference,
         error));
-    run->integrand = (ks_integrand){run->waveform,
-                                    run->integrand.noise,
-                                    run->integrand.view,
-                                    run->table,
-                                    {run->neighbours[0], run->neighbours[1]},
-                                    &run->reference,
-                                    weak_per_omitted * omitted_share(run)};
+    run->integrand = (ks_integrand){run->waveform,   run->integrand.listener,
+                                    run->table,      {run->neighbours[0], run->neighbours[1]},
+                                    &run->reference, weak_per_omitted * omitted_share(run)};
     return KERRSPIN_OK;
 }
 
@@ -104,6 +102,7 @@ static void describe_source(const measurement *run, kerrspin_measurement *made)
 {
     const ks_problem *at = &run->waveform->problem;
     const kerrspin_waveform_info *info = &run->waveform->info;
+    const double *angles = run->integrand.listener.angles;
     const double values[KS_PARAMETERS] = {log(at->M),
                                           log(at->mu),
                                           at->a,
@@ -114,14 +113,27 @@ static void describe_source(const measurement *run, kerrspin_measurement *made)
                                           at->phase[0],
                                           at->phase[1],
                                           at->phase[2],
-                                          run->integrand.view.theta,
-                                          log(made->info.distance_gpc)};
+                                          run->integrand.listener.view.theta,
+                                          log(made->info.distance_gpc),
+                                          angles[KS_QS],
+                                          angles[KS_PHIS],
+                                          angles[KS_QK],
+                                          angles[KS_PHIK]};
     for (int i = 0; i < KS_PARAMETERS; i++)
         made->value[i] = values[i];
     made->info.duration_seconds = info->t_seconds[1] - info->t_seconds[0];
     made->info.stop = info->stop;
     made->info.modes = info->modes;
     made->info.nodes = info->nodes;
+}
+
+/* The ellipse that holds 90%, in square degrees. */
+static double sky_area(const kerrspin_measurement *made, double qS)
+{
+    const double *first = made->covariance[KS_FIRST_ANGLE + KS_QS] + KS_FIRST_ANGLE,
+                 *second = made->covariance[KS_FIRST_ANGLE + KS_PHIS] + KS_FIRST_ANGLE;
+    return 2 * M_PI * M_LN10 * sin(qS) * pow(180 / M_PI, 2) *
+           sqrt(first[KS_QS] * second[KS_PHIS] - first[KS_PHIS] * second[KS_QS]);
 }
 
 static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums,
@@ -136,14 +148,16 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
     KS_TRY(ks_waveform_finish(run->waveform, &run->sum, selection,
                               fine ? fine_misfit * omitted : omitted, &run->observer, error));
     ks_integrand at_one_gpc = run->integrand;
-    at_one_gpc.view.distance_gpc = 1;
+    at_one_gpc.listener.view.distance_gpc = 1;
+    if (at_one_gpc.listener.tdi)
+        ks_listener_shun_poles(&at_one_gpc.listener);
     KS_TRY(ks_integrals_solve(&at_one_gpc, sums, error));
     const double snr = ks_factor_norm(&sums->factors[KS_BEST], KERRSPIN_PARAMETER_LN_DISTANCE);
     made->info.unheard_share = sums->unheard / (sums->unheard + snr * snr);
-    KS_TRY(ks_caveats_check_range(run->integrand.noise, made->info.unheard_share, &run->observer,
-                                  error));
+    KS_TRY(ks_caveats_check_range(run->integrand.listener.noise, made->info.unheard_share,
+                                  &run->observer, error));
     made->info.distance_gpc =
-        run->options.snr > 0 ? snr / run->options.snr : run->integrand.view.distance_gpc;
+        run->options.snr > 0 ? snr / run->options.snr : run->integrand.listener.view.distance_gpc;
     made->info.snr = run->options.snr > 0 ? run->options.snr : snr / made->info.distance_gpc;
     made->info.mismatch = sums->mismatch;
     describe_source(run, made);
@@ -151,7 +165,9 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
         for (int i = 0; i < KS_PARAMETERS; i++)
             for (int j = 0; j < KS_PARAMETERS; j++)
                 sums->factors[variant].at[i][j] /= made->info.distance_gpc;
-    return ks_factor_solve(&sums->factors[KS_BEST], made, hidden, error);
+    KS_TRY(ks_factor_solve(&sums->factors[KS_BEST], made, hidden, error));
+    made->info.sky_area_deg2 = sky_area(made, at_one_gpc.listener.angles[KS_QS]);
+    return KERRSPIN_OK;
 }
 
 /* The norm of what one sigma in the orbit does to the amplitudes, roughly. Phases mostly pin the
@@ -159,7 +175,7 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
 static double amplitude_gain(const kerrspin_measurement *made)
 {
     double gain = 0;
-    for (kerrspin_parameter i = KERRSPIN_PARAMETER_LN_M; i < KERRSPIN_PARAMETER_CHI; i++)
+    for (ks_parameter i = KERRSPIN_PARAMETER_LN_M; i < KERRSPIN_PARAMETER_CHI; i++)
         if (made->free >> i & 1)
             gain = hypot(gain, 2 * made->info.snr * made->sigma[i] /
                                    ks_parameter_range(i, made->value[i]));
@@ -200,7 +216,7 @@ static kerrspin_status measure(measurement *run, kerrspin_measurement *made, ker
 }
 
 kerrspin_status ks_measurement_solve(const kerrspin_table *table, const ks_problem *problem,
-                                     kerrspin_view view, const kerrspin_noise *noise,
+                                     const ks_listener *listener,
                                      const kerrspin_fisher_options *options,
                                      const kerrspin_observer *observer,
                                      kerrspin_measurement **fisher, kerrspin_error *error)
@@ -208,15 +224,15 @@ kerrspin_status ks_measurement_solve(const kerrspin_table *table, const ks_probl
     *fisher = NULL;
     measurement run = {KERRSPIN_FISHER_OPTIONS_INIT,
                        .observer = observer ? *observer : (kerrspin_observer){0},
-                       .integrand = {.noise = noise, .view = view}};
+                       .integrand = {.listener = *listener}};
     if (options)
         KS_TRY(ks_struct_copy(&run.options, options, sizeof run.options,
                               "KERRSPIN_FISHER_OPTIONS_INIT", error));
     if (!(run.options.snr >= 0 && isfinite(run.options.snr)) ||
-        run.options.fixed > KS_ALL_PARAMETERS)
+        (run.options.fixed & ~ks_parameters_of(listener->tdi)))
         return KS_REFUSE(error, "snr = %g must be positive, and `fixed` a set of parameters",
                          run.options.snr);
-    KS_TRY(ks_view_check(view, error));
+    KS_TRY(ks_view_check(listener->view, error));
     KS_TRY(ks_table_require_spin(table, 1, error));
     KS_TRY(kerrspin_table_at_spin(table, problem->a, &run.table, error));
     kerrspin_measurement *made = calloc(1, sizeof *made);

@@ -10,6 +10,10 @@ static const double coherent_angle = 200;
 /* The voices that matter have labels up to about this, and chords differ in m by as much. */
 static const double usual_label = 4;
 
+/* The square of LISA's antenna pattern has up to eight cycles in a year, but few of them above this
+ * many. */
+static const double yearly_harmonic = 5;
+
 typedef struct {
     const ks_integrand *integrand;
     ks_gauss_rule rule;
@@ -19,12 +23,21 @@ typedef struct {
     double power, common, loss; /* <h|h>; that while the reference lasts; <h|h - reference> */
 } integrator;
 
-static double nodal_angle(const void *context, double progress)
+static double antenna_angle(const kerrspin_waveform *waveform, const ks_track_point *at)
+{
+    return yearly_harmonic * KS_ORBIT_RATE * fabs(at->point.state[KS_TIME]) *
+           kerrspin_slow_time_seconds(waveform->problem.M, waveform->problem.mu);
+}
+
+/* What turns within a chord. */
+static double slow_angle(const void *context, double progress)
 {
     const integrator *run = context;
+    const kerrspin_waveform *waveform = run->integrand->waveform;
     ks_track_point at;
-    ks_track_point_at(&run->integrand->waveform->history, progress, &at);
-    return run->chords.coherent * usual_label * ks_nodal_angle(run->integrand->waveform, &at);
+    ks_track_point_at(&waveform->history, progress, &at);
+    return run->chords.coherent * usual_label * fabs(ks_nodal_angle(waveform, &at)) +
+           run->integrand->listener.tdi * antenna_angle(waveform, &at);
 }
 
 /* The body's phases less the reference's. Returns false, with the last lag, once that has ended. */
@@ -55,7 +68,7 @@ static double lag_angle(const void *context, double progress)
     double lag[3];
     ks_track_point_at(&run->integrand->waveform->history, progress, &at);
     find_lag(run, &at, lag);
-    return usual_label * (fabs(lag[0]) + fabs(lag[1])) + fabs(nodal_angle(context, progress));
+    return usual_label * (fabs(lag[0]) + fabs(lag[1])) + slow_angle(context, progress);
 }
 
 static void locate(const integrator *run, double from, double to,
@@ -67,6 +80,18 @@ static void locate(const integrator *run, double from, double to,
         durations[g] =
             fabs((to - from) * run->rule.weight[g] * points[g].point.pace) * run->seconds;
     }
+}
+
+static void add_angles(const ks_listener *listener, ks_jacobian jacobian)
+{
+    if (!listener->tdi) {
+        jacobian[KS_SLOW_THETA][KERRSPIN_PARAMETER_THETA] = 1;
+        return;
+    }
+    ks_listener_slopes(listener, jacobian[KS_SLOW_THETA] + KS_FIRST_ANGLE,
+                       jacobian[KS_SLOW_PSI] + KS_FIRST_ANGLE);
+    for (int i = 0; i < 2; i++)
+        jacobian[KS_SLOW_SKY + i][KS_FIRST_ANGLE + i] = 1;
 }
 
 static kerrspin_status add_derivatives(integrator *run, double from, double to, ks_integrals *sums,
@@ -82,6 +107,8 @@ static kerrspin_status add_derivatives(integrator *run, double from, double to, 
     for (int g = 0; g < KS_GAUSS_POINTS; g++) {
         ks_products products;
         ks_products_at(&run->chords, &points[g], run->integrand->weak_share, &products);
+        for (int rival = 0; rival < 2; rival++)
+            add_angles(&run->integrand->listener, jacobians[rival][g]);
         ks_gram all;
         for (int i = 0; i < KS_SLOW_VARIABLES; i++)
             for (int j = 0; j < KS_SLOW_VARIABLES; j++)
@@ -114,12 +141,12 @@ static kerrspin_status add_span(integrator *run, int span, ks_integrals *sums,
 {
     const kerrspin_waveform *waveform = run->integrand->waveform;
     const double *ends = waveform->amplitudes.spans[span].progress;
-    KS_TRY(ks_chords_init(&run->chords, span, run->integrand->view, error));
+    KS_TRY(ks_chords_init(&run->chords, span, error));
     double to = ends[0];
     while (to != ends[1]) { /* the last piece ends there exactly */
         const double from = to;
         KS_TRY(ks_check_interrupt(error));
-        to = ks_piece_end(waveform, span, from, nodal_angle, run);
+        to = ks_piece_end(waveform, span, from, slow_angle, run);
         KS_TRY(add_derivatives(run, from, to, sums, error));
     }
     to = ends[0];
@@ -132,13 +159,14 @@ static kerrspin_status add_span(integrator *run, int span, ks_integrals *sums,
     return KERRSPIN_OK;
 }
 
-static bool is_coherent(const kerrspin_waveform *waveform)
+bool ks_is_coherent(const kerrspin_waveform *waveform, bool tdi)
 {
     const ks_history *history = &waveform->history;
     ks_track_point end;
     ks_track_point_at(history, history->steps[history->count - 1].progress, &end);
     return fabs(history->steps->state[2]) < 1 &&
-           fabs(ks_nodal_angle(waveform, &end)) < coherent_angle;
+           fabs(ks_nodal_angle(waveform, &end)) <
+               coherent_angle + tdi * antenna_angle(waveform, &end);
 }
 
 static kerrspin_status begin(const ks_integrand *integrand, integrator *run, kerrspin_error *error)
@@ -152,14 +180,14 @@ static kerrspin_status add_power(integrator *run, int span, ks_overlap *sums, ke
 {
     const kerrspin_waveform *waveform = run->integrand->waveform;
     const double *ends = waveform->amplitudes.spans[span].progress;
-    KS_TRY(ks_chords_init(&run->chords, span, run->integrand->view, error));
+    KS_TRY(ks_chords_init(&run->chords, span, error));
     double to = ends[0];
     while (to != ends[1]) {
         const double from = to;
         ks_track_point points[KS_GAUSS_POINTS];
         double durations[KS_GAUSS_POINTS];
         KS_TRY(ks_check_interrupt(error));
-        to = ks_piece_end(waveform, span, from, nodal_angle, run);
+        to = ks_piece_end(waveform, span, from, slow_angle, run);
         locate(run, from, to, points, durations);
         for (int g = 0; g < KS_GAUSS_POINTS; g++) {
             const ks_overlap at = ks_overlap_at(&run->chords, &points[g], NULL);
@@ -170,17 +198,18 @@ static kerrspin_status add_power(integrator *run, int span, ks_overlap *sums, ke
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, kerrspin_view view,
-                             const kerrspin_noise *noise, const kerrspin_observer *observer,
-                             double *snr, kerrspin_error *error)
+kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, const ks_listener *listener,
+                             const kerrspin_observer *observer, double *snr, kerrspin_error *error)
 {
-    const ks_integrand integrand = {waveform, noise, .view = view};
+    const ks_integrand integrand = {waveform, .listener = *listener};
+    const kerrspin_noise *noise = listener->noise;
     integrator run;
     ks_overlap sums = {0};
     KS_TRY(ks_caveats_check_band(waveform, noise, error));
     KS_TRY(begin(&integrand, &run, error));
     for (int span = 0; span < waveform->amplitudes.count; span++) {
-        run.chords = (ks_chords){waveform, noise, .coherent = is_coherent(waveform)};
+        run.chords =
+            (ks_chords){waveform, listener, .coherent = ks_is_coherent(waveform, listener->tdi)};
         const kerrspin_status status = add_power(&run, span, &sums, error);
         ks_chords_free(&run.chords);
         KS_TRY(status);
@@ -209,7 +238,8 @@ kerrspin_status ks_integrals_solve(const ks_integrand *integrand, ks_integrals *
     }
     *integrals = (ks_integrals){0};
     for (int span = 0; span < waveform->amplitudes.count; span++) {
-        run.chords = (ks_chords){waveform, integrand->noise, .coherent = is_coherent(waveform)};
+        run.chords = (ks_chords){waveform, &integrand->listener,
+                                 .coherent = ks_is_coherent(waveform, integrand->listener.tdi)};
         const kerrspin_status status = add_span(&run, span, integrals, error);
         ks_chords_free(&run.chords);
         KS_TRY(status);

@@ -12,16 +12,24 @@ static kerrspin_role role_of(const kerrspin_measurement *measurement, int parame
 
 void ks_measurement_publish(kerrspin_measurement *measurement)
 {
-    measurement->info.parameters = KS_PARAMETERS;
-    for (int i = 0; i < KS_PARAMETERS; i++)
-        measurement->estimates[i] =
-            (kerrspin_estimate){kerrspin_parameter_name((kerrspin_parameter)i),
-                                role_of(measurement, i),
-                                measurement->value[i],
-                                measurement->sigma[i],
-                                measurement->bias[i],
-                                measurement->fisher[i],
-                                measurement->covariance[i]};
+    ks_parameter order[KS_PARAMETERS];
+    const size_t count = ks_parameters_list(measurement->parameters, order);
+    measurement->info.parameters = count;
+    for (size_t i = 0; i < count; i++) {
+        const ks_parameter own = order[i];
+        double(*rows)[KS_PARAMETERS] = measurement->rows[i];
+        for (size_t j = 0; j < count; j++) {
+            rows[0][j] = measurement->fisher[own][order[j]];
+            rows[1][j] = measurement->covariance[own][order[j]];
+        }
+        measurement->estimates[i] = (kerrspin_estimate){ks_parameter_name(own),
+                                                        role_of(measurement, own),
+                                                        measurement->value[own],
+                                                        measurement->sigma[own],
+                                                        measurement->bias[own],
+                                                        rows[0],
+                                                        rows[1]};
+    }
 }
 
 const kerrspin_measurement_info *

@@ -6,57 +6,69 @@
 #include <string.h>
 #include <strings.h>
 
-const char *kerrspin_parameter_name(kerrspin_parameter parameter)
+const char *ks_parameter_name(ks_parameter parameter)
 {
     static const char *const names[KS_PARAMETERS] = {
-        "ln_M", "ln_mu",   "a",       "p",         "e",     "x",
-        "chi",  "phase_r", "phase_z", "phase_phi", "theta", "ln_distance"};
-    return (unsigned)parameter < KS_PARAMETERS ? names[parameter] : NULL;
+        "ln_M",    "ln_mu",     "a",     "p",           "e",  "x",    "chi", "phase_r",
+        "phase_z", "phase_phi", "theta", "ln_distance", "qS", "phiS", "qK",  "phiK"};
+    return names[parameter];
 }
 
-double ks_parameter_range(kerrspin_parameter parameter, double value)
+static bool is_angle(ks_parameter parameter)
 {
-    if (parameter >= KERRSPIN_PARAMETER_PHASE_R && parameter <= KERRSPIN_PARAMETER_THETA)
-        return M_PI;
-    return parameter == KERRSPIN_PARAMETER_P ? value : 1;
+    return parameter >= KERRSPIN_PARAMETER_PHASE_R && parameter != KERRSPIN_PARAMETER_LN_DISTANCE;
 }
 
-size_t ks_parameters_list(unsigned set, kerrspin_parameter members[KS_PARAMETERS])
+const char *ks_parameter_units(ks_parameter parameter)
+{
+    const bool length = parameter == KERRSPIN_PARAMETER_A || parameter == KERRSPIN_PARAMETER_P;
+    return is_angle(parameter) ? "rad" : length ? "M" : "1";
+}
+
+double ks_parameter_range(ks_parameter parameter, double value)
+{
+    return is_angle(parameter) ? M_PI : parameter == KERRSPIN_PARAMETER_P ? value : 1;
+}
+
+size_t ks_parameters_list(unsigned set, ks_parameter members[KS_PARAMETERS])
 {
     size_t count = 0;
-    for (kerrspin_parameter i = 0; i < KS_PARAMETERS; i++)
-        if (set >> i & 1)
+    for (ks_parameter i = 0; i < KS_PARAMETERS; i++)
+        if ((set & ~KS_BIT(LN_DISTANCE)) >> i & 1)
             members[count++] = i;
+    if (set & KS_BIT(LN_DISTANCE))
+        members[count++] = KERRSPIN_PARAMETER_LN_DISTANCE;
     return count;
 }
 
 const char *ks_parameters_text(unsigned set, char text[KS_PARAMETER_LIST_CHARS])
 {
-    size_t used = 0;
+    ks_parameter members[KS_PARAMETERS];
     text[0] = '\0';
-    for (kerrspin_parameter i = 0; i < KS_PARAMETERS; i++)
-        if (set >> i & 1)
-            used += ks_format(text + used, KS_PARAMETER_LIST_CHARS - used, used ? ", %s" : "%s",
-                              kerrspin_parameter_name(i));
+    for (size_t i = 0, used = 0, count = ks_parameters_list(set, members); i < count; i++)
+        used += ks_format(text + used, KS_PARAMETER_LIST_CHARS - used, i ? ", %s" : "%s",
+                          ks_parameter_name(members[i]));
     return text;
 }
 
-kerrspin_status kerrspin_parameters_parse(const char *names, unsigned *set, kerrspin_error *error)
+kerrspin_status ks_parameters_parse(const char *names, unsigned known, unsigned *set,
+                                    kerrspin_error *error)
 {
     static const char separators[] = ", \t[]()\"'";
     *set = 0;
     while (*(names += strspn(names, separators))) {
         const size_t length = strcspn(names, separators);
-        kerrspin_parameter found = 0;
+        ks_parameter found = 0;
         while (found < KS_PARAMETERS &&
-               !(strlen(kerrspin_parameter_name(found)) == length &&
-                 strncasecmp(names, kerrspin_parameter_name(found), length) == 0))
+               !(strlen(ks_parameter_name(found)) == length &&
+                 strncasecmp(names, ks_parameter_name(found), length) == 0))
             found++;
-        char known[KS_PARAMETER_LIST_CHARS];
-        if (found == KS_PARAMETERS)
-            return KS_REFUSE(error, "\"%.*s\" is no parameter; they are %s",
+        char list[KS_PARAMETER_LIST_CHARS];
+        if (!(known >> found & 1))
+            return KS_REFUSE(error, "\"%.*s\" is no parameter%s; they are %s",
                              length < 60 ? (int)length : 60, names,
-                             ks_parameters_text(KS_ALL_PARAMETERS, known));
+                             found < KS_PARAMETERS ? " with this detector.response" : "",
+                             ks_parameters_text(known, list));
         *set |= 1U << found;
         names += length;
     }

@@ -2,15 +2,33 @@
 #ifndef KS_PARAMETERS_H
 #define KS_PARAMETERS_H
 
-#include "core/error.h"
+#include "detector/listener.h"
 
 #include <kerrspin/inference.h>
 
-/* KERRSPIN_PARAMETERS is frozen, and this may pass it. */
-#define KS_PARAMETERS KERRSPIN_PARAMETERS
+/* Those of kerrspin_parameter, which is frozen, and then qS, phiS, qK and phiK. */
+typedef int ks_parameter;
+enum {
+    KS_FIRST_ANGLE = KERRSPIN_PARAMETERS,
+    KS_PARAMETERS = KS_FIRST_ANGLE + KS_ANGLES
+};
 
 #define KS_BIT(name) (1U << KERRSPIN_PARAMETER_##name)
+#define KS_ANGLE_BIT(name) (1U << (KS_FIRST_ANGLE + KS_##name))
 #define KS_ALL_PARAMETERS ((1U << KS_PARAMETERS) - 1)
+
+/* Those that LISA's channels depend on, or else the averaged response. */
+static inline unsigned ks_parameters_of(bool tdi)
+{
+    return tdi ? KS_ALL_PARAMETERS & ~KS_BIT(THETA) : (1U << KERRSPIN_PARAMETERS) - 1;
+}
+
+const char *ks_parameter_name(ks_parameter parameter);
+const char *ks_parameter_units(ks_parameter parameter);
+
+/* As kerrspin_parameters_parse(), among those that are `known`. */
+kerrspin_status ks_parameters_parse(const char *names, unsigned known, unsigned *set,
+                                    kerrspin_error *error);
 
 /* At one time, a waveform depends on its parameters only through these. */
 enum {
@@ -19,20 +37,22 @@ enum {
     KS_SLOW_ELEMENT,   /* a, p, e and x */
     KS_SLOW_THETA = KS_SLOW_ELEMENT + 4,
     KS_SLOW_LN_SIZE,
-    KS_SLOW_VARIABLES
+    KS_SLOW_PSI, /* this and the next two matter to LISA's channels alone */
+    KS_SLOW_SKY, /* qS and phiS, as the response depends on them */
+    KS_SLOW_VARIABLES = KS_SLOW_SKY + 2
 };
 
 /* The derivatives of the slow variables in the parameters, at a fixed time. */
 typedef double ks_jacobian[KS_SLOW_VARIABLES][KS_PARAMETERS];
 
 /* The error beyond which a measurement says nothing new. */
-double ks_parameter_range(kerrspin_parameter parameter, double value);
+double ks_parameter_range(ks_parameter parameter, double value);
 
-/* A set's members in order, and their number. */
-size_t ks_parameters_list(unsigned set, kerrspin_parameter members[KS_PARAMETERS]);
+/* A set's members in the order that users see, and their number. */
+size_t ks_parameters_list(unsigned set, ks_parameter members[KS_PARAMETERS]);
 
 enum {
-    KS_PARAMETER_LIST_CHARS = 128
+    KS_PARAMETER_LIST_CHARS = 160
 };
 
 /* Their names, separated by commas. */

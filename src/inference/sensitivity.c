@@ -169,8 +169,7 @@ static void fill_jacobian(const ks_history *history, const ks_track_point *at,
     jacobian[KS_SLOW_SPIN][KERRSPIN_PARAMETER_LN_M] = -s;
     jacobian[KS_SLOW_SPIN][KERRSPIN_PARAMETER_LN_MU] = s;
     jacobian[KS_SLOW_SPIN][KERRSPIN_PARAMETER_CHI] = mass_ratio;
-    jacobian[KS_SLOW_ELEMENT][KERRSPIN_PARAMETER_A] =
-        jacobian[KS_SLOW_THETA][KERRSPIN_PARAMETER_THETA] = 1;
+    jacobian[KS_SLOW_ELEMENT][KERRSPIN_PARAMETER_A] = 1;
     jacobian[KS_SLOW_LN_SIZE][KERRSPIN_PARAMETER_LN_MU] = 1;
     jacobian[KS_SLOW_LN_SIZE][KERRSPIN_PARAMETER_LN_DISTANCE] = -1;
 }

@@ -21,7 +21,8 @@ typedef struct {
 /* Sets the state at t = 0. */
 kerrspin_status ks_sensitivity_start(ks_sensitivity *sensitivity, kerrspin_error *error);
 
-/* Moves over one piece, of that length in the solver's variable, and gives each point's Jacobian.
+/* Moves over one piece, of that length in the solver's variable, and gives each point's Jacobian,
+ * but for the observer's angles.
  */
 kerrspin_status ks_sensitivity_advance(ks_sensitivity *sensitivity, const ks_gauss_rule *rule,
                                        double length, const ks_track_point points[KS_GAUSS_POINTS],

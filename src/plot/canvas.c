@@ -100,7 +100,7 @@ const char *ks_canvas_source_title(ks_canvas *canvas, char title[KS_LABEL_CHARS]
             used += ks_format(title + used, KS_LABEL_CHARS - used, "%s%s%g%s", used ? ", " : "",
                               parts[i].before, value, parts[i].after);
     }
-    if (ks_measure_of(config)->needs_table && used < KS_LABEL_CHARS)
+    if (ks_measure_of(config).needs_table && used < KS_LABEL_CHARS)
         ks_format(title + used, KS_LABEL_CHARS - used, "%smatched %s", used ? "; " : "",
                   ks_gauge_words((kerrspin_gauge)ks_config_choice(config, KEY_MATCH)));
     return title;

@@ -18,7 +18,7 @@ static const double farthest_fit = 20;
 
 typedef struct {
     size_t count, size;
-    kerrspin_parameter shown[KS_PARAMETERS];
+    ks_parameter shown[KS_PARAMETERS];
     size_t place[KS_PARAMETERS]; /* of each in the file */
     const double *covariance, *bias;
 } corner;
@@ -30,18 +30,22 @@ static kerrspin_status load(ks_canvas *canvas, corner *plot, kerrspin_error *err
     char names[KS_PARAMETER_LIST_CHARS] = "";
     unsigned free_set, wanted = 2 * KS_BIT(CHI) - 1; /* those that the phases depend on */
     ks_h5_get_text(&canvas->h5, "/", "free", names, sizeof names);
-    KS_TRY(kerrspin_parameters_parse(names, &free_set, error));
+    KS_TRY(ks_parameters_parse(names, KS_ALL_PARAMETERS, &free_set, error));
     if (chosen)
-        KS_TRY(kerrspin_parameters_parse(chosen, &wanted, error));
+        KS_TRY(ks_parameters_parse(chosen, KS_ALL_PARAMETERS, &wanted, error));
     else
         wanted = wanted & free_set ? wanted & free_set : free_set;
     if (!wanted || wanted & ~free_set)
         return KS_REFUSE(error, "a corner plot takes some of the free parameters, which are: %s",
                          *names ? names : "none");
-    plot->size = (size_t)__builtin_popcount(free_set);
-    plot->count = ks_parameters_list(wanted, plot->shown);
-    for (size_t i = 0; i < plot->count; i++)
-        plot->place[i] = (size_t)__builtin_popcount(free_set & ((1U << plot->shown[i]) - 1));
+    ks_parameter stored[KS_PARAMETERS];
+    plot->size = ks_parameters_list(free_set, stored);
+    plot->count = 0;
+    for (size_t i = 0; i < plot->size; i++)
+        if (wanted >> stored[i] & 1) {
+            plot->shown[plot->count] = stored[i];
+            plot->place[plot->count++] = i;
+        }
     KS_TRY(ks_canvas_load_shaped(canvas, "bias", (ks_shape){1, {plot->size}}, &plot->bias, error));
     return ks_canvas_load_shaped(canvas, "covariance", (ks_shape){2, {plot->size, plot->size}},
                                  &plot->covariance, error);
@@ -85,7 +89,7 @@ static double set_axis(ks_canvas *canvas, const corner *plot, const char *axis, 
                  high = scaled * (offset > 0 ? fmax(room, reach) : reach);
     char symbol[KS_LABEL_CHARS], label[KS_LABEL_CHARS];
     ks_format(label, sizeof label, power == 0 ? "Δ%.100s" : "Δ%.100s [10^{%g}]",
-              ks_symbol(kerrspin_parameter_name(plot->shown[i]), symbol), power);
+              ks_symbol(ks_parameter_name(plot->shown[i]), symbol), power);
     ks_canvas_label(canvas, axis, labelled ? label : "");
     ks_buffer_print(&canvas->script, "set %srange [%g:%g]\nset format %s '%s'\n", axis, low, high,
                     axis, labelled ? "%g" : "");

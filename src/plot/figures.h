@@ -10,4 +10,7 @@ kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error);
 kerrspin_status ks_plot_waveform(ks_canvas *canvas, kerrspin_error *error);
 kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error);
 
+/* Two panels of a waveform's figure, in place of h+ and hx. */
+kerrspin_status ks_plot_channels(ks_canvas *canvas, kerrspin_error *error);
+
 #endif

@@ -47,10 +47,10 @@ static kerrspin_status load_column(ks_canvas *canvas, const layout *grid, const 
                                    const ks_series **series, kerrspin_error *error)
 {
     if (!ks_h5_has(&canvas->h5, name)) {
-        const ks_measure *measure = ks_measure_of(canvas->stored);
-        char known[800];
-        for (size_t i = 0, used = 0; i < measure->count; i++)
-            used += ks_format(known + used, sizeof known - used, " %s", measure->columns[i].name);
+        const ks_measure measure = ks_measure_of(canvas->stored);
+        char known[KS_MAX_MEASURED * sizeof measure.columns->name];
+        for (size_t i = 0, used = 0; i < measure.count; i++)
+            used += ks_format(known + used, sizeof known - used, " %s", measure.columns[i].name);
         return KS_REFUSE(error, "has no column \"%.60s\"; it has%s", name, known);
     }
     KS_TRY(ks_canvas_load(canvas, "", name, series, error));
@@ -203,7 +203,7 @@ kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error)
     const char *chosen = ks_canvas_chooser(canvas, KEY_PLOT_Y)->setting[KEY_PLOT_Y].text;
     char list[KS_PATH_CHARS], *rest = list, *panels[MOST_PANELS + 1];
     int count = 0;
-    ks_format(list, sizeof list, "%s", chosen ? chosen : ks_measure_of(canvas->stored)->usual_plot);
+    ks_format(list, sizeof list, "%s", chosen ? chosen : ks_measure_of(canvas->stored).usual_plot);
     while (count <= MOST_PANELS && (panels[count] = strtok_r(rest, ";", &rest)))
         count++;
     if (count < 1 || count > MOST_PANELS)

@@ -102,8 +102,12 @@ kerrspin_status ks_plot_waveform(ks_canvas *canvas, kerrspin_error *error)
                            error));
     ks_buffer_put(&canvas->script,
                   "set autoscale xfix\nset lmargin at screen 0.1\nset rmargin at screen 0.84\n");
-    KS_TRY(draw_strain(canvas, &voices, false, error));
-    KS_TRY(draw_strain(canvas, &voices, true, error));
+    if (ks_h5_has_attribute(&canvas->h5, "/", "channels")) {
+        KS_TRY(ks_plot_channels(canvas, error));
+    } else {
+        KS_TRY(draw_strain(canvas, &voices, false, error));
+        KS_TRY(draw_strain(canvas, &voices, true, error));
+    }
     if (voices.count > 0)
         draw_voices(canvas, &voices);
     return KERRSPIN_OK;

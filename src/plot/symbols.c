@@ -71,6 +71,16 @@ static const entry plain[] = {{"binary.M", "M", "mass of the hole"},
                               {"ln_mu", "ln μ", ""},
                               {"chi", "χ", ""},
                               {"theta", "θ", ""},
+                              {"qS", "q_S", ""},
+                              {"phiS", "φ_S", ""},
+                              {"qK", "q_K", ""},
+                              {"phiK", "φ_K", ""},
+                              {"waveform.qS", "q_S", "colatitude of the source"},
+                              {"waveform.phiS", "φ_S", "longitude of the source"},
+                              {"waveform.qK", "q_K", "colatitude of the spin"},
+                              {"waveform.phiK", "φ_K", "longitude of the spin"},
+                              {"detector.start_seconds", "t_0", "time of LISA"},
+                              {"sky_area_deg2", "ΔΩ", "sky area"},
                               {"ln_distance", "ln D", ""}};
 
 /* These are followed by _r, _z or _phi. */

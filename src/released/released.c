@@ -131,6 +131,17 @@ kerrspin_status kerrspin_noise_read(const char *path, kerrspin_noise **noise, ke
     return ks_noise_read(path, KERRSPIN_NOISE_AUTO, NULL, noise, error);
 }
 
+const char *kerrspin_parameter_name(kerrspin_parameter parameter)
+{
+    return (unsigned)parameter < KERRSPIN_PARAMETERS ? ks_parameter_name((ks_parameter)parameter)
+                                                     : NULL;
+}
+
+kerrspin_status kerrspin_parameters_parse(const char *names, unsigned *set, kerrspin_error *error)
+{
+    return ks_parameters_parse(names, ks_parameters_of(false), set, error);
+}
+
 static void freeze_fisher(const kerrspin_measurement *found, kerrspin_fisher *fisher)
 {
     const kerrspin_measurement_info *info = &found->info;
@@ -166,7 +177,8 @@ kerrspin_status kerrspin_fisher_solve(const kerrspin_table *table, const kerrspi
     const ks_problem whole = thaw(problem);
     kerrspin_measurement *found;
     *fisher = NULL;
-    KS_TRY(ks_measurement_solve(table, &whole, view, noise, options, observer, &found, error));
+    KS_TRY(ks_measurement_solve(table, &whole, &(ks_listener){view, .noise = noise}, options,
+                                observer, &found, error));
     if ((*fisher = malloc(sizeof **fisher)))
         freeze_fisher(found, *fisher);
     kerrspin_measurement_free(found);

@@ -21,6 +21,8 @@ static void put_attributes(ks_writer *writer, const kerrspin_measurement *fisher
                    {"duration_seconds", fisher->info.duration_seconds}};
     for (size_t i = 0; i < KS_COUNT(numbers); i++)
         ks_writer_put_numbers(writer, "/", numbers[i].name, 1, &numbers[i].value);
+    if (fisher->parameters & KS_ANGLE_BIT(QS))
+        ks_writer_put_numbers(writer, "/", "sky_area_deg2", 1, &fisher->info.sky_area_deg2);
     char names[KS_PARAMETER_LIST_CHARS];
     ks_writer_put_text(writer, "/", "free", ks_parameters_text(fisher->free, names));
     ks_writer_put_text(writer, "/", "left_out", ks_parameters_text(fisher->left_out, names));
@@ -29,12 +31,12 @@ static void put_attributes(ks_writer *writer, const kerrspin_measurement *fisher
 }
 
 static void put_datasets(ks_h5 *h5, const kerrspin_measurement *fisher, size_t count,
-                         const kerrspin_parameter *order)
+                         const ks_parameter *order)
 {
     const char *names[N];
     double lists[3][N], matrices[2][N * N];
     for (size_t i = 0; i < count; i++) {
-        names[i] = kerrspin_parameter_name(order[i]);
+        names[i] = ks_parameter_name(order[i]);
         lists[0][i] = fisher->value[order[i]];
         lists[1][i] = fisher->sigma[order[i]];
         lists[2][i] = fisher->bias[order[i]];
@@ -60,15 +62,15 @@ static void put_cell(ks_buffer *out, double value)
 }
 
 static void put_rows(ks_buffer *out, const kerrspin_measurement *fisher, size_t count,
-                     const kerrspin_parameter *order)
+                     const ks_parameter *order)
 {
     ks_buffer_put(out, "parameter,value,sigma,bias");
     for (int i = 0; i < 2; i++)
         for (size_t j = 0; j < count; j++)
             ks_buffer_print(out, ",%s_%s", i ? "covariance" : "fisher",
-                            kerrspin_parameter_name(order[j]));
-    for (const kerrspin_parameter *row = order; row < order + count; row++) {
-        ks_buffer_print(out, "\n%s", kerrspin_parameter_name(*row));
+                            ks_parameter_name(order[j]));
+    for (const ks_parameter *row = order; row < order + count; row++) {
+        ks_buffer_print(out, "\n%s", ks_parameter_name(*row));
         put_cell(out, fisher->value[*row]);
         put_cell(out, fisher->sigma[*row]);
         put_cell(out, fisher->bias[*row]);
@@ -82,7 +84,7 @@ static void put_rows(ks_buffer *out, const kerrspin_measurement *fisher, size_t 
 kerrspin_status ks_fisher_write(const kerrspin_source *source, const kerrspin_measurement *fisher,
                                 const char *path, kerrspin_error *error)
 {
-    kerrspin_parameter order[N];
+    ks_parameter order[N];
     const size_t count = ks_parameters_list(fisher->free, order);
     ks_writer writer;
     KS_TRY(ks_result_spare_inputs(source, source->config, path, error));

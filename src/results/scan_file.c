@@ -8,12 +8,18 @@
 
 static const char *const text_names[KS_TEXTS] = {"stop_reason", "error", "terms", "table_identity"};
 
-static ks_column column_at(const ks_scan *scan, size_t index)
+typedef struct {
+    const char *name, *units;
+} heading;
+
+static heading column_at(const ks_scan *scan, size_t index)
 {
-    if (index >= (size_t)scan->points.keys)
-        return scan->measure->columns[index - (size_t)scan->points.keys];
+    if (index >= (size_t)scan->points.keys) {
+        const ks_column *column = &scan->measure.columns[index - (size_t)scan->points.keys];
+        return (heading){column->name, column->units};
+    }
     const ks_key_facts *facts = ks_key_about(scan->points.key[index]);
-    return (ks_column){facts->name, facts->units ? facts->units : "1"};
+    return (heading){facts->name, facts->units ? facts->units : "1"};
 }
 
 static const char *text_at(const ks_scan *scan, int which, size_t point)
@@ -73,7 +79,7 @@ static kerrspin_status write_scan(const ks_scan *scan, const char *path, kerrspi
 
     ks_writer writer;
     ks_writer_begin(&writer, path, "scan", points->config);
-    ks_writer_put_text(&writer, "/", "measure", scan->measure->name);
+    ks_writer_put_text(&writer, "/", "measure", scan->measure.name);
     ks_writer_put_text(&writer, "/", "keys", keys);
     ks_writer_put_numbers(&writer, "/", "shape", rank, shape);
     if (writer.is_csv)

@@ -2,22 +2,24 @@
 
 #include "core/csv.h"
 #include "core/draft.h"
+#include "core/number.h"
 #include "core/parallel.h"
 #include "inspiral/track.h"
+#include "results/envelope.h"
 #include "results/result_file.h"
+#include "study/signal.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    PIECE = 1 << 18, /* samples: 6 MB, and about fifty windows for the threads */
-    COLUMNS = 3
+    PIECE = 1 << 18, /* samples: 2 MB a column, and about fifty windows for the threads */
+    MOST_COLUMNS = 1 + KS_MOST_ROWS
 };
 
-/* A row of text has two numbers of 17 digits, and a time. */
-static const double csv_row_bytes = 58, noteworthy_bytes = 1e9;
+/* A row of text has a time, and numbers of 17 digits. */
+static const double csv_time_bytes = 10, csv_number_bytes = 24, noteworthy_bytes = 1e9;
 static const double most_voice_samples = 4e6, metadata_bytes = 1e6;
-static const char *const names[COLUMNS] = {"t_seconds", "h_plus", "h_cross"};
 
 typedef struct {
     size_t count, times;
@@ -88,6 +90,13 @@ static void put_attributes(ks_writer *writer, const ks_signal *signal)
     ks_result_put_provenance(writer, signal->source, waveform->stop);
     for (size_t i = 0; i < KS_COUNT(numbers); i++)
         ks_writer_put_numbers(writer, "/", numbers[i].name, 1, &numbers[i].value);
+    if (!signal->tdi)
+        return;
+    const kerrspin_tdi_info *tdi = &signal->tdi->info;
+    ks_writer_put_text(writer, "/", "channels", tdi->names);
+    ks_writer_put_numbers(writer, "/", "qS", 1, &tdi->qS);
+    ks_writer_put_numbers(writer, "/", "phiS", 1, &tdi->phiS);
+    ks_writer_put_numbers(writer, "/", "start_seconds", 1, &tdi->start_seconds);
 }
 
 typedef struct {
@@ -95,8 +104,32 @@ typedef struct {
     const kerrspin_observer *observer;
     ks_draft draft;
     ks_writer writer;
-    size_t offsets[COLUMNS];
+    int columns;
+    char names[MOST_COLUMNS][16];
+    size_t offsets[MOST_COLUMNS];
+    ks_envelope envelope; /* without bins, unless it is an HDF5 file of channels */
 } stream;
+
+static int row_count(const kerrspin_config *config)
+{
+    return ks_wants_tdi(config)
+               ? ks_channel_count((ks_channel_set)ks_config_choice(config, KEY_CHANNELS))
+               : 2;
+}
+
+static void name_columns(stream *out)
+{
+    const kerrspin_tdi *tdi = out->signal->tdi;
+    out->columns = 1 + row_count(out->signal->source->config);
+    for (int i = 0; i < out->columns; i++)
+        if (i > 0 && tdi)
+            out->names[i][0] = tdi->info.names[i - 1];
+        else
+            ks_format(out->names[i], sizeof out->names[i], "%s",
+                      i == 0   ? "t_seconds"
+                      : i == 1 ? "h_plus"
+                               : "h_cross");
+}
 
 /* Everything but the samples. */
 static kerrspin_status begin_hdf5(stream *out, const kerrspin_config *config, kerrspin_error *error)
@@ -112,7 +145,7 @@ static kerrspin_status begin_hdf5(stream *out, const kerrspin_config *config, ke
                          "waveform.voices or output.samples",
                          voices.count, voices.times, most_voice_samples);
     const double bytes =
-        sizeof(double) * (COLUMNS * (double)strain->samples + 5 * cells) + metadata_bytes;
+        sizeof(double) * (out->columns * (double)strain->samples + 5 * cells) + metadata_bytes;
     kerrspin_status status = ks_draft_require_room(&out->draft, (size_t)bytes, error);
     if (status == KERRSPIN_OK)
         status = sample_voices(out->signal, &voices, error);
@@ -121,9 +154,11 @@ static kerrspin_status begin_hdf5(stream *out, const kerrspin_config *config, ke
         put_attributes(&out->writer, out->signal);
         if (voices.count > 0)
             put_voices(&out->writer.h5, &voices);
-        for (int i = 0; i < COLUMNS; i++)
+        if (out->signal->tdi)
+            ks_envelope_reserve(&out->envelope, out->signal->tdi, &out->writer.h5);
+        for (int i = 0; i < out->columns; i++)
             out->offsets[i] =
-                ks_h5_reserve_array(&out->writer.h5, names[i], strain->samples, i ? "1" : "s");
+                ks_h5_reserve_array(&out->writer.h5, out->names[i], strain->samples, i ? "1" : "s");
         ks_h5_close(&out->writer.h5);
         if (out->writer.h5.failed)
             status = KS_FAIL(error, KERRSPIN_IO_FAILED, "HDF5 could not write %s", out->draft.path);
@@ -132,25 +167,37 @@ static kerrspin_status begin_hdf5(stream *out, const kerrspin_config *config, ke
     return status;
 }
 
+static kerrspin_status sample_piece(stream *out, size_t first, size_t count,
+                                    double (*columns)[PIECE], kerrspin_error *error)
+{
+    const ks_signal *signal = out->signal;
+    double *const rows[KS_MOST_ROWS] = {columns[1], columns[2], columns[3]};
+    if (!signal->tdi)
+        return kerrspin_strain_sample(signal->strain, first, count, rows[0], rows[1], error);
+    KS_TRY(ks_tdi_sample_signal(signal->tdi, first, count, rows, error));
+    if (out->envelope.bins > 0)
+        ks_envelope_gather(&out->envelope, first, count, rows);
+    return ks_tdi_add_noise(signal->tdi, first, count, rows, error);
+}
+
 static kerrspin_status write_piece(stream *out, size_t first, size_t count,
                                    double (*columns)[PIECE], kerrspin_error *error)
 {
     const kerrspin_strain_info *strain = kerrspin_strain_describe(out->signal->strain);
-    KS_TRY(
-        kerrspin_strain_sample(out->signal->strain, first, count, columns[1], columns[2], error));
+    KS_TRY(sample_piece(out, first, count, columns, error));
     for (size_t j = 0; j < count; j++)
         columns[0][j] = (strain->first_step + (double)(first + j)) * strain->step_seconds;
     if (!out->writer.is_csv) {
-        for (int i = 0; i < COLUMNS; i++)
+        for (int i = 0; i < out->columns; i++)
             KS_TRY(ks_draft_write_at(&out->draft, out->offsets[i] + first * sizeof(double),
                                      columns[i], count * sizeof(double), error));
         return KERRSPIN_OK;
     }
     ks_buffer *text = &out->writer.text;
     for (size_t j = 0; j < count; j++)
-        for (int i = 0; i < COLUMNS; i++) {
+        for (int i = 0; i < out->columns; i++) {
             ks_csv_put_number(text, columns[i][j]);
-            ks_buffer_put(text, i + 1 < COLUMNS ? "," : "\n");
+            ks_buffer_put(text, i + 1 < out->columns ? "," : "\n");
         }
     const size_t length = text->length;
     text->length = 0;
@@ -162,7 +209,7 @@ static kerrspin_status write_samples(stream *out, kerrspin_error *error)
 {
     const size_t total = kerrspin_strain_describe(out->signal->strain)->samples;
     const double started = ks_now();
-    double(*columns)[PIECE] = malloc(COLUMNS * sizeof *columns);
+    double(*columns)[PIECE] = malloc(MOST_COLUMNS * sizeof *columns);
     kerrspin_status status = columns ? KERRSPIN_OK : KS_NO_MEMORY(error);
     for (size_t done = 0; done < total && status == KERRSPIN_OK;) {
         const size_t count = total - done < PIECE ? total - done : PIECE;
@@ -172,7 +219,9 @@ static kerrspin_status write_samples(stream *out, kerrspin_error *error)
                                 (ks_now() - started) * (double)(total - done) / (double)done);
     }
     free(columns);
-    return status;
+    return status == KERRSPIN_OK && out->envelope.bins > 0
+               ? ks_envelope_write(&out->envelope, &out->draft, error)
+               : status;
 }
 
 kerrspin_status ks_strain_announce_size(const kerrspin_source *source, const char *path,
@@ -181,8 +230,10 @@ kerrspin_status ks_strain_announce_size(const kerrspin_source *source, const cha
     const double step = ks_config_number(source->config, KEY_WAVE_STEP);
     const double seconds = fabs(ks_track_end(&source->inspiral.spinning)->t_seconds);
     const double samples = floor(seconds / step) + 1;
+    const double rows = row_count(source->config);
     const double bytes =
-        samples * (ks_path_has_suffix(path, ".csv") ? csv_row_bytes : COLUMNS * sizeof(double));
+        samples * (ks_path_has_suffix(path, ".csv") ? csv_time_bytes + rows * csv_number_bytes
+                                                    : (1 + rows) * sizeof(double));
     if (bytes < noteworthy_bytes || samples > KERRSPIN_MAX_STRAIN_SAMPLES) /* which is refused */
         return KERRSPIN_OK;
     if (ks_file_require_room(path, bytes, error) != KERRSPIN_OK) {
@@ -201,14 +252,17 @@ kerrspin_status ks_strain_write(const ks_signal *signal, const char *path,
     const kerrspin_config *config = signal->source->config;
     const bool is_csv = ks_path_has_suffix(path, ".csv");
     stream out = {signal, .observer = observer};
+    name_columns(&out);
     KS_TRY(ks_result_spare_inputs(signal->source, config, path, error));
     KS_TRY(ks_draft_open(&out.draft, path, !is_csv, error));
     kerrspin_status status = is_csv ? KERRSPIN_OK : begin_hdf5(&out, config, error);
     if (is_csv) {
         ks_writer_begin(&out.writer, path, "waveform", config);
         put_attributes(&out.writer, signal);
-        ks_buffer_print(&out.writer.text, "# units,s,1,1\n%s,%s,%s\n", names[0], names[1],
-                        names[2]);
+        ks_buffer_print(&out.writer.text, "# units,s,1,1%s\n", out.columns > 3 ? ",1" : "");
+        for (int i = 0; i < out.columns; i++)
+            ks_buffer_print(&out.writer.text, "%s%c", out.names[i],
+                            i + 1 < out.columns ? ',' : '\n');
     }
     if (status == KERRSPIN_OK)
         status = write_samples(&out, error);

@@ -9,6 +9,7 @@ typedef struct {
     kerrspin_waveform *waveform;
     kerrspin_strain *strain;
     kerrspin_view view;
+    kerrspin_tdi *tdi; /* NULL for h+ and hx */
 } ks_signal;
 
 /* From the source alone, so before any long work: tells of a large file, and refuses one that the

@@ -20,9 +20,19 @@ static double *put(double *place, const double *values, size_t count)
     return place + count;
 }
 
-static kerrspin_status check_shape(const ks_numbers *numbers, kerrspin_error *error)
+static kerrspin_status check_shape(const ks_scan_point *point, kerrspin_error *error)
 {
-    return ks_numbers_require(numbers, KEY_A, KEY_A, error);
+    return ks_numbers_require(&point->numbers, KEY_A, KEY_A, error);
+}
+
+static kerrspin_status check_orbit(const ks_scan_point *point, kerrspin_error *error)
+{
+    return ks_setup_require_orbit(&point->numbers, error);
+}
+
+static kerrspin_status check_inspiral(const ks_scan_point *point, kerrspin_error *error)
+{
+    return ks_setup_require_problem(&point->numbers, error);
 }
 
 static const ks_column inspiral_columns[] = {{"p0", "M"},
@@ -105,14 +115,6 @@ static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *rea
     return status;
 }
 
-#define PARAMETERS(prefix)                                                                         \
-    {prefix "ln_M", "1"}, {prefix "ln_mu", "1"}, {prefix "a", "M"}, {prefix "p", "M"},             \
-        {prefix "e", "1"}, {prefix "x", "1"}, ANGLES(prefix "phase", "rad"),                       \
-        {prefix "theta", "rad"},                                                                   \
-    {                                                                                              \
-        prefix "ln_distance", "1"                                                                  \
-    }
-
 static const ks_column fisher_columns[] = {{"p0", "M"},
                                            {"t_seconds", "s"},
                                            {"snr", "1"},
@@ -121,18 +123,54 @@ static const ks_column fisher_columns[] = {{"p0", "M"},
                                            {"sigma_chi_error", "1"},
                                            {"mismatch", "1"},
                                            {"residual_mismatch", "1"},
-                                           {"bias_is_linear", "1"},
-                                           PARAMETERS("sigma_"),
-                                           PARAMETERS("bias_")};
+                                           {"bias_is_linear", "1"}};
 
-static kerrspin_status check_fisher(const ks_numbers *numbers, kerrspin_error *error)
+static void add_column(ks_measure *measure, const char *prefix, const char *name, const char *units)
 {
-    kerrspin_view view;
-    KS_TRY(ks_setup_view(numbers, &view, error));
-    return ks_setup_require_problem(numbers, error);
+    ks_column *column = &measure->columns[measure->count++];
+    ks_format(column->name, sizeof column->name, "%s%s", prefix, name);
+    column->units = units;
 }
 
-static void put_fisher(double *place, const kerrspin_measurement *fisher)
+static void add_parameters(ks_measure *measure, const char *prefix, unsigned set)
+{
+    ks_parameter members[KS_PARAMETERS];
+    for (size_t i = 0, count = ks_parameters_list(set, members); i < count; i++)
+        add_column(measure, prefix, ks_parameter_name(members[i]), ks_parameter_units(members[i]));
+}
+
+static double *put_parameters(double *place, const double *values, unsigned set)
+{
+    ks_parameter members[KS_PARAMETERS];
+    for (size_t i = 0, count = ks_parameters_list(set, members); i < count; i++)
+        *place++ = values[members[i]];
+    return place;
+}
+
+static void add_fisher_columns(const kerrspin_config *config, ks_measure *measure)
+{
+    const unsigned others = ks_parameters_of(ks_wants_tdi(config)) & ~KS_BIT(CHI);
+    add_parameters(measure, "sigma_", others);
+    add_parameters(measure, "bias_", others);
+    if (ks_wants_tdi(config))
+        add_column(measure, "", "sky_area_deg2", "deg^2");
+}
+
+static kerrspin_status pose_fisher(const ks_scan_point *point, ks_listener *listener,
+                                   kerrspin_fisher_options *options, kerrspin_error *error)
+{
+    const bool tdi = ks_wants_tdi(point->config);
+    KS_TRY(ks_setup_listener(point->config, &point->numbers, tdi, point->noise, listener, error));
+    return ks_setup_fisher(point->config, &point->numbers, tdi, options, error);
+}
+
+static kerrspin_status check_fisher(const ks_scan_point *point, kerrspin_error *error)
+{
+    KS_TRY(pose_fisher(point, &(ks_listener){.tdi = false}, &(kerrspin_fisher_options){0}, error));
+    return check_inspiral(point, error);
+}
+
+static void put_fisher(double *place, const kerrspin_measurement *fisher, bool tdi)
 {
     const size_t chi = KERRSPIN_PARAMETER_CHI;
     const double first[] = {fisher->value[KERRSPIN_PARAMETER_P],
@@ -145,19 +183,17 @@ static void put_fisher(double *place, const kerrspin_measurement *fisher)
                             fisher->info.residual_mismatch,
                             fisher->info.bias_is_linear};
     place = put(place, first, KS_COUNT(first));
-    for (int i = 0; i < 2; i++) {
-        const double *list = i ? fisher->bias : fisher->sigma;
-        place = put(put(place, list, chi), list + chi + 1, KS_PARAMETERS - chi - 1);
-    }
+    place = put_parameters(place, fisher->sigma, fisher->parameters & ~KS_BIT(CHI));
+    place = put_parameters(place, fisher->bias, fisher->parameters & ~KS_BIT(CHI));
+    put(place, &fisher->info.sky_area_deg2, tdi);
 }
 
 static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *reading,
                                    kerrspin_error *error)
 {
-    kerrspin_view view;
+    ks_listener listener;
     kerrspin_fisher_options options;
-    KS_TRY(ks_setup_view(&point->numbers, &view, error));
-    KS_TRY(ks_setup_fisher(point->config, &point->numbers, &options, error));
+    KS_TRY(pose_fisher(point, &listener, &options, error));
     options.may_build = point->may_build;
     options.threads =
         point->may_build ? options.threads : 1; /* or else the points share the threads */
@@ -167,10 +203,9 @@ static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *readi
     kerrspin_measurement *fisher = NULL;
     kerrspin_status status = solve_point(point, true, &problem, &inspiral, &table, reading, error);
     if (status == KERRSPIN_OK)
-        status = ks_measurement_solve(table, &problem, view, point->noise, &options, NULL, &fisher,
-                                      error);
+        status = ks_measurement_solve(table, &problem, &listener, &options, NULL, &fisher, error);
     if (status == KERRSPIN_OK) {
-        put_fisher(reading->values, fisher);
+        put_fisher(reading->values, fisher, listener.tdi);
         reading->remarks.needs_fluxes |=
             fisher->left_out >> KERRSPIN_PARAMETER_A & 1 && table->layout != KS_SLICE;
         reading->remarks.partly_unheard =
@@ -220,10 +255,10 @@ static const ks_column mode_columns[] = {{"omega", "1/M"},
                                          {"energy_flux", "(mu/M)^2"},
                                          {"energy_flux_spin", "(mu/M)^2/M"}};
 
-static kerrspin_status check_mode(const ks_numbers *numbers, kerrspin_error *error)
+static kerrspin_status check_mode(const ks_scan_point *point, kerrspin_error *error)
 {
-    KS_TRY(ks_setup_require_orbit(numbers, error));
-    return ks_numbers_require(numbers, KEY_MODE_L, KEY_MODE_K, error);
+    KS_TRY(check_orbit(point, error));
+    return ks_numbers_require(&point->numbers, KEY_MODE_L, KEY_MODE_K, error);
 }
 
 static kerrspin_status read_mode(const ks_scan_point *point, ks_reading *reading,
@@ -262,17 +297,36 @@ static kerrspin_status read_isofrequency(const ks_scan_point *point, ks_reading 
     return KERRSPIN_OK;
 }
 
-const ks_measure *ks_measure_of(const kerrspin_config *config)
+ks_measure ks_measure_of(const kerrspin_config *config)
 {
-    static const ks_measure measures[] = {
-        {"inspiral", inspiral_columns, KS_COUNT(inspiral_columns), "phase_shift_phi",
-         ks_setup_require_problem, read_inspiral, true},
-        {"orbit", orbit_columns, KS_COUNT(orbit_columns), "Omega_phi", ks_setup_require_orbit,
-         read_orbit, false},
-        {"mode", mode_columns, KS_COUNT(mode_columns), "energy_flux", check_mode, read_mode, false},
-        {"isofrequency", isofrequency_columns, KS_COUNT(isofrequency_columns), "isofrequency_gap",
-         check_shape, read_isofrequency, false},
-        {"fisher", fisher_columns, KS_COUNT(fisher_columns), "sigma_chi", check_fisher, read_fisher,
-         true}};
-    return &measures[ks_config_choice(config, KEY_SCAN_MEASURE)];
+    static const struct {
+        const char *name, *usual_plot;
+        const ks_column *columns; /* that it always has */
+        size_t count;
+        void (*add_columns)(const kerrspin_config *config, ks_measure *measure);
+        kerrspin_status (*check)(const ks_scan_point *point, kerrspin_error *error);
+        kerrspin_status (*read)(const ks_scan_point *point, ks_reading *reading,
+                                kerrspin_error *error);
+        bool needs_table;
+    } kinds[] = {{"inspiral", "phase_shift_phi", inspiral_columns, KS_COUNT(inspiral_columns), NULL,
+                  check_inspiral, read_inspiral, true},
+                 {"orbit", "Omega_phi", orbit_columns, KS_COUNT(orbit_columns), NULL, check_orbit,
+                  read_orbit, false},
+                 {"mode", "energy_flux", mode_columns, KS_COUNT(mode_columns), NULL, check_mode,
+                  read_mode, false},
+                 {"isofrequency", "isofrequency_gap", isofrequency_columns,
+                  KS_COUNT(isofrequency_columns), NULL, check_shape, read_isofrequency, false},
+                 {"fisher", "sigma_chi", fisher_columns, KS_COUNT(fisher_columns),
+                  add_fisher_columns, check_fisher, read_fisher, true}};
+    const int i = ks_config_choice(config, KEY_SCAN_MEASURE);
+    ks_measure measure = {.name = kinds[i].name,
+                          .count = kinds[i].count,
+                          .usual_plot = kinds[i].usual_plot,
+                          .check = kinds[i].check,
+                          .read = kinds[i].read,
+                          .needs_table = kinds[i].needs_table};
+    memcpy(measure.columns, kinds[i].columns, kinds[i].count * sizeof *measure.columns);
+    if (kinds[i].add_columns)
+        kinds[i].add_columns(config, &measure);
+    return measure;
 }

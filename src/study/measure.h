@@ -33,20 +33,21 @@ typedef struct {
 } ks_reading;
 
 typedef struct {
-    const char *name, *units;
+    char name[40];
+    const char *units;
 } ks_column;
 
 typedef struct {
     const char *name;
-    const ks_column *columns;
     size_t count;
+    ks_column columns[KS_MAX_MEASURED];
     const char *usual_plot; /* the column that is drawn unless others are asked for */
     /* Refuses what would fail at every point. */
-    kerrspin_status (*check)(const ks_numbers *numbers, kerrspin_error *error);
+    kerrspin_status (*check)(const ks_scan_point *point, kerrspin_error *error);
     kerrspin_status (*read)(const ks_scan_point *point, ks_reading *reading, kerrspin_error *error);
     bool needs_table;
 } ks_measure;
 
-const ks_measure *ks_measure_of(const kerrspin_config *config);
+ks_measure ks_measure_of(const kerrspin_config *config);
 
 #endif

@@ -66,13 +66,13 @@ static kerrspin_status read_point(scanner *run, const double *inputs, ks_reading
     const ks_points *points = &run->scan->points;
     ks_scan_point point = {points->config, run->base, NULL, run->may_build, run->noise};
     KS_TRY(put_inputs(points, inputs, &point.numbers, error));
-    if (run->scan->measure->needs_table) {
+    if (run->scan->measure.needs_table) {
         pthread_mutex_lock(&run->lock);
         const kerrspin_status status = find_source(run, &point, error);
         pthread_mutex_unlock(&run->lock);
         KS_TRY(status);
     }
-    return run->scan->measure->read(&point, reading, error);
+    return run->scan->measure.read(&point, reading, error);
 }
 
 static kerrspin_status solve_point(scanner *run, size_t index, kerrspin_error *error)
@@ -160,7 +160,7 @@ static void warn_of_short_reach(const scanner *run)
             "warning: %zu of %zu points cannot finish: from %.2g to %.2g years back%s they pass "
             "e = %g or p = %g, so they end at the table's edge; give them an earlier stop",
             count, run->scan->points.count, years[0], years[1],
-            strcmp(run->scan->measure->name, "inspiral") == 0 ? " (the column reach_years)" : "",
+            strcmp(run->scan->measure.name, "inspiral") == 0 ? " (the column reach_years)" : "",
             KERRSPIN_MAX_E, KERRSPIN_MAX_P);
 }
 
@@ -203,13 +203,16 @@ static kerrspin_status check_setup(scanner *run, kerrspin_error *error)
     for (int i = 0; i < points->keys; i++)
         highest[i] = ks_key_about(points->key[i])->high;
     KS_TRY(put_inputs(points, highest, &filled, error));
-    if (run->scan->measure->check(&filled, error) != KERRSPIN_OK) {
+    if (run->scan->measure.check(&(ks_scan_point){points->config, .numbers = filled}, error) !=
+        KERRSPIN_OK) {
         ks_config_blame(points->config, KEY_SCAN_MEASURE, error);
         return KERRSPIN_BAD_INPUT;
     }
-    if (strcmp(run->scan->measure->name, "fisher") == 0)
+    if (strcmp(run->scan->measure.name, "fisher") == 0) {
         KS_TRY(ks_setup_noise(points->config, run->observer, &run->noise, error));
-    return run->scan->measure->needs_table ? find_source(run, &point, error) : KERRSPIN_OK;
+        ks_warn_of_idle_keys(points->config, run->observer);
+    }
+    return run->scan->measure.needs_table ? find_source(run, &point, error) : KERRSPIN_OK;
 }
 
 static kerrspin_status scan_all(scanner *run, const kerrspin_config *config, kerrspin_error *error)
@@ -218,7 +221,7 @@ static kerrspin_status scan_all(scanner *run, const kerrspin_config *config, ker
     KS_TRY(ks_points_init(&scan->points, config, error));
     KS_TRY(check_setup(run, error));
     const size_t count = scan->points.count;
-    scan->columns = (size_t)scan->points.keys + scan->measure->count;
+    scan->columns = (size_t)scan->points.keys + scan->measure.count;
     scan->values = calloc(count * scan->columns, sizeof *scan->values);
     run->scan->remarks = calloc(count, sizeof *run->scan->remarks);
     bool allocated = scan->values && run->scan->remarks;

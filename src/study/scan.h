@@ -15,7 +15,7 @@ typedef enum {
 
 typedef struct {
     ks_points points;
-    const ks_measure *measure;
+    ks_measure measure;
     size_t columns; /* the scanned keys, then what was measured */
     double *values; /* column by column */
     const char **text[KS_TEXTS];

@@ -16,7 +16,8 @@ static kerrspin_status find_distance(const ks_numbers *numbers, double *gpc, ker
     return ks_luminosity_distance(redshift, gpc, error);
 }
 
-kerrspin_status ks_setup_view(const ks_numbers *numbers, kerrspin_view *view, kerrspin_error *error)
+static kerrspin_status setup_view(const ks_numbers *numbers, kerrspin_view *view,
+                                  kerrspin_error *error)
 {
     const double *of = numbers->of;
     *view = (kerrspin_view){ks_numbers_or(numbers, KEY_THETA, KERRSPIN_DEFAULT_THETA),
@@ -25,10 +26,8 @@ kerrspin_status ks_setup_view(const ks_numbers *numbers, kerrspin_view *view, ke
         KS_TRY(ks_numbers_require(numbers, KEY_QS, KEY_PHIK, error));
         *view = kerrspin_view_from_ecliptic(of[KEY_QS], of[KEY_PHIS], of[KEY_QK], of[KEY_PHIK], 0);
     }
-    if (ks_numbers_upright(numbers).turned) {
-        view->theta = fmax(M_PI - view->theta, 0);
-        view->phi = -view->phi;
-    }
+    if (ks_numbers_upright(numbers).turned)
+        *view = ks_view_turned(*view);
     return find_distance(numbers, &view->distance_gpc, error);
 }
 
@@ -36,7 +35,37 @@ kerrspin_status kerrspin_config_view(const kerrspin_config *config, kerrspin_vie
                                      kerrspin_error *error)
 {
     const ks_numbers numbers = ks_numbers_from(config);
-    return ks_setup_view(&numbers, view, error);
+    return setup_view(&numbers, view, error);
+}
+
+kerrspin_status ks_setup_listener(const kerrspin_config *config, const ks_numbers *numbers,
+                                  bool tdi, const kerrspin_noise *noise, ks_listener *listener,
+                                  kerrspin_error *error)
+{
+    const double *of = numbers->of;
+    *listener = (ks_listener){.noise = noise,
+                              .tdi = tdi,
+                              .channels = (ks_channel_set)ks_config_choice(config, KEY_CHANNELS),
+                              .start_seconds = ks_numbers_or(numbers, KEY_START_SECONDS, 0),
+                              .angles = {of[KEY_QS], of[KEY_PHIS], of[KEY_QK], of[KEY_PHIK]},
+                              .turned = ks_numbers_upright(numbers).turned};
+    KS_TRY(setup_view(numbers, &listener->view, error));
+    if (tdi && isnan(of[KEY_QS]))
+        return KS_REFUSE(error, "LISA's TDI channels need the ecliptic angles waveform.qS, "
+                                "waveform.phiS, waveform.qK and waveform.phiK, in place of "
+                                "waveform.theta and waveform.phi");
+    return tdi && noise ? ks_noise_require_lisa(noise, error) : KERRSPIN_OK;
+}
+
+void ks_warn_of_idle_keys(const kerrspin_config *config, const kerrspin_observer *observer)
+{
+    const ks_key idle = ks_config_has(config, KEY_NOISE_SEED)              ? KEY_NOISE_SEED
+                        : ks_config_choice(config, KEY_CHANNELS)           ? KEY_CHANNELS
+                        : ks_config_number(config, KEY_START_SECONDS) != 0 ? KEY_START_SECONDS
+                                                                           : KEY_COUNT;
+    if (idle != KEY_COUNT && !ks_wants_tdi(config))
+        ks_note(observer, "warning: %s has no effect without detector.response = \"tdi\"",
+                ks_key_about(idle)->name);
 }
 
 kerrspin_status ks_setup_noise(const kerrspin_config *config, const kerrspin_observer *observer,
@@ -47,8 +76,14 @@ kerrspin_status ks_setup_noise(const kerrspin_config *config, const kerrspin_obs
     options.kind = (kerrspin_noise_kind)ks_config_choice(config, KEY_NOISE_KIND);
     if (ks_config_has(config, KEY_FOREGROUND))
         options.foreground_years = ks_config_number(config, KEY_FOREGROUND);
-    const kerrspin_status status = kerrspin_noise_open(&options, observer, noise, error);
     const bool named = ks_key_is_word(KEY_NOISE, options.name);
+    if (ks_wants_tdi(config) && ks_key_choice(KEY_NOISE, options.name) != 0) {
+        *noise = NULL;
+        ks_refuse_for_channels(options.name, error);
+        ks_config_blame(config, KEY_NOISE, error);
+        return KERRSPIN_BAD_INPUT;
+    }
+    const kerrspin_status status = kerrspin_noise_open(&options, observer, noise, error);
     if (status != KERRSPIN_OK) {
         ks_prefix(error, "%s", named ? "detector" : "detector.noise");
         ks_config_blame(config, named ? KEY_FOREGROUND : KEY_NOISE, error);
@@ -56,7 +91,7 @@ kerrspin_status ks_setup_noise(const kerrspin_config *config, const kerrspin_obs
     return status;
 }
 
-kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers *numbers,
+kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers *numbers, bool tdi,
                                 kerrspin_fisher_options *options, kerrspin_error *error)
 {
     *options = (kerrspin_fisher_options)KERRSPIN_FISHER_OPTIONS_INIT;
@@ -75,7 +110,7 @@ kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers 
                          "leave out %s",
                          ks_key_about(unwanted)->name);
     const char *fixed = config->setting[KEY_FIXED].text;
-    return kerrspin_parameters_parse(fixed ? fixed : "", &options->fixed, error);
+    return ks_parameters_parse(fixed ? fixed : "", ks_parameters_of(tdi), &options->fixed, error);
 }
 
 void ks_signal_adjust(ks_problem *problem)
@@ -90,10 +125,12 @@ kerrspin_status ks_signal_source(const kerrspin_config *config, const kerrspin_n
                                  kerrspin_error *error)
 {
     kerrspin_source_options options = KERRSPIN_SOURCE_OPTIONS_INIT;
-    kerrspin_view view;
+    const ks_numbers numbers = ks_numbers_from(config);
+    ks_listener listener;
     options.noise = noise;
     *source = NULL;
-    KS_TRY(kerrspin_config_view(config, &view, error));
+    KS_TRY(ks_setup_listener(config, &numbers, ks_wants_tdi(config), noise, &listener, error));
+    ks_warn_of_idle_keys(config, observer);
     return ks_source_solve(config, &options, ks_signal_adjust, observer, source, error);
 }
 
@@ -128,26 +165,26 @@ static kerrspin_status solve_waveform(const kerrspin_source *source, const kerrs
     return status;
 }
 
-/* The caller's noise, or else the config's, which `*opened` then has to free. */
-static kerrspin_status noise_of(const kerrspin_source *source, const kerrspin_observer *observer,
-                                const kerrspin_noise **noise, kerrspin_noise **opened,
-                                kerrspin_error *error)
+kerrspin_status ks_source_listener(const kerrspin_source *source, bool tdi, bool heard,
+                                   const kerrspin_observer *observer, ks_listener *listener,
+                                   kerrspin_noise **opened, kerrspin_error *error)
 {
+    const ks_numbers numbers = ks_numbers_from(source->config);
     *opened = NULL;
-    if (!source->noise)
+    if (heard && !source->noise)
         KS_TRY(ks_setup_noise(source->config, observer, opened, error));
-    *noise = source->noise ? source->noise : *opened;
-    return KERRSPIN_OK;
+    return ks_setup_listener(source->config, &numbers, tdi, *opened ? *opened : source->noise,
+                             listener, error);
 }
 
 /* Moves the observer to where the waveform has detector.snr. */
 static kerrspin_status meet_snr(const kerrspin_source *source, const kerrspin_waveform *waveform,
-                                const kerrspin_noise *noise, const kerrspin_observer *observer,
-                                kerrspin_view *view, kerrspin_error *error)
+                                const kerrspin_observer *observer, ks_listener *listener,
+                                kerrspin_error *error)
 {
     double snr = 0;
-    const kerrspin_status status = ks_snr_solve(waveform, *view, noise, observer, &snr, error);
-    view->distance_gpc *= snr / ks_config_number(source->config, KEY_SNR);
+    const kerrspin_status status = ks_snr_solve(waveform, listener, observer, &snr, error);
+    listener->view.distance_gpc *= snr / ks_config_number(source->config, KEY_SNR);
     if (status != KERRSPIN_OK)
         ks_prefix(error, "detector.snr");
     return status;
@@ -158,20 +195,49 @@ kerrspin_status kerrspin_source_waveform(const kerrspin_source *source, const ke
                                          kerrspin_waveform **waveform, kerrspin_view *view,
                                          kerrspin_error *error)
 {
-    const kerrspin_noise *noise = NULL;
-    kerrspin_noise *opened = NULL;
+    const bool tdi = ks_wants_tdi(source->config), by_snr = ks_config_has(source->config, KEY_SNR);
+    ks_listener listener;
+    kerrspin_noise *opened;
     *waveform = NULL;
-    KS_TRY(kerrspin_config_view(source->config, view, error));
-    if (ks_config_has(source->config, KEY_SNR)) /* first, so that a bad file wastes no time */
-        KS_TRY(noise_of(source, observer, &noise, &opened, error));
-    kerrspin_status status = solve_waveform(source, plan, observer, waveform, error);
-    if (status == KERRSPIN_OK && noise)
-        status = meet_snr(source, *waveform, noise, observer, view, error);
+    /* The noise comes first, so that a bad file wastes no time. */
+    kerrspin_status status =
+        ks_source_listener(source, tdi, tdi || by_snr, observer, &listener, &opened, error);
+    if (status == KERRSPIN_OK)
+        status = solve_waveform(source, plan, observer, waveform, error);
+    if (status == KERRSPIN_OK && by_snr)
+        status = meet_snr(source, *waveform, observer, &listener, error);
     kerrspin_noise_free(opened);
-    if (status != KERRSPIN_OK) {
+    if (status == KERRSPIN_OK) {
+        *view = listener.view;
+    } else {
         kerrspin_waveform_free(*waveform);
         *waveform = NULL;
     }
+    return status;
+}
+
+kerrspin_status kerrspin_source_tdi(const kerrspin_source *source, const kerrspin_strain *strain,
+                                    const kerrspin_observer *observer, kerrspin_tdi **tdi,
+                                    kerrspin_error *error)
+{
+    const bool noisy = ks_config_has(source->config, KEY_NOISE_SEED);
+    ks_listener listener;
+    kerrspin_noise *opened;
+    *tdi = NULL;
+    kerrspin_status status =
+        ks_source_listener(source, true, noisy, observer, &listener, &opened, error);
+    if (status == KERRSPIN_OK) {
+        const kerrspin_tdi_options options = {
+            sizeof options,
+            ks_channel_names(listener.channels),
+            listener.angles[KS_QS],
+            listener.angles[KS_PHIS],
+            listener.start_seconds,
+            noisy ? listener.noise : NULL,
+            (uint64_t)ks_config_number(source->config, KEY_NOISE_SEED)};
+        status = kerrspin_tdi_plan(strain, &options, tdi, error);
+    }
+    kerrspin_noise_free(opened);
     return status;
 }
 
@@ -180,16 +246,17 @@ kerrspin_status kerrspin_source_measure(const kerrspin_source *source,
                                         kerrspin_measurement **measurement, kerrspin_error *error)
 {
     const ks_numbers numbers = ks_numbers_from(source->config);
-    kerrspin_view view;
     kerrspin_fisher_options options;
-    const kerrspin_noise *noise;
+    ks_listener listener;
     kerrspin_noise *opened;
     *measurement = NULL;
-    KS_TRY(ks_setup_view(&numbers, &view, error));
-    KS_TRY(ks_setup_fisher(source->config, &numbers, &options, error));
-    KS_TRY(noise_of(source, observer, &noise, &opened, error));
-    const kerrspin_status status = ks_measurement_solve(
-        source->table, &source->problem, view, noise, &options, observer, measurement, error);
+    KS_TRY(
+        ks_setup_fisher(source->config, &numbers, ks_wants_tdi(source->config), &options, error));
+    kerrspin_status status = ks_source_listener(source, ks_wants_tdi(source->config), true,
+                                                observer, &listener, &opened, error);
+    if (status == KERRSPIN_OK)
+        status = ks_measurement_solve(source->table, &source->problem, &listener, &options,
+                                      observer, measurement, error);
     kerrspin_noise_free(opened);
     return status;
 }

@@ -2,14 +2,32 @@
 #ifndef KS_SIGNAL_H
 #define KS_SIGNAL_H
 
+#include "detector/listener.h"
 #include "study/source.h"
 
-kerrspin_status ks_setup_view(const ks_numbers *numbers, kerrspin_view *view,
-                              kerrspin_error *error);
+static inline bool ks_wants_tdi(const kerrspin_config *config)
+{
+    return ks_config_choice(config, KEY_RESPONSE) != 0;
+}
+
+/* `tdi` asks for LISA's channels. The noise may be NULL. */
+kerrspin_status ks_setup_listener(const kerrspin_config *config, const ks_numbers *numbers,
+                                  bool tdi, const kerrspin_noise *noise, ks_listener *listener,
+                                  kerrspin_error *error);
+
+/* Tells of keys that only LISA's channels use, if the config does not ask for those. */
+void ks_warn_of_idle_keys(const kerrspin_config *config, const kerrspin_observer *observer);
+
 kerrspin_status ks_setup_noise(const kerrspin_config *config, const kerrspin_observer *observer,
                                kerrspin_noise **noise, kerrspin_error *error);
-kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers *numbers,
+kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers *numbers, bool tdi,
                                 kerrspin_fisher_options *options, kerrspin_error *error);
+
+/* With `heard` it has the caller's noise, or else the config's. Free `*opened` whatever the status.
+ */
+kerrspin_status ks_source_listener(const kerrspin_source *source, bool tdi, bool heard,
+                                   const kerrspin_observer *observer, ks_listener *listener,
+                                   kerrspin_noise **opened, kerrspin_error *error);
 
 /* Leaves only what a waveform needs of a run: that the table holds the spinning body. */
 void ks_signal_adjust(ks_problem *problem);

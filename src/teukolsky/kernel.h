@@ -77,6 +77,16 @@ kerrspin_status ks_mode_index_check(kerrspin_mode_index index, kerrspin_error *e
 
 const ks_kernel *ks_kernel_select(void);
 
+/* Of any function that is compiled for each instruction set, the one that goes with that kernel. */
+#ifdef KERRSPIN_X86_KERNELS
+#define KS_KERNEL_OF(name)                                                                         \
+    (ks_kernel_select()->solve == ks_solve_batch_portable ? name##_portable                        \
+     : ks_kernel_select()->solve == ks_solve_batch_avx2   ? name##_avx2                            \
+                                                          : name##_avx512)
+#else
+#define KS_KERNEL_OF(name) name##_portable
+#endif
+
 /* Solves any number of modes of one (l, m). Neighbours in frequency should be adjacent. */
 kerrspin_status ks_kernel_run(const ks_kernel *kernel, bool interpolate, ks_workspace *workspace,
                               int l, int m, int count, const ks_mode_spec *specs,

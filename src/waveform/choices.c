@@ -15,10 +15,12 @@ kerrspin_status ks_choices_copy(const kerrspin_strain *plan, ks_choices *choices
                                 kerrspin_error *error)
 {
     *choices = (ks_choices){
-        plan->spans,           calloc((size_t)plan->spans, sizeof(ks_heard *)),
-        plan->info.first_step, plan->info.step_seconds,
-        plan->window_count,    copy_of(plan->windows, plan->window_count, sizeof(ks_window))};
-    bool copied = choices->heard && choices->windows;
+        plan->spans,
+        calloc((size_t)plan->spans, sizeof(ks_heard *)),
+        plan->info.first_step,
+        plan->info.step_seconds,
+        {plan->windows.count, copy_of(plan->windows.list, plan->windows.count, sizeof(ks_window))}};
+    bool copied = choices->heard && choices->windows.list;
     for (int s = 0; s < plan->spans && copied; s++)
         copied = (choices->heard[s] = copy_of(plan->voices[s].heard, plan->voices[s].count,
                                               sizeof(ks_heard))) != NULL;
@@ -30,5 +32,5 @@ void ks_choices_free(ks_choices *choices)
     for (int s = 0; choices->heard && s < choices->spans; s++)
         free(choices->heard[s]);
     free(choices->heard);
-    free(choices->windows);
+    free(choices->windows.list);
 }

@@ -2,16 +2,13 @@
 #ifndef KS_CHOICES_H
 #define KS_CHOICES_H
 
-#include "waveform/synthesis.h"
-
-#include <kerrspin/waveform.h>
+#include "waveform/windows.h"
 
 typedef struct {
     int spans;
     ks_heard **heard; /* for each span; NULL without a plan */
     double first_step, step_seconds;
-    size_t window_count;
-    ks_window *windows;
+    ks_windows windows;
 } ks_choices;
 
 /* Free the choices whatever the status. */

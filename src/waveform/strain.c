@@ -1,10 +1,10 @@
 #include "waveform/strain.h"
 
-#include "core/parallel.h"
-#include "teukolsky/kernel.h"
-
 #include <stdlib.h>
-#include <string.h>
+
+/* A tone is cut off at whole bins, which change as it moves. Under a plan the cut is this many
+ * e-folds further out. */
+static const double plan_precision = 7;
 
 static kerrspin_status prepare(kerrspin_strain *made, kerrspin_view view, kerrspin_error *error)
 {
@@ -19,7 +19,12 @@ static kerrspin_status prepare(kerrspin_strain *made, kerrspin_view view, kerrsp
             ks_voices_project(&waveform->amplitudes.spans[s], &direction, &made->voices[s], error));
     }
     KS_TRY(ks_voices_rank(made, error));
-    return ks_windows_plan(made, error);
+    const ks_choices *plan = &waveform->plan;
+    made->precision = -log(0.1 * ks_window_allowance(made)) + (plan->heard ? plan_precision : 0);
+    return ks_windows_cut(&(ks_clock){made, .end = made->info.samples},
+                          plan->step_seconds == made->info.step_seconds ? &plan->windows
+                                                                        : &(ks_windows){0},
+                          round(plan->first_step - made->info.first_step), &made->windows, error);
 }
 
 kerrspin_status kerrspin_strain_plan(const kerrspin_waveform *waveform, kerrspin_view view,
@@ -78,7 +83,7 @@ void kerrspin_strain_free(kerrspin_strain *strain)
     for (int s = 0; strain->voices && s < strain->spans; s++)
         ks_voices_free(&strain->voices[s]);
     free(strain->voices);
-    free(strain->windows);
+    free(strain->windows.list);
     free(strain->ranking);
     free(strain);
 }
@@ -88,84 +93,16 @@ const kerrspin_strain_info *kerrspin_strain_describe(const kerrspin_strain *stra
     return &strain->info;
 }
 
-static ks_synthesis *select_synthesis(void)
+static bool fill_window(const void *context, ks_synthesis *synthesise, ks_synthesiser *synthesiser,
+                        const ks_window *window, double *const *rows)
 {
-#ifdef KERRSPIN_X86_KERNELS
-    const ks_kernel *kernel = ks_kernel_select();
-    if (kernel->solve != ks_solve_batch_portable)
-        return kernel->solve == ks_solve_batch_avx2 ? ks_synthesise_avx2 : ks_synthesise_avx512;
-#endif
-    return ks_synthesise_portable;
-}
-
-typedef struct {
-    const kerrspin_strain *strain;
-    ks_synthesis *synthesise;
-    ks_synthesiser *synthesisers; /* one for each thread */
-    const ks_window *windows;
-    size_t first, end;
-    double *h[2];
-} sampler;
-
-static kerrspin_status sample_window(void *context, size_t index, int thread, kerrspin_error *error)
-{
-    const sampler *run = context;
-    const ks_window *window = &run->windows[index];
-    const size_t count = (size_t)window->count, end = window->first + count;
-    const size_t from = window->first > run->first ? window->first : run->first,
-                 to = end < run->end ? end : run->end;
-    double *h[2] = {run->h[0] + (from - run->first), run->h[1] + (from - run->first)};
-    double *spare =
-        to - from < count ? malloc(2 * count * sizeof *spare) : NULL; /* for a window that is cut */
-    const bool done =
-        (spare || to - from == count) &&
-        run->synthesise(&run->synthesisers[thread], &run->strain->voices[window->span], window,
-                        spare ? spare : h[0], spare ? spare + count : h[1]);
-    for (size_t i = 0; i < 2 && done && spare; i++)
-        memcpy(h[i], spare + i * count + (from - window->first), (to - from) * sizeof *spare);
-    free(spare);
-    return done ? KERRSPIN_OK : KS_NO_MEMORY(error);
-}
-
-/* The window that holds a sample. */
-static const ks_window *window_of(const kerrspin_strain *strain, size_t sample)
-{
-    size_t low = 0;
-    for (size_t high = strain->window_count; high - low > 1;) {
-        const size_t middle = (low + high) / 2;
-        *(strain->windows[middle].first <= sample ? &low : &high) = middle;
-    }
-    return &strain->windows[low];
+    const kerrspin_strain *strain = context;
+    return synthesise(synthesiser, &strain->voices[window->span], window, rows[0], rows[1]);
 }
 
 kerrspin_status kerrspin_strain_sample(const kerrspin_strain *strain, size_t first, size_t count,
                                        double *h_plus, double *h_cross, kerrspin_error *error)
 {
-    if (first > strain->info.samples || count > strain->info.samples - first)
-        return KS_REFUSE(error, "%zu samples from number %zu go past the strain's %zu", count,
-                         first, strain->info.samples);
-    if (count == 0)
-        return KERRSPIN_OK;
-    const int threads = ks_thread_count(strain->waveform->threads);
-    sampler run = {strain,
-                   select_synthesis(),
-                   calloc((size_t)threads, sizeof(ks_synthesiser)),
-                   window_of(strain, first),
-                   first,
-                   first + count,
-                   {h_plus, h_cross}};
-    if (!run.synthesisers)
-        return KS_NO_MEMORY(error);
-    for (int i = 0; i < threads; i++)
-        run.synthesisers[i].precision = strain->precision;
-    const kerrspin_status status =
-        ks_parallel_for((size_t)(window_of(strain, run.end - 1) - run.windows) + 1, threads,
-                        sample_window, &run, error);
-    for (int i = 0; i < threads; i++) {
-        for (int power = 0; power <= KS_MOST_TRANSFORM; power++)
-            free(run.synthesisers[i].tables[power]);
-        free(run.synthesisers[i].spectrum);
-    }
-    free(run.synthesisers);
-    return status;
+    const ks_sampler sampler = {strain, &strain->windows, 2, fill_window, strain};
+    return ks_windows_sample(&sampler, first, count, (double *const[]){h_plus, h_cross}, error);
 }

@@ -2,7 +2,6 @@
 #ifndef KS_STRAIN_H
 #define KS_STRAIN_H
 
-#include "waveform/synthesis.h"
 #include "waveform/waveform.h"
 
 /* A sample that is past an end of the run by this share of a step is on it, but for rounding. */
@@ -19,13 +18,9 @@ struct kerrspin_strain {
     int spans;
     ks_voices *voices; /* for each span */
     double precision;
-    size_t window_count;
-    ks_window *windows; /* in order of time */
+    ks_windows windows;
     ks_ranked_voice *ranking;
 };
-
-/* Cuts the samples into windows, each as long as its tones hold. */
-kerrspin_status ks_windows_plan(kerrspin_strain *strain, kerrspin_error *error);
 
 /* Sets the ranking, its count, and the longest step. */
 kerrspin_status ks_voices_rank(kerrspin_strain *strain, kerrspin_error *error);

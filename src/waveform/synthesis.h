@@ -9,7 +9,8 @@
 
 enum {
     KS_LEAST_TRANSFORM = 6, /* powers of 2; the largest fits the second-level cache */
-    KS_MOST_TRANSFORM = 13
+    KS_MOST_TRANSFORM = 13,
+    KS_WINDOW_SLACK = 2 /* the samples that a window may gain from a detector's motion */
 };
 
 /* The samples that a transform of 2^power points gives; the Gaussian falls off in the rest. */

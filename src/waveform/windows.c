@@ -18,13 +18,8 @@ static const double amplitude_rate = 3;
 /* A plan's window serves a nearby source until its error is this many times what is allowed. */
 static const double plan_slack = 2;
 
-/* A tone is cut off at whole bins, which change as it moves. Under a plan the cut is this many
- * e-folds further out. */
-static const double plan_precision = 7;
-
 typedef struct {
-    size_t first, end; /* the span's samples */
-    double allowed;
+    size_t first, end;             /* the span's samples */
     double typical[3], largest[3]; /* of the span's (n, k, m), the first weighted by power */
 } planner;
 
@@ -48,24 +43,55 @@ static void measure_labels(const ks_voices *voices, planner *plan)
         plan->typical[i] = sqrt(plan->typical[i] / total);
 }
 
-static ks_moment moment_at(const kerrspin_strain *strain, double sample)
+double ks_window_allowance(const kerrspin_strain *strain)
 {
-    return ks_waveform_moment(strain->waveform,
-                              (strain->info.first_step + sample) * strain->info.step_seconds);
+    return window_error * sqrt(strain->waveform->tolerance);
+}
+
+double ks_clock_seconds(const ks_clock *clock, double sample)
+{
+    const kerrspin_strain_info *info = &clock->strain->info;
+    const double seconds = (info->first_step + sample) * info->step_seconds;
+    return clock->delay ? seconds - clock->delay(clock->context, seconds) : seconds;
+}
+
+double ks_clock_sample(const ks_clock *clock, double seconds)
+{
+    const kerrspin_strain_info *info = &clock->strain->info;
+    double heard = seconds;
+    for (int i = 0; i < 4 && clock->delay; i++) /* each round gains four digits */
+        heard = seconds + clock->delay(clock->context, heard);
+    return heard / info->step_seconds - info->first_step;
+}
+
+static ks_moment moment_at(const ks_clock *clock, double sample)
+{
+    return ks_waveform_moment(clock->strain->waveform, ks_clock_seconds(clock, sample));
+}
+
+/* By how much of their own size the tones' amplitudes change over a window. */
+static double amplitude_change(const ks_clock *clock, const planner *plan, int count,
+                               const ks_moment ends[2])
+{
+    double change = amplitude_rate * fabs(ends[1].progress - ends[0].progress) +
+                    clock->turn_rate * count * clock->strain->info.step_seconds;
+    for (int i = 0; i < 3; i++)
+        change +=
+            clock->memory * plan->typical[i] * fabs(ends[1].frequency[i] - ends[0].frequency[i]);
+    return change;
 }
 
 /* Fits the window, and returns its error over what is allowed. */
-static double fit(const kerrspin_strain *strain, const planner *plan, ks_window *window)
+static double fit(const ks_clock *clock, const planner *plan, ks_window *window)
 {
     const int middle = window->count / 2;
     const double centre = (double)window->first + middle, before = -middle,
                  after = window->count - 1 - middle;
-    const ks_moment ends[2] = {moment_at(strain, centre + before),
-                               moment_at(strain, centre + after)};
-    const ks_moment at = moment_at(strain, centre);
+    const ks_moment ends[2] = {moment_at(clock, centre + before), moment_at(clock, centre + after)};
+    const ks_moment at = moment_at(clock, centre);
     const double worst = before / sqrt(3),
-                 change = amplitude_rate * (ends[1].progress - ends[0].progress);
-    const ks_moment check = window->count > 3 ? moment_at(strain, centre + worst) : at;
+                 change = amplitude_change(clock, plan, window->count, ends);
+    const ks_moment check = window->count > 3 ? moment_at(clock, centre + worst) : at;
     double error = window->count > 2 ? change * change / 8 : 0;
     window->chirp = 0;
     for (int end = 0; end < 2; end++)
@@ -82,31 +108,37 @@ static double fit(const kerrspin_strain *strain, const planner *plan, ks_window 
                 fmax(fabs(check.phase[i] - at.phase[i] - worst * (rate + worst * bend)) - rounding,
                      0);
         window->chirp += 2 * plan->largest[i] * fabs(bend) *
-                         ks_gaussian_variance(window->power, strain->precision);
+                         ks_gaussian_variance(window->power, clock->strain->precision);
         /* Labels are whole numbers, so whole turns drop out. */
         window->phase[0][i] = remainder(at.phase[i], 2 * M_PI);
         window->phase[1][i] = remainder(rate, 2 * M_PI);
         window->phase[2][i] = bend;
     }
-    return fmax(error / plan->allowed, window->chirp / most_chirp);
+    return fmax(error / ks_window_allowance(clock->strain), window->chirp / most_chirp);
 }
 
-static kerrspin_status add_window(kerrspin_strain *strain, const ks_window *window,
+typedef struct {
+    const ks_clock *clock;
+    planner *plans; /* for each span */
+    ks_windows *windows;
+} cutter;
+
+static kerrspin_status add_window(ks_windows *windows, const ks_window *window,
                                   kerrspin_error *error)
 {
-    const size_t count = strain->window_count;
+    const size_t count = windows->count;
     if ((count & (count - 1)) == 0) { /* room doubles at each power of 2 */
-        ks_window *windows = realloc(strain->windows, 2 * (count + 1) * sizeof *windows);
-        if (!windows)
+        ks_window *list = realloc(windows->list, 2 * (count + 1) * sizeof *list);
+        if (!list)
             return KS_NO_MEMORY(error);
-        strain->windows = windows;
+        windows->list = list;
     }
-    strain->windows[strain->window_count++] = *window;
+    windows->list[windows->count++] = *window;
     return KERRSPIN_OK;
 }
 
-static kerrspin_status cut_freely(kerrspin_strain *strain, const planner *plan, int span,
-                                  size_t first, size_t end, kerrspin_error *error)
+static kerrspin_status cut_freely(const cutter *run, int span, size_t first, size_t end,
+                                  kerrspin_error *error)
 {
     const int longest = ks_window_samples(KS_MOST_TRANSFORM);
     for (int count = longest; first < end;) {
@@ -115,13 +147,13 @@ static kerrspin_status cut_freely(kerrspin_strain *strain, const planner *plan, 
         while (ks_window_samples(window.power) < window.count)
             window.power++;
         KS_TRY(ks_check_interrupt(error));
-        const double excess = fit(strain, plan, &window);
+        const double excess = fit(run->clock, &run->plans[span], &window);
         if (excess > 1 && window.count > 2) { /* two samples are always exact */
             count = (count < 2 * window.count ? count : window.count) / 2;
             count += count < 2;
             continue;
         }
-        KS_TRY(add_window(strain, &window, error));
+        KS_TRY(add_window(run->windows, &window, error));
         first += (size_t)window.count;
         if (excess < 0.125) /* the error goes as the length cubed */
             count = 2 * count < longest ? 2 * count : longest;
@@ -129,22 +161,27 @@ static kerrspin_status cut_freely(kerrspin_strain *strain, const planner *plan, 
     return KERRSPIN_OK;
 }
 
-/* Cuts any range of the samples, span by span in order of time. */
-static kerrspin_status cut_range(kerrspin_strain *strain, const planner *plans, size_t first,
-                                 size_t end, kerrspin_error *error)
+static int span_in_time(const kerrspin_strain *strain, int i)
 {
-    for (int i = 0; i < strain->spans; i++) {
-        const int span = strain->waveform->problem.backward ? strain->spans - 1 - i : i;
-        const planner *plan = &plans[span];
-        KS_TRY(cut_freely(strain, plan, span, first > plan->first ? first : plan->first,
+    return strain->waveform->problem.backward ? strain->spans - 1 - i : i;
+}
+
+/* Cuts any range of the samples, span by span in order of time. */
+static kerrspin_status cut_range(const cutter *run, size_t first, size_t end, kerrspin_error *error)
+{
+    for (int i = 0; i < run->clock->strain->spans; i++) {
+        const int span = span_in_time(run->clock->strain, i);
+        const planner *plan = &run->plans[span];
+        KS_TRY(cut_freely(run, span, first > plan->first ? first : plan->first,
                           end < plan->end ? end : plan->end, error));
     }
     return KERRSPIN_OK;
 }
 
-static bool still_serves(const kerrspin_strain *strain, const planner *plan, ks_window *window)
+static bool still_serves(const cutter *run, ks_window *window)
 {
-    const double *span = strain->voices[window->span].progress, excess = fit(strain, plan, window);
+    const double *span = run->clock->strain->voices[window->span].progress,
+                 excess = fit(run->clock, &run->plans[window->span], window);
     for (int end = 0; end < 2; end++)
         if (fabs((window->progress[end] - span[0]) / (span[1] - span[0]) - 0.5) >
             0.5 + KS_SPAN_OVERLAP)
@@ -152,54 +189,56 @@ static bool still_serves(const kerrspin_strain *strain, const planner *plan, ks_
     return excess <= plan_slack || window->count <= 2;
 }
 
-/* Takes the plan's windows wherever they still serve, and cuts what is left. */
-static kerrspin_status cut_as_before(kerrspin_strain *strain, const planner *plans,
-                                     kerrspin_error *error)
+/* The first sample that hears a time after this one, which is given as a sample of the strain. */
+static size_t first_after(const ks_clock *clock, double sample)
 {
-    const ks_choices *before = &strain->waveform->plan;
-    const bool usable = before->step_seconds == strain->info.step_seconds;
-    const double shift = round(before->first_step - strain->info.first_step);
-    size_t done = 0;
-    for (size_t i = 0; i < before->window_count && usable; i++) {
-        ks_window window = before->windows[i];
-        const double first = fmax((double)window.first + shift, 0),
-                     end = fmin((double)window.first + shift + window.count,
-                                (double)strain->info.samples);
-        window.first = (size_t)first;
-        window.count = (int)fmax(end - first, 0);
-        if (window.count == 0 || !still_serves(strain, &plans[window.span], &window))
-            continue;
-        KS_TRY(cut_range(strain, plans, done, window.first, error));
-        KS_TRY(add_window(strain, &window, error));
-        done = (size_t)end;
-    }
-    return cut_range(strain, plans, done, strain->info.samples, error);
+    const kerrspin_strain_info *info = &clock->strain->info;
+    const double heard = ks_clock_sample(clock, (info->first_step + sample) * info->step_seconds);
+    return (size_t)fmin(fmax(floor(heard) + 1, (double)clock->first), (double)clock->end);
 }
 
-kerrspin_status ks_windows_plan(kerrspin_strain *strain, kerrspin_error *error)
+static kerrspin_status cut_as_before(const cutter *run, const ks_windows *earlier, double shift,
+                                     kerrspin_error *error)
 {
+    size_t done = run->clock->first;
+    for (size_t i = 0; i < earlier->count; i++) {
+        ks_window window = earlier->list[i];
+        const double before = (double)window.first + shift - 0.5;
+        const size_t end = first_after(run->clock, before + window.count);
+        window.first = first_after(run->clock, before);
+        window.count = (int)(end - window.first);
+        if (window.count == 0 || window.count > ks_window_samples(window.power) + KS_WINDOW_SLACK ||
+            !still_serves(run, &window))
+            continue;
+        KS_TRY(cut_range(run, done, window.first, error));
+        KS_TRY(add_window(run->windows, &window, error));
+        done = end;
+    }
+    return cut_range(run, done, run->clock->end, error);
+}
+
+kerrspin_status ks_windows_cut(const ks_clock *clock, const ks_windows *earlier, double shift,
+                               ks_windows *windows, kerrspin_error *error)
+{
+    const kerrspin_strain *strain = clock->strain;
     const kerrspin_waveform *waveform = strain->waveform;
-    const bool backward = waveform->problem.backward;
-    planner *plans = calloc((size_t)strain->spans, sizeof *plans);
-    if (!plans)
+    const cutter run = {clock, calloc((size_t)strain->spans, sizeof(planner)), windows};
+    if (!run.plans)
         return KS_NO_MEMORY(error);
-    strain->precision = -log(0.1 * window_error * sqrt(waveform->tolerance)) +
-                        (waveform->plan.heard ? plan_precision : 0);
-    size_t first = 0;
+    size_t first = clock->first;
     for (int i = 0; i < strain->spans; i++) {
-        const int span = backward ? strain->spans - 1 - i : i;
-        const double seconds =
-            ks_waveform_seconds(waveform, waveform->amplitudes.spans[span].progress[!backward]);
-        const double limit =
-            floor(seconds / strain->info.step_seconds - strain->info.first_step) + 1;
-        const size_t end = i == strain->spans - 1 ? strain->info.samples
-                                                  : (size_t)fmin(fmax(limit, (double)first),
-                                                                 (double)strain->info.samples);
-        plans[span] = (planner){first, end, .allowed = window_error * sqrt(waveform->tolerance)};
-        measure_labels(&strain->voices[span], &plans[span]);
+        const int span = span_in_time(strain, i);
+        const double seconds = ks_waveform_seconds(
+            waveform, waveform->amplitudes.spans[span].progress[!waveform->problem.backward]);
+        const double limit = floor(ks_clock_sample(clock, seconds)) + 1;
+        const size_t end = i == strain->spans - 1
+                               ? clock->end
+                               : (size_t)fmin(fmax(limit, (double)first), (double)clock->end);
+        run.plans[span] = (planner){first, .end = end};
+        measure_labels(&strain->voices[span], &run.plans[span]);
         first = end;
     }
-    const kerrspin_status status = cut_as_before(strain, plans, error);
-    free(plans);
+    const kerrspin_status status = cut_as_before(&run, earlier, shift, error);
+    free(run.plans);
     return status;
 }

@@ -6,13 +6,22 @@ import kerrspin
 import numpy as np
 import pytest
 from program import ROOT
-from spectra import lisa_noise, mismatch, random_source, strain, whitened
+from spectra import (
+    lisa_noise,
+    mismatch,
+    random_lisa_source,
+    random_source,
+    strain,
+    whitened,
+    whitened_channels,
+)
 
 STEP = 8
 SOURCE = {
     **{"M": 1e6, "mu": 200, "a": 0.9, "chi": 0.8, "p": 10, "e": 0.3, "x": 0.5},
     **{"phases": (1, 2, 3), "theta": 1.1, "distance_gpc": 2, "years": 0.13},
 }
+TDI = {"response": "tdi", "theta": None, "qS": 0.8, "phiS": 2.0, "qK": 1.9, "phiK": 0.3}
 SPECIAL = {
     "generic": ({}, []),
     "retrograde": ({"x": -0.7, "p": 13.2}, []),
@@ -27,7 +36,10 @@ SPECIAL = {
 
 
 def spectrum(source):
-    return whitened(strain(kerrspin.waveform(**source, step_seconds=STEP, rtol=1e-13)), STEP)
+    wave = kerrspin.waveform(**source, step_seconds=STEP, rtol=1e-13)
+    if source.get("response") == "tdi":
+        return whitened_channels(wave.tdi(), STEP)
+    return whitened(strain(wave), STEP)
 
 
 def moved(source, steps):
@@ -70,10 +82,29 @@ def test_it_agrees_with_sampled_waveforms(name):
     check_against_samples(source, found)
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=() if name in ("generic", "a = 0") else pytest.mark.slow)
+        for name in SPECIAL
+    ],
+)
+def test_it_agrees_with_sampled_channels(name):
+    changes, left_out = SPECIAL[name]
+    source = {**SOURCE, **TDI, **changes, "start_seconds": 1e7}
+    found = kerrspin.fisher(**source)
+    assert found.left_out == (["qK", "phiK"] if name == "a = 0" else left_out)
+    assert len(found.parameters) + len(found.left_out) == 15
+    check_against_samples(source, found, share=0.01)
+
+
 @pytest.mark.slow
+@pytest.mark.parametrize("response", ["averaged", "tdi"])
 @pytest.mark.parametrize("seed", range(12))
-def test_random_sources_agree_with_sampled_waveforms(seed):
-    source = {**random_source(np.random.default_rng(seed)), "mu": 100, "distance_gpc": 1}
+def test_random_sources_agree_with_sampled_waveforms(seed, response):
+    draw = random_lisa_source if response == "tdi" else random_source
+    source = {**draw(np.random.default_rng(seed)), "mu": 100, "distance_gpc": 1}
+    source["response"] = response
     source["years"] = min(0.4, 0.98 * kerrspin.fisher(**source).duration_seconds / 3.156e7)
     found = kerrspin.fisher(**source)
     check_against_samples(source, found, share=0.01)
@@ -81,8 +112,16 @@ def test_random_sources_agree_with_sampled_waveforms(seed):
     assert found.sigma["chi"] == pytest.approx(tight.sigma["chi"], abs=found.sigma_chi_error)
 
 
-def test_every_derivative_is_that_of_the_sampled_waveform():
-    source = {**SOURCE, "years": 0.04, "max_l": 3}
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {**TDI, "years": 0.06},
+        pytest.param({**TDI, "years": 1.2, "mu": 10, "channels": "AET"}, marks=pytest.mark.slow),
+    ],
+)
+def test_every_derivative_is_that_of_the_sampled_waveform(changes):
+    source = {**SOURCE, "years": 0.04, "max_l": 3, **changes}
     found = kerrspin.fisher(**source)
     sizes = np.sqrt(np.diag(found.fisher))
     slopes = np.array(
@@ -109,9 +148,10 @@ def test_a_large_bias_is_said_to_be_beyond_linear_order(caplog):
     assert not found.bias_is_linear and "too large for linear order" in caplog.text
 
 
-def test_the_answer_is_the_same_for_every_match_and_gauge():
+@pytest.mark.parametrize("changes", [{}, TDI])
+def test_the_answer_is_the_same_for_every_match_and_gauge(changes):
     names = ["shifted", "constants", "turning_points", "frequencies", "actions"]
-    found = [kerrspin.fisher(**SOURCE, match=name, gauge=name) for name in names]
+    found = [kerrspin.fisher(**{**SOURCE, **changes}, match=name, gauge=name) for name in names]
     for other in found[1:]:
         assert other.sigma["chi"] == pytest.approx(found[0].sigma["chi"], rel=0.01)
         assert other.residual_mismatch == pytest.approx(found[0].residual_mismatch, rel=0.01)
@@ -181,6 +221,10 @@ def test_the_noise_curve_and_a_file_of_it(caplog):
         ({}, "1e-4 1e-40", "at least two rows"),
         ({}, "1e-4 1e-40\n1e-4 1e-41\n1 1e-40", "both have f"),
         ({"fixed": ["spin"]}, None, '"spin" is no parameter'),
+        ({"fixed": ["qS"]}, None, '"qS" is no parameter with this response'),
+        ({**TDI, "fixed": ["theta"]}, None, '"theta" is no parameter with this response'),
+        (TDI, "1e-4 1e-40\n1 1e-40", "averaged over the sky, as noise.txt is"),
+        ({"response": "tdi"}, None, "need the ecliptic angles"),
         ({"foreground_years": 3}, None, "0.5, 1, 2 or 4"),
     ],
 )
@@ -234,3 +278,51 @@ def test_fluxes_along_paths_give_the_same_errors(monkeypatch):
     source = {**SOURCE, "x": 1}
     found = kerrspin.fisher(**source, forcing_tolerance=1e-8)
     assert found.sigma == pytest.approx(kerrspin.fisher(**source).sigma, rel=0.01)
+
+
+def test_the_channels_meet_the_averaged_response_over_the_sky():
+    """The pattern is of degree 4 in the source's direction, which these points average exactly."""
+    source = {**SOURCE, **TDI, "M": 2e6, "mu": 10, "years": 0.02, "max_l": 2, "threads": 1}
+
+    def power(**changes):
+        return kerrspin.waveform(**{**source, **changes}, snr=1).distance_gpc ** 2
+
+    cosines, weights = np.polynomial.legendre.leggauss(3)
+    ratio = 0
+    for qS, weight in zip(np.arccos(cosines), weights, strict=True):
+        for phiS in 2 * np.pi * np.arange(5) / 5:
+            # These spins lie across the line of sight, with polarisations 45 degrees apart.
+            north = {"qK": abs(qS - np.pi / 2), "phiK": phiS + np.pi * (qS < np.pi / 2)}
+            slanted = np.arccos(np.sin(qS) / 2**0.5), phiS + np.arctan2(1, -np.cos(qS))
+            for spin in (north, dict(zip(("qK", "phiK"), slanted, strict=True))):
+                angles = {"qS": qS, "phiS": phiS, **spin}
+                ratio += weight / 20 * power(**angles) / power(**angles, response="averaged")
+    assert ratio == pytest.approx(1, abs=0.03)
+
+
+def test_the_sky_area_is_the_same_at_a_pole_as_beside_it():
+    source = {**SOURCE, **TDI, "max_l": 3}
+    found = [kerrspin.fisher(**{**source, "qS": qS}) for qS in (0, 0.003)]
+    assert found[0].sky_area_deg2 == pytest.approx(found[1].sky_area_deg2, rel=0.02)
+    assert found[0].sigma["chi"] == pytest.approx(found[1].sigma["chi"], rel=0.01)
+    sky = [found[1].parameters.index(name) for name in ("qS", "phiS")]
+    ellipse = np.pi * np.sqrt(np.linalg.det(found[1].covariance[np.ix_(sky, sky)])) * np.sin(0.003)
+    assert found[1].sky_area_deg2 == pytest.approx(4.605 * ellipse * 3282.8, rel=1e-3)
+    along = kerrspin.fisher(**{**source, "qK": source["qS"], "phiK": source["phiS"]})
+    near = kerrspin.fisher(**{**source, "qK": source["qS"] + 0.003, "phiK": source["phiS"]})
+    assert along.sky_area_deg2 == pytest.approx(near.sky_area_deg2, rel=0.02)
+    assert np.isnan(kerrspin.fisher(**source, fixed=["qS"]).sky_area_deg2)
+
+
+def test_a_negative_a_has_the_derivatives_of_its_own_angles():
+    source = {**SOURCE, **TDI, "a": -0.5, "x": 1, "p": 12, "years": 0.04, "max_l": 2}
+    found = kerrspin.fisher(**source)
+    places = [found.parameters.index(name) for name in ("qS", "phiS", "qK", "phiK")]
+    slopes = np.array(
+        [
+            spectrum(moved(source, {name: 1e-3})) - spectrum(moved(source, {name: -1e-3}))
+            for name in np.take(found.parameters, places)
+        ]
+    )
+    expected = found.fisher[np.ix_(places, places)]
+    assert abs((slopes.conj() @ slopes.T).real / 4e-6 - expected).max() < 0.01 * expected.max()

@@ -2,7 +2,7 @@
  * that its butterflies need no shuffles. */
 #include "waveform/synthesis.h"
 
-#include "teukolsky/kernel/simd.h"
+#include "waveform/kernel/lanes.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,13 +20,6 @@ typedef struct {
     double (*twiddle)[2], *inverse_gaussian;
     int *reversed;
 } transform_tables;
-
-INLINE vec load(const double *values)
-{
-    vec result;
-    memcpy(&result, values, sizeof result);
-    return result;
-}
 
 INLINE cvec c_exp(cvec f)
 {
@@ -59,7 +52,7 @@ static transform_tables *make_tables(int power, double precision)
         tables->twiddle[k][1] = turn.im[0];
         tables->reversed[k] = k ? tables->reversed[k / 2] / 2 + (int)(k % 2 * rows / 2) : 0;
     }
-    for (int j = 0; j <= ks_window_samples(power) / 2; j++)
+    for (int j = 0; j <= (ks_window_samples(power) + KS_WINDOW_SLACK) / 2; j++)
         tables->inverse_gaussian[j] = exp(0.5 * j * j / ks_gaussian_variance(power, precision));
     return tables;
 }
@@ -72,38 +65,14 @@ typedef struct {
     int reach; /* the bins to each side of a tone */
 } spreader;
 
-/* A voice's amplitude and its slope, and the conjugates of its mirror image's. */
-INLINE void load_amplitudes(const spreader *plan, size_t first, cvec amplitude[2][2])
-{
-    vec sums[2][KS_VOICE_PARTS] = {{{0}}};
-    for (int c = 0; c < plan->voices->terms; c++)
-#pragma GCC unroll 4
-        for (int part = 0; part < KS_VOICE_PARTS; part++) {
-            const vec term = load(ks_voices_row(plan->voices, KS_AMPLITUDE, c, part) + first);
-            sums[0][part] += plan->basis[0][c] * term;
-            sums[1][part] += plan->basis[1][c] * term;
-        }
-    for (int order = 0; order < 2; order++) {
-        amplitude[0][order] = (cvec){sums[order][0], sums[order][1]};
-        amplitude[1][order] = (cvec){sums[order][2], -sums[order][3]};
-    }
-}
-
 INLINE void spread(const spreader *plan, size_t first, bin *spectrum)
 {
     const int size = 1 << plan->window->power;
     const double spacing = 2 * M_PI / size, rounder = 0x1.8p52;
     vec labels[3], phase[3];
-    for (int lane = 0; lane < KERNEL_LANES; lane++) {
-        const ks_voice *voice = &plan->voices->voices[first + (size_t)lane];
-        labels[0][lane] = voice->n;
-        labels[1][lane] = voice->k;
-        labels[2][lane] = voice->m;
-    }
-    for (int i = 0; i < 3; i++) {
-        const double *of = plan->window->phase[i];
-        phase[i] = labels[0] * of[0] + labels[1] * of[1] + labels[2] * of[2];
-    }
+    load_labels(plan->voices->voices + first, labels);
+    for (int i = 0; i < 3; i++)
+        phase[i] = labels_dot(labels, plan->window->phase[i]);
     /* With alpha = 1/(2 variance) + i phase[2] and nu a bin's distance from the tone, the spectrum
      * is sqrt(pi/alpha) exp(-nu^2/(4 alpha)) (amplitude + slope i nu/(2 alpha)) / size. */
     const vec shifted = phase[1] * (1 / spacing) + (rounder - plan->reach);
@@ -119,7 +88,7 @@ INLINE void spread(const spreader *plan, size_t first, bin *spectrum)
     const cvec bend = c_exp(c_scale(inverse, splat(-0.5 * spacing * spacing)));
 
     cvec amplitude[2][2], value[2], step[2];
-    load_amplitudes(plan, first, amplitude);
+    load_amplitudes(plan->voices, plan->basis, first, amplitude);
     for (int side = 0; side < 2; side++) {
         const cvec slope = c_mul(amplitude[side][1], c_times_i(c_scale(inverse, splat(0.5))));
         value[side] = c_fma_real(amplitude[side][0], slope, nu);
@@ -169,11 +138,6 @@ static void deal_out(bin *spectrum, int size, const transform_tables *tables)
         }
         tables->work[k] = c_mul(sum, tables->lane_twiddle[k]);
     }
-}
-
-INLINE cvec c_sub(cvec f, cvec g)
-{
-    return (cvec){f.re - g.re, f.im - g.im};
 }
 
 INLINE cvec turned(cvec f, const double twiddle[2])

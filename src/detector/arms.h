@@ -1,0 +1,54 @@
+/* Where LISA's arms are at one time, and how they take a wave from one direction. */
+#ifndef KS_ARMS_H
+#define KS_ARMS_H
+
+#include "detector/channels.h"
+#include "waveform/synthesis.h"
+
+#define KS_ORBIT_RATE 1.99098367477e-7 /* LISA's about the Sun, in rad/s */
+
+/* No wave reaches a channel earlier or later than the Sun by more than this many seconds. */
+#define KS_MOST_DELAY 600.0
+
+typedef struct {
+    ks_channel_set channels;
+    double start_seconds;    /* LISA's time at the source's t = 0 */
+    double k[3], u[3], v[3]; /* the wave's direction of travel, and the axes of its polarisations */
+} ks_antenna;
+
+ks_antenna ks_antenna_toward(double qS, double phiS, ks_channel_set channels, double start_seconds);
+
+/* t - tau: how long before the time t of a channel the wave that it holds passed the Sun. It takes
+ * an antenna, as a ks_clock's delay. */
+double ks_antenna_delay(const void *antenna, double seconds);
+
+/* A reduced channel answers a tone of either polarisation with eq. (46): the sum over the
+ * spacecraft of exp(i omega lead) (c0 + i omega c1 + c2 cos(omega arm) + i c3 sin(omega arm)). */
+typedef struct {
+    int channels;
+    double arm, lead[3];  /* in seconds; the leads add up to 0 */
+    double c[3][2][3][4]; /* [channel][polarisation][spacecraft] */
+} ks_arms;
+
+/* For a wave whose h+ - i hx is first multiplied by `factor`. */
+void ks_arms_at(const ks_antenna *antenna, double seconds, double complex factor, ks_arms *arms);
+
+/* Those answers to many frequencies in rad/s, as [channel][polarisation][real or imaginary][count].
+ * The count fills whole vectors. */
+typedef void ks_transfer(const ks_arms *arms, size_t count, const double *omega, double *answers);
+ks_transfer ks_transfer_portable, ks_transfer_avx2, ks_transfer_avx512;
+
+/* The two ends of a window of a channel's samples. */
+typedef struct {
+    ks_arms arms[2];
+    double basis[2][KS_SPAN_NODES], frequency[2][3];
+    double
+        sweep_rate; /* one over the window's length in the source's time, or 0 for steady tones */
+} ks_window_ends;
+
+/* Gives the channels' tones as series of two terms, each pair of channels in the place of h+ and
+ * hx. The pairs have the voices' stride. */
+typedef void ks_response(const ks_window_ends *ends, const ks_voices *voices, ks_voices *pairs);
+ks_response ks_respond_portable, ks_respond_avx2, ks_respond_avx512;
+
+#endif

@@ -1,0 +1,41 @@
+/* LISA's TDI channels, and their noise. Every channel and its noise share the factor
+ * g = -4 sin(wL) sin(2wL), which vanishes at each 30 mHz. What is "reduced" lacks it. */
+#ifndef KS_CHANNELS_H
+#define KS_CHANNELS_H
+
+#include "detector/noise.h"
+
+#define KS_ARM_SECONDS (2.5e9 / 299792458)
+
+typedef enum {
+    KS_AE,
+    KS_AET,
+    KS_XYZ
+} ks_channel_set;
+
+/* One letter for each channel. */
+const char *ks_channel_names(ks_channel_set set);
+kerrspin_status ks_channels_parse(const char *names, ks_channel_set *set, kerrspin_error *error);
+
+static inline int ks_channel_count(ks_channel_set set)
+{
+    return set == KS_AE ? 2 : 3;
+}
+
+/* A, E and T from X, Y and Z. Its transpose is its inverse. */
+extern const double ks_channel_mixing[3][3];
+
+/* Refuses any noise but LISA's own, and names it. */
+kerrspin_status ks_noise_require_lisa(const kerrspin_noise *noise, kerrspin_error *error);
+kerrspin_status ks_refuse_for_channels(const char *name, kerrspin_error *error);
+
+/* g^2 at a frequency in Hz. */
+double ks_tdi_gain(double f);
+
+/* The reduced density of A and E, from the noises of the links and the foreground of S_n. */
+double ks_reduced_density(double f, double foreground);
+
+/* One over the reduced densities of A, E and T, level outside the noise's range. */
+void ks_channel_weights(const kerrspin_noise *noise, double f, int channels, double weights[3]);
+
+#endif

@@ -1,0 +1,124 @@
+/* The panels of LISA's channels: how loud each is through the year, and the first one's spectrum.
+ */
+#include "core/number.h"
+#include "detector/blocks.h"
+#include "plot/figures.h"
+#include "study/signal.h"
+
+enum {
+    MOST_BLOCKS = 400, /* that the spectrum averages, evenly spread over the file */
+    LONGEST_BLOCK = 1 << 14,
+    LEAST_BIN = 4 /* lower ones have more of the taper's leakage than of their own power */
+};
+
+/* The spectrum is shown down to this share of the noise at 3 mHz. */
+static const double faintest = 1e-4;
+
+static kerrspin_status draw_envelopes(ks_canvas *canvas, const char *names, kerrspin_error *error)
+{
+    const ks_series *times, *rms[3] = {0};
+    double largest = 0;
+    KS_TRY(ks_canvas_load(canvas, "envelope", "t_seconds", &times, error));
+    for (size_t i = 0; names[i]; i++) {
+        KS_TRY(ks_canvas_load(canvas, "envelope", (const char[2]){names[i]}, &rms[i], error));
+        if (rms[i]->count != times->count)
+            return KS_REFUSE(error, "the dataset envelope/%c has the wrong shape", names[i]);
+        for (size_t j = 0; j < times->count; j++)
+            largest = fmax(largest, rms[i]->values[j]);
+    }
+    const double power = largest > 0 ? floor(log10(largest)) : 0;
+    char label[KS_LABEL_CHARS];
+    ks_format(label, sizeof label, "rms of the signal [10^{%g}]", power);
+    ks_canvas_begin_panel(canvas, "time t [yr]", label, "above right horizontal");
+    ks_buffer_put(&canvas->script, "set logscale y\n");
+    for (size_t i = 0; names[i]; i++)
+        ks_canvas_curve(canvas, times->count,
+                        (ks_strand){times->values, 1, 1 / KERRSPIN_YEAR_SECONDS},
+                        (ks_strand){rms[i]->values, 1, pow(10, -power)}, true, "lines",
+                        (const char[2]){names[i]});
+    ks_canvas_end_panel(canvas);
+    return KERRSPIN_OK;
+}
+
+/* Welch's average of the blocks' densities, at the bins below the Nyquist frequency. */
+static kerrspin_status estimate_density(ks_canvas *canvas, const char *name, size_t samples,
+                                        const ks_blocks *blocks, double *density,
+                                        kerrspin_error *error)
+{
+    const size_t size = blocks->size, most = 2 * samples / size - 1,
+                 count = most < MOST_BLOCKS ? most : MOST_BLOCKS;
+    ks_series *part, *spectrum;
+    KS_TRY(ks_canvas_alloc(canvas, size, 1, &part, error));
+    KS_TRY(ks_canvas_alloc(canvas, size, 2, &spectrum, error));
+    double complex *values = (double complex *)spectrum->values;
+    for (size_t i = 0; i < count; i++) {
+        KS_TRY(ks_h5_get_part(&canvas->h5, name, i ? (samples - size) * i / (count - 1) : 0, size,
+                              part->values, error));
+        for (size_t j = 0; j < size; j++)
+            values[j] = blocks->taper[j] * part->values[j];
+        KS_TRY(ks_block_transform(blocks, gsl_fft_forward, values, error));
+        for (size_t bin = 0; bin < size / 2; bin++)
+            density[bin] += 4 * blocks->step_seconds * creal(values[bin] * conj(values[bin])) /
+                            (double)(size * count);
+    }
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status draw_spectrum(ks_canvas *canvas, const char *name, size_t samples,
+                                     const ks_blocks *blocks, const kerrspin_noise *noise,
+                                     kerrspin_error *error)
+{
+    const size_t bins = blocks->size / 2;
+    ks_series *table;
+    KS_TRY(ks_canvas_alloc(canvas, bins, 3, &table, error));
+    double *f = table->values, *curves[2] = {f + bins, f + 2 * bins}, level;
+    for (size_t bin = 0; bin < bins; bin++)
+        f[bin] = ks_bin_frequency(blocks, bin);
+    KS_TRY(estimate_density(canvas, name, samples, blocks, curves[0], error));
+    KS_TRY(kerrspin_tdi_density(noise, name, bins, f, curves[1], error));
+    KS_TRY(kerrspin_tdi_density(noise, name, 1, &(double){3e-3}, &level, error));
+    char label[KS_LABEL_CHARS];
+    ks_format(label, sizeof label, "amplitude density of %s [Hz^{-1/2}]", name);
+    ks_canvas_begin_panel(canvas, "frequency f [mHz]", label, "above right horizontal");
+    ks_buffer_print(&canvas->script,
+                    "set logscale xy\nset format y '10^{%%T}'\nset yrange [%g:*]\n",
+                    faintest * sqrt(level));
+    const bool noisy = ks_config_has(canvas->stored, KEY_NOISE_SEED);
+    for (int i = 0; i < 2 && bins > LEAST_BIN; i++) {
+        for (size_t bin = 0; bin < bins; bin++)
+            curves[i][bin] = sqrt(curves[i][bin]);
+        ks_canvas_curve(canvas, bins - LEAST_BIN, (ks_strand){f + LEAST_BIN, 1, 1e3},
+                        (ks_strand){curves[i] + LEAST_BIN, 1, 1}, true, "lines lw 1",
+                        i       ? "LISA's noise"
+                        : noisy ? "signal and noise"
+                                : "signal");
+    }
+    ks_canvas_end_panel(canvas);
+    ks_buffer_put(&canvas->script, "set format y '%g'\nset yrange [*:*]\n");
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_plot_channels(ks_canvas *canvas, kerrspin_error *error)
+{
+    const char *names =
+        ks_channel_names((ks_channel_set)ks_config_choice(canvas->stored, KEY_CHANNELS));
+    const char first[2] = {names[0]};
+    ks_shape shape;
+    KS_TRY(draw_envelopes(canvas, names, error));
+    KS_TRY(ks_h5_get_shape(&canvas->h5, first, &shape, error));
+    if (shape.rank != 1 || shape.size[0] < 2)
+        return KS_REFUSE(error, "the dataset %s has too few samples for a spectrum", first);
+    size_t size = LONGEST_BLOCK;
+    while (size > shape.size[0])
+        size /= 2;
+    kerrspin_noise *noise;
+    ks_blocks blocks;
+    KS_TRY(ks_setup_noise(canvas->stored, NULL, &noise, error));
+    kerrspin_status status =
+        ks_blocks_init(&blocks, size, ks_config_number(canvas->stored, KEY_WAVE_STEP), error);
+    if (status == KERRSPIN_OK)
+        status = draw_spectrum(canvas, first, shape.size[0], &blocks, noise, error);
+    ks_blocks_free(&blocks);
+    kerrspin_noise_free(noise);
+    return status;
+}

@@ -1,0 +1,36 @@
+"""X, Y and Z of a sampled strain, by the LISA consortium's own chain in the time domain.
+
+Its packages conflict with FastEMRIWaveforms', so test_tdi.py runs this in another environment:
+    python consortium.py strain.npz channels.npy
+"""
+
+import sys
+import tempfile
+
+import numpy as np
+from lisagwresponse import ReadStrain
+from lisaorbits import EqualArmlengthOrbits
+from pytdi import michelson
+
+LINKS = [12, 23, 31, 13, 32, 21]
+
+given = np.load(sys.argv[1])
+t, heard = given["t"], given["heard"]
+with tempfile.TemporaryDirectory() as folder:
+    orbits, path = EqualArmlengthOrbits(), f"{folder}/orbits.h5"
+    orbits.write(path, dt=2000, size=int((t[-1] - t[0]) / 2000) + 20, t0=t[0] - 2e4)
+    wave = ReadStrain(
+        t,
+        given["h_plus"],
+        given["h_cross"],
+        gw_beta=np.pi / 2 - given["qS"],
+        gw_lambda=given["phiS"],
+        orbits=path,
+        orbit_interp_order=5,
+    )
+    shifts = wave.compute_gw_response(heard, LINKS)
+    times = orbits.compute_ltt(heard, LINKS)
+beams = {f"eta_{link}": shifts[:, i] for i, link in enumerate(LINKS)}
+delays = {f"d_{link}": times[:, i] for i, link in enumerate(LINKS)}
+combinations = michelson.X2_ETA, michelson.Y2_ETA, michelson.Z2_ETA
+np.save(sys.argv[2], [one.build(delays, 1 / given["step"])(beams) for one in combinations])
