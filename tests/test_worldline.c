@@ -158,13 +158,14 @@ static const kerrspin_elements orbits[] = {
     {0.9, 7, 0.4, 0.5}, {0.7, 11, 0.2, -0.6}, {0, 9, 0.3, 0.8}, {0.9, 5, 0.3, 1}};
 
 /* The largest miss in t, r, z or phi after two orbits, when both start alike. */
-static double miss_of_body(kerrspin_elements orbit, double s)
+static double miss_of_body(kerrspin_elements orbit, double s, double tilt)
 {
     const double start = 0.3, h = 1e-3;
     const double times[] = {start - 2 * h, start - h, start, start + h, start + 2 * h, start + 4};
     kerrspin_event events[6];
-    assert_ok(
-        kerrspin_worldline_sample(orbit, (kerrspin_spin){s, 0, 0}, 6, times, events, &failure));
+    assert_ok(kerrspin_worldline_sample_from(
+        orbit, (kerrspin_spin){s * cos(tilt), s * sin(tilt), 2 * tilt},
+        (const double[3]){tilt, 3 * tilt, -tilt}, 6, times, events, &failure));
     double state[UNKNOWNS], miss = 0;
     const double tick =
         8 * (events[3].body_tau - events[1].body_tau) - (events[4].body_tau - events[0].body_tau);
@@ -184,9 +185,29 @@ static double miss_of_body(kerrspin_elements orbit, double s)
 static void body_obeys_mpd_to_second_order(void **state)
 {
     for (size_t i = 0; i < sizeof orbits / sizeof *orbits; i++) {
-        assert_near(miss_of_body(orbits[i], 0), 0, 1e-6);
-        assert_near(miss_of_body(orbits[i], 4e-3) / miss_of_body(orbits[i], 1e-3), 16, 0.5);
+        assert_near(miss_of_body(orbits[i], 0, 0.7), 0, 1e-6);
+        for (int j = 0; j < 3; j++) /* aligned, tilted and perpendicular */
+            assert_near(miss_of_body(orbits[i], 4e-3, j * M_PI_4) /
+                            miss_of_body(orbits[i], 1e-3, j * M_PI_4),
+                        16, 0.5);
     }
+}
+
+static void other_phases_start_further_along_the_same_geodesic(void **state)
+{
+    const double later = 0.8;
+    kerrspin_orbit orbit;
+    kerrspin_event whole[2], part[2];
+    assert_ok(kerrspin_orbit_solve(orbits[0], &orbit, &failure));
+    assert_ok(kerrspin_worldline_sample(orbits[0], (kerrspin_spin){0, 0.01, 1}, 2,
+                                        (const double[]){later, later + 2}, whole, &failure));
+    const double phases[3] = {later * orbit.mino_frequencies[0], later * orbit.mino_frequencies[1],
+                              whole[0].geodesic[3]};
+    assert_ok(kerrspin_worldline_sample_from(orbits[0], (kerrspin_spin){0, 0.01, whole[0].psi},
+                                             phases, 2, (const double[]){0, 2}, part, &failure));
+    assert_true(part[0].geodesic[0] == 0 && part[0].geodesic_tau == 0);
+    for (int i = 0; i < 4; i++)
+        assert_near(part[1].body[i] + (i == 0) * whole[0].geodesic[0], whole[1].body[i], 1e-11);
 }
 
 static void spin_vector_is_parallel_transported(void **state)
@@ -231,6 +252,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(body_obeys_mpd_to_second_order),
+        cmocka_unit_test(other_phases_start_further_along_the_same_geodesic),
         cmocka_unit_test(spin_vector_is_parallel_transported),
         cmocka_unit_test(polar_orbits_are_the_prograde_limit),
     };

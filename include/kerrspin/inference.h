@@ -19,6 +19,10 @@ typedef struct {
     kerrspin_stop stop;
     size_t modes, nodes;  /* as a waveform's */
     double sky_area_deg2; /* that holds the source at 90%; NaN unless qS and phiS are free */
+    /* The same for a fit without the jumps at resonances; NaN unless resonances.jumps asks for
+     * them. */
+    double jump_residual_mismatch;
+    bool jump_bias_is_linear;
 } kerrspin_measurement_info;
 
 KERRSPIN_API const kerrspin_measurement_info *
@@ -38,6 +42,7 @@ typedef struct {
     double value, sigma;
     double bias; /* fitted less true, from a fit without the spin; NaN for chi */
     const double *fisher, *covariance; /* its row of each matrix, over all the parameters */
+    double jump_bias; /* from a fit without the jumps at resonances, or NaN as above */
 } kerrspin_estimate;
 
 /* NULL past the last. */

@@ -77,7 +77,7 @@ typedef struct {
     kerrspin_track spinning; /* in the gauge's variables, at the reference's times while it lasts */
     double p0;               /* the p that the reference starts from */
     double phase_error[3], phase_shift_error[3]; /* estimated, at the end; NaN if not asked for */
-    bool includes_spin, includes_self_force;
+    bool includes_spin, includes_self_force, includes_jumps;
 } kerrspin_inspiral;
 
 /* The table may cover a range of a. Free the inspiral whatever the status. */
@@ -98,14 +98,26 @@ KERRSPIN_API void kerrspin_inspiral_warn(const kerrspin_inspiral *inspiral,
                                          const kerrspin_problem *problem,
                                          const kerrspin_observer *observer);
 
-/* Where Omega_r : Omega_z passes a ratio of whole numbers up to 5. The jumps that a resonance
- * causes are not modelled. */
+typedef enum {
+    KERRSPIN_JUMP_NOT_SOUGHT,  /* resonances.jumps is "none" */
+    KERRSPIN_JUMP_PASSED_OVER, /* it cannot matter to KERRSPIN_SLIGHT_DEPHASING, and counts as 0 */
+    KERRSPIN_JUMP_SOLVED,
+    KERRSPIN_JUMP_ROUGH /* solved, but too slow or too strong for the formula to be good */
+} kerrspin_jump_state;
+
+#define KERRSPIN_SLIGHT_DEPHASING 1e-3 /* in radians */
+
+/* Where Omega_r : Omega_z passes a ratio of whole numbers up to 5. */
 typedef struct {
     int ratio[2];
     double t_seconds, slow_time, p, e, x;
+    kerrspin_jump_state state;
+    /* NaN if not sought. The resonant phase q, from 0 to 2 pi; the jump in (p, e, x) and what it
+     * adds to the reference's final phases, each to be multiplied by cos(q - pi/4). */
+    double phase, jump[3], dephasing[3];
 } kerrspin_crossing;
 
-/* The same as a member of the array below, and so frozen. */
+/* Its first members, as those of the array below, and so frozen. */
 typedef struct {
     int ratio[2];
     double t_seconds, slow_time, p, e, x;

@@ -82,6 +82,8 @@ KERRSPIN_API kerrspin_status kerrspin_isofrequency_find(double a, double e, doub
                                                         kerrspin_isofrequency *surface,
                                                         kerrspin_error *error);
 
+#define KERRSPIN_MAX_RATIO 20 /* of either number in a resonance's Omega_r : Omega_z */
+
 /* Specific spin along the orbital angular momentum and across it; psi at Mino time 0. */
 typedef struct {
     double parallel, perpendicular, psi;
@@ -91,7 +93,7 @@ typedef struct {
  * components of `body`, `velocity` and `spin` do not exist and are NaN. */
 typedef struct {
     double geodesic[4], geodesic_tau; /* the virtual geodesic */
-    double body[4], body_tau;         /* the body, displaced by its aligned spin */
+    double body[4], body_tau;         /* the body, displaced by its spin */
     double psi;                       /* precession phase */
     double velocity[4];               /* the geodesic's four-velocity */
     double spin[4];                   /* the spin vector, carried along the geodesic */
@@ -103,5 +105,11 @@ KERRSPIN_API kerrspin_status kerrspin_worldline_sample(kerrspin_elements element
                                                        const double *mino_times,
                                                        kerrspin_event *events,
                                                        kerrspin_error *error);
+
+/* The same from other phases at Mino time 0: the radial and the polar one, which grow evenly in
+ * Mino time, and the azimuth. t and tau are 0 there. */
+KERRSPIN_API kerrspin_status kerrspin_worldline_sample_from(
+    kerrspin_elements elements, kerrspin_spin spin, const double phases[3], size_t count,
+    const double *mino_times, kerrspin_event *events, kerrspin_error *error);
 
 #endif

@@ -81,6 +81,9 @@ typedef struct {
     double M, mu, redshift;      /* the masses are in the source's frame */
     double a, chi, p, e, x;      /* with whatever was solved for, and with a >= 0 */
     size_t resonances;
+    /* What the two bodies' different jumps add to the final phase shifts, and the most that this
+     * could be for any resonant phases. NaN unless resonances.jumps asks for them. */
+    double resonance_shift[3], resonance_shift_bound[3];
 } kerrspin_source_info;
 
 KERRSPIN_API const kerrspin_source_info *kerrspin_source_describe(const kerrspin_source *source);

@@ -62,6 +62,27 @@ KERRSPIN_API kerrspin_status kerrspin_modes_solve(kerrspin_elements elements, ke
                                                   const kerrspin_mode_index *indices,
                                                   kerrspin_mode *modes, kerrspin_error *error);
 
+#define KERRSPIN_DEFAULT_RESONANT_TOLERANCE 1e-4
+
+/* On a resonant orbit the losses of (E, Lz, K) are mean + 2 first cos q, and further harmonics of
+ * the resonant phase q that are under 1% of that one. */
+typedef struct {
+    double p, mean[3], first[3];
+    double first_infinity[3][2], first_horizon[3][2]; /* real and imaginary; the latter cancel */
+    double error;                                     /* the estimated relative error of `first` */
+    size_t modes;
+    int last_l;
+    kerrspin_flux flux; /* the usual sum at that orbit */
+} kerrspin_resonant_flux;
+
+/* Solves for the p at which Omega_r : Omega_z is `ratio`. The tolerance is that of `first`, and has
+ * the default above. `options` may be NULL. */
+KERRSPIN_API kerrspin_status kerrspin_resonant_flux_solve(double a, double e, double x,
+                                                          const int ratio[2],
+                                                          const kerrspin_flux_options *options,
+                                                          kerrspin_resonant_flux *flux,
+                                                          kerrspin_error *error);
+
 /* The instruction set in use: "avx512", "avx2" or "portable". The environment variable
  * KERRSPIN_SIMD selects a narrower one than the processor's best. */
 KERRSPIN_API const char *kerrspin_simd_name(void);

@@ -5,7 +5,7 @@ ordered (r, z, phi), (E, Lz, K) or (p, e, x). Notes go to the logger "kerrspin".
 """
 
 from ._library import BadInput, Error, Gauge, OutsideTable, Singular, version
-from .fluxes import Flux, Modes, flux, modes
+from .fluxes import Flux, Modes, ResonantFlux, flux, modes, resonant_flux
 from .generator import GenerateEMRIWaveform
 from .inspirals import Inspiral, Resonance, Track, inspiral, run
 from .measurements import Fisher, fisher
@@ -44,6 +44,7 @@ __all__ = [
     "Orbit",
     "OutsideTable",
     "Resonance",
+    "ResonantFlux",
     "Singular",
     "Source",
     "Table",
@@ -64,6 +65,7 @@ __all__ = [
     "modes",
     "noise_density",
     "orbit",
+    "resonant_flux",
     "run",
     "separatrix",
     "tdi_density",

@@ -79,8 +79,10 @@ def solve(
 def solve_at_once(source: Mapping[str, Any], keys: Mapping[str, str]) -> Solved | None:
     """If a table at hand serves, which takes milliseconds. A thread would add a third to that."""
     samples = source.get("samples", 0)
-    if any(source.get(name) is not None for name in _MAY_TAKE_LONG) or not (
-        isinstance(samples, int) and samples < _BRIEF_SAMPLES
+    if (
+        any(source.get(name) is not None for name in _MAY_TAKE_LONG)
+        or source.get("jumps", "none") != "none"
+        or not (isinstance(samples, int) and samples < _BRIEF_SAMPLES)
     ):
         return None
     with suppress(OutsideTable), notes_put_off() as (observer, notes):

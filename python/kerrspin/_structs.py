@@ -75,6 +75,17 @@ Flux = struct(
     ("last_l", c_int),
 )
 
+ResonantFlux = struct(
+    "ResonantFlux",
+    ("p", c_double),
+    ("mean first", Triple),
+    ("first_infinity first_horizon", Pair * 3),
+    ("error", c_double),
+    ("modes", c_size_t),
+    ("last_l", c_int),
+    ("flux", Flux),
+)
+
 TableInfo = struct(
     "TableInfo",
     ("path program_version source identity coverage", c_char_p),
@@ -132,9 +143,16 @@ Inspiral = struct(
     ("reference spinning", Track),
     ("p0", c_double),
     ("phase_error phase_shift_error", Triple),
-    ("includes_spin includes_self_force", c_bool),
+    ("includes_spin includes_self_force includes_jumps", c_bool),
 )
-Crossing = struct("Crossing", ("ratio", c_int * 2), ("t_seconds slow_time p e x", c_double))
+Crossing = struct(
+    "Crossing",
+    ("ratio", c_int * 2),
+    ("t_seconds slow_time p e x", c_double),
+    ("state", c_int),
+    ("phase", c_double),
+    ("jump dephasing", Triple),
+)
 CatalogOptions = struct("CatalogOptions", ("tolerance", c_double), ("order threads", c_int))
 
 WaveformInfo = struct(
@@ -181,7 +199,8 @@ MeasurementInfo = struct(
     ("unheard_share duration_seconds", c_double),
     ("stop", c_int),
     ("modes nodes", c_size_t),
-    ("sky_area_deg2", c_double),
+    ("sky_area_deg2 jump_residual_mismatch", c_double),
+    ("jump_bias_is_linear", c_bool),
 )
 Estimate = struct(
     "Estimate",
@@ -189,6 +208,7 @@ Estimate = struct(
     ("role", c_int),
     ("value sigma bias", c_double),
     ("fisher covariance", POINTER(c_double)),
+    ("jump_bias", c_double),
 )
 
 SourceOptions = struct(
@@ -204,4 +224,5 @@ SourceInfo = struct(
     ("table", c_void_p),
     ("M mu redshift a chi p e x", c_double),
     ("resonances", c_size_t),
+    ("resonance_shift resonance_shift_bound", Triple),
 )

@@ -1,7 +1,8 @@
 """Teukolsky amplitudes and fluxes. Each has an axis of two: the value, then its spin part d/ds."""
 
-from ctypes import byref
+from ctypes import byref, c_int
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +19,22 @@ class Flux:
     forcing: Array
     """f0 and f1: d(p, e^2, x)/dT at fixed shifted constants."""
     error: float
+    modes: int
+    last_l: int
+
+
+@dataclass(frozen=True)
+class ResonantFlux:
+    """On a resonant orbit the losses of (E, Lz, K) are mean + 2 first cos q."""
+
+    p: float
+    mean: Array
+    first: Array
+    first_infinity: NDArray[np.complex128]
+    """The part of `first` at infinity. Its imaginary part cancels against the horizon's."""
+    first_horizon: NDArray[np.complex128]
+    error: float
+    """The estimated relative error of `first`."""
     modes: int
     last_l: int
 
@@ -53,6 +70,34 @@ def flux(
         array(found.infinity),
         array(found.horizon),
         array(found.forcing),
+        found.error,
+        found.modes,
+        found.last_l,
+    )
+
+
+def resonant_flux(
+    a: float,
+    e: float,
+    x: float,
+    ratio: tuple[int, int] = (2, 3),
+    *,
+    tolerance: float = 1e-4,
+    threads: int = 0,
+    max_l: int = 0,
+) -> ResonantFlux:
+    """The orbit whose Omega_r : Omega_z is `ratio`, and its fluxes. The tolerance is of `first`."""
+    if np.shape(ratio) != (2,) or not all(isinstance(n, Integral) for n in ratio):
+        raise BadInput(f"ratio = {ratio!r} must be two whole numbers, such as (2, 3)")
+    options = _structs.FluxOptions(tolerance, whole(threads), whole(max_l))
+    found, numbers = _structs.ResonantFlux(), (c_int * 2)(*map(whole, ratio))
+    call_long("resonant_flux_solve", a, e, x, numbers, byref(options), byref(found))
+    return ResonantFlux(
+        found.p,
+        array(found.mean),
+        array(found.first),
+        array(found.first_infinity).ravel().view(np.complex128),
+        array(found.first_horizon).ravel().view(np.complex128),
         found.error,
         found.modes,
         found.last_l,

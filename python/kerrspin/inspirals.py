@@ -31,6 +31,7 @@ from .tables import TablePath
 
 YEAR_SECONDS = 31558149.763545595
 _KEYS = {**KEYS, "step_seconds": "output.step_seconds"}
+_NOT_SOUGHT, _PASSED_OVER = range(2)
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Track:
 
 @dataclass(frozen=True)
 class Resonance:
-    """Where Omega_r : Omega_z passes a ratio. The jump that it causes is not modelled."""
+    """Where Omega_r : Omega_z passes a ratio. The last four need the keyword `jumps`."""
 
     ratio: tuple[int, int]
     t_seconds: float
@@ -66,6 +67,14 @@ class Resonance:
     p: float
     e: float
     x: float
+    phase: float | None = None
+    """The resonant phase q."""
+    jump: Array | None = field(default=None, compare=False)
+    """The jump in (p, e, x), which is to be multiplied by cos(q - pi/4)."""
+    dephasing: Array | None = field(default=None, compare=False)
+    """What that adds to the reference's final phases, to be multiplied by the same."""
+    passed_over: bool = False
+    """It cannot matter to 1e-3 rad, so its jump was not solved and counts as 0."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +98,10 @@ class Inspiral:
     mu: float = math.nan
     """The small body's mass, as given or solved for."""
     _start: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    resonance_shift: Array | None = None
+    """With `jumps`, what the two bodies' different jumps add to `phase_shift`."""
+    resonance_shift_bound: Array | None = None
+    """The most that this could be, for any resonant phases."""
 
     @functools.cached_property
     def resonances(self) -> list[Resonance]:
@@ -125,14 +138,19 @@ def _track(found: Any) -> Track:
     )
 
 
+def _resonance(at: Any) -> Resonance:
+    where = (at.ratio[0], at.ratio[1]), at.t_seconds, at.slow_time, at.p, at.e, at.x
+    if at.state == _NOT_SOUGHT:
+        return Resonance(*where)
+    return Resonance(
+        *where, at.phase, array(at.jump), array(at.dephasing), at.state == _PASSED_OVER
+    )
+
+
 def _resonances(solved: Solved) -> list[Resonance]:
-    crossings = [
-        library.kerrspin_source_resonance(solved.handle, i).contents
-        for i in range(solved.info.resonances)
-    ]
     return [
-        Resonance((at.ratio[0], at.ratio[1]), at.t_seconds, at.slow_time, at.p, at.e, at.x)
-        for at in crossings
+        _resonance(library.kerrspin_source_resonance(solved.handle, i).contents)
+        for i in range(solved.info.resonances)
     ]
 
 
@@ -148,7 +166,8 @@ def inspiral_of(solved: Solved, source: Mapping[str, Any] | None) -> Inspiral:
         start = {name: source[name] for name in kept.split() if name in source}
         start.update({name: getattr(info, name) for name in ("M", "mu", "a", "p", "e", "x")})
         start.update(table=os.path.abspath(path), order=table.order, samples=2)
-    return Inspiral(
+    jumps = not math.isnan(info.resonance_shift[0])
+    result = Inspiral(
         _track(found.reference),
         _track(found.spinning) if found.spinning.count else None,
         found.p0,
@@ -158,7 +177,12 @@ def inspiral_of(solved: Solved, source: Mapping[str, Any] | None) -> Inspiral:
         path,
         info.mu,
         start,
+        array(info.resonance_shift) if jumps else None,
+        array(info.resonance_shift_bound) if jumps else None,
     )
+    if jumps or info.resonances:
+        vars(result)["resonances"] = _resonances(solved)
+    return result
 
 
 @takes(Source)
@@ -188,6 +212,4 @@ def run(
     solved = Solved(open_config(config, settings or {}))
     if output is not None:
         call_long("source_write", solved.handle, text(output), OBSERVER)
-    found = inspiral_of(solved, None)
-    vars(found)["resonances"] = _resonances(solved)
-    return found
+    return inspiral_of(solved, None)

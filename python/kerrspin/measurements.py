@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Sequence
 from ctypes import byref
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -75,6 +75,12 @@ class Fisher:
     """Why it ends."""
     sky_area_deg2: float = math.nan
     """With response="tdi", the area that holds the source at 90%, in square degrees."""
+    jump_bias: dict[str, float] = field(default_factory=dict)
+    """With `jumps`, the same as `bias` for a fit that leaves out the jumps at resonances."""
+    jump_residual_mismatch: float = math.nan
+    """The mismatch that this fit leaves."""
+    jump_bias_is_linear: bool = False
+    """Whether those two are small enough for their linear estimates to hold."""
 
 
 def _fisher(measurement: Handle) -> Fisher:
@@ -114,6 +120,9 @@ def _fisher(measurement: Handle) -> Fisher:
         info.duration_seconds,
         library.kerrspin_stop_name(info.stop).decode(),
         info.sky_area_deg2,
+        {} if math.isnan(info.jump_residual_mismatch) else by_name("jump_bias"),
+        info.jump_residual_mismatch,
+        info.jump_bias_is_linear,
     )
 
 

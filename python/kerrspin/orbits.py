@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._library import GAUGES, Array, Gauge, address, array, call, call_long
+from ._library import GAUGES, Array, BadInput, Gauge, address, array, call, call_long
 
 
 class Elements(NamedTuple):
@@ -139,14 +139,22 @@ def worldline(
     spin: float = 0,
     spin_perpendicular: float = 0,
     psi: float = 0,
+    phases: ArrayLike = (0, 0, 0),
 ) -> Worldline:
-    """Mino time 0 is at periapsis and the northern turning point. Spins are s = chi mu / M."""
-    times = array(mino_times).ravel()
+    """The path of a body through spacetime. Spins are s = chi mu / M.
+
+    At Mino time 0, `phases` are the radial and the polar phase and the azimuth. With zeros the
+    body is at periapsis and at its northern turning point.
+    """
+    times, start = array(mino_times).ravel(), array(phases).ravel()
+    if start.size != 3:
+        raise BadInput("phases must be three numbers: radial, polar and azimuthal")
     events = np.empty(times.size, np.dtype(_structs.Event))
     call_long(
-        "worldline_sample",
+        "worldline_sample_from",
         _structs.Elements(a, p, e, x),
         _structs.Spin(spin, spin_perpendicular, psi),
+        address(start),
         times.size,
         address(times),
         address(events),

@@ -86,6 +86,8 @@ class Source(_Hole, total=False):
     """What the spinning body shares with the one without spin at t = 0; by default frequencies."""
     gauge: Annotated[Gauge, "spin.gauge"]
     """The variables that are evolved; by default shifted. No phase depends on it."""
+    jumps: Annotated[Literal["none", "estimate", "apply"], "resonances.jumps"]
+    """Whether to find the jumps at resonances, and to evolve through them; by default "none"."""
 
     years: Annotated[Number, "stop.years"]
     """Stop after this long. The first stop that is reached ends the run."""

@@ -5,10 +5,6 @@
 #include "inspiral/inspiral.h"
 #include "inspiral/track.h"
 
-/* Under a phase tolerance, the solver should add nothing to speak of. It costs half as much again.
- */
-static const double tight_rtol = 1e-13;
-
 static bool left_table(const kerrspin_inspiral *inspiral)
 {
     return inspiral->reference.stop == KERRSPIN_STOP_TABLE_EDGE ||
@@ -136,7 +132,7 @@ kerrspin_status ks_catalog_solve(kerrspin_catalog *catalog, const ks_problem *pr
     KS_TRY(ks_problem_check(problem, error));
     if (run.options.phase_tolerance > 0) {
         run.problem.error_estimate = true;
-        run.problem.rtol = fmin(problem->rtol, tight_rtol);
+        run.problem.rtol = fmin(problem->rtol, KS_TIGHT_RTOL);
     }
     const kerrspin_status status = find_and_solve(&run, error);
     *table = run.table;

@@ -4,6 +4,10 @@
 
 #include "inspiral/equations.h"
 
+/* Under a phase tolerance, the solver should add nothing to speak of. It costs half as much again.
+ */
+#define KS_TIGHT_RTOL 1e-13
+
 typedef struct ks_entry ks_entry;
 
 const kerrspin_catalog_options *ks_catalog_options(const kerrspin_catalog *catalog);

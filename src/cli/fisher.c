@@ -55,6 +55,11 @@ static void print_json(const kerrspin_source *source, const kerrspin_measurement
     json_by_name("bias", fisher->free & ~KS_BIT(CHI), fisher->bias);
     json_number("residual_mismatch", fisher->info.residual_mismatch);
     json_flag("bias_is_linear", fisher->info.bias_is_linear);
+    if (source->problem.jumps != KS_NO_JUMPS) {
+        json_by_name("jump_bias", fisher->free, fisher->jump_bias);
+        json_number("jump_residual_mismatch", fisher->info.jump_residual_mismatch);
+        json_flag("jump_bias_is_linear", fisher->info.jump_bias_is_linear);
+    }
     json_number("duration_seconds", fisher->info.duration_seconds);
     json_number("modes", (double)fisher->info.modes);
     json_number("nodes", (double)fisher->info.nodes);
@@ -74,6 +79,9 @@ static void print_parameter(const kerrspin_measurement *fisher, ks_parameter i)
         say(" %16.3g", fisher->sigma[i]);
     if (!isnan(fisher->bias[i]))
         say(" %18.3g %10.2g", fisher->bias[i], fisher->bias[i] / fisher->sigma[i]);
+    if (!isnan(fisher->jump_bias[i]))
+        say(" %*.3g %10.2g", isnan(fisher->bias[i]) ? 44 : 14, fisher->jump_bias[i],
+            fisher->jump_bias[i] / fisher->sigma[i]);
     say("\n");
 }
 
@@ -81,19 +89,23 @@ static void print_text(const kerrspin_source *source, const kerrspin_measurement
                        const char *file)
 {
     const double sigma = fisher->sigma[KERRSPIN_PARAMETER_CHI];
+    const bool jumps = source->problem.jumps != KS_NO_JUMPS;
     say_provenance(source);
     say("length   %.7g years (stop: %s)\n", fisher->info.duration_seconds / KERRSPIN_YEAR_SECONDS,
         kerrspin_stop_name(fisher->info.stop));
     say("snr      %.5g at %.5g Gpc\n", fisher->info.snr, fisher->info.distance_gpc);
     if (!isnan(fisher->info.sky_area_deg2))
         say("sky      %.3g square degrees hold the source at 90%%\n", fisher->info.sky_area_deg2);
-    say("\n%-14s %14s %16s %18s %10s\n", "parameter", "value", "sigma", "bias without spin",
-        "in sigmas");
+    say("\n%-14s %14s %16s %18s %10s%s\n", "parameter", "value", "sigma", "bias without spin",
+        "in sigmas", jumps ? "  without jumps  in sigmas" : "");
     ks_parameter order[KS_PARAMETERS];
     for (size_t i = 0, count = ks_parameters_list(fisher->parameters, order); i < count; i++)
         print_parameter(fisher, order[i]);
     say("\nLeaving out the spin gives a mismatch of %.3g, of which a fit leaves %.3g.\n",
         fisher->info.mismatch, fisher->info.residual_mismatch);
+    if (jumps)
+        say("A fit without the jumps at resonances leaves a mismatch of %.3g.\n",
+            fisher->info.jump_residual_mismatch);
     if (fisher->unconstrained & KS_BIT(CHI))
         say("The spin cannot be measured: sigma_chi = 1 would take a signal-to-noise ratio of "
             "%.3g.\n",

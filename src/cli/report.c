@@ -24,6 +24,12 @@ static void json_resonances(const ks_crossings *resonances)
         json_number("p", at->p);
         json_number("e", at->e);
         json_number("x", at->x);
+        if (at->state != KERRSPIN_JUMP_NOT_SOUGHT) {
+            json_number("phase", at->phase);
+            json_numbers("jump", 3, at->jump);
+            json_numbers("dephasing", 3, at->dephasing);
+            json_flag("passed_over", at->state == KERRSPIN_JUMP_PASSED_OVER);
+        }
         json_close();
     }
     json_close_array();
@@ -38,6 +44,10 @@ void json_provenance(const kerrspin_source *source, const char *file)
     json_number("mu", source->info.mu);
     json_number("redshift", source->info.redshift);
     json_resonances(&source->resonances);
+    if (source->problem.jumps != KS_NO_JUMPS) {
+        json_numbers("resonance_shift", 3, source->info.resonance_shift);
+        json_numbers("resonance_shift_bound", 3, source->info.resonance_shift_bound);
+    }
     json_numbers("phase_error", 3, source->inspiral.phase_error);
     json_numbers("phase_shift_error", 3, source->inspiral.phase_shift_error);
     json_text("terms", kerrspin_inspiral_terms(&source->inspiral));

@@ -40,14 +40,55 @@ static void print_json(const kerrspin_source *source, const char *file)
     json_close();
 }
 
-static void print_resonances(const ks_crossings *resonances)
+static void print_crossing(const kerrspin_crossing *at)
 {
-    if (resonances->count > 0)
-        say("\n%-30s %18s %12s %12s %12s\n", "resonances (jumps left out)", "years", "p", "e", "x");
-    for (const kerrspin_crossing *at = resonances->crossed;
-         at < resonances->crossed + resonances->count; at++)
-        say("  Omega_r : Omega_z = %d:%-6d %18.7g %12.6g %12.6g %12.6g\n", at->ratio[0],
-            at->ratio[1], at->t_seconds / KERRSPIN_YEAR_SECONDS, at->p, at->e, at->x);
+    say("  Omega_r : Omega_z = %d:%-6d %18.7g %12.6g %12.6g %12.6g\n", at->ratio[0], at->ratio[1],
+        at->t_seconds / KERRSPIN_YEAR_SECONDS, at->p, at->e, at->x);
+    if (at->state == KERRSPIN_JUMP_NOT_SOUGHT)
+        return;
+    say("    the resonant phase is q = %.4f, and these are times cos(q - pi/4) = %.4f:\n",
+        at->phase, cos(at->phase - M_PI_4));
+    say("%-30s %18.3e %18.3e %18.3e\n", "    jump in p, e, x", at->jump[0], at->jump[1],
+        at->jump[2]);
+    say("%-30s %18.4g %18.4g %18.4g\n", "    dephasing in r, z, phi", at->dephasing[0],
+        at->dephasing[1], at->dephasing[2]);
+}
+
+/* Without their jumps, only 2:3 and 1:2 are worth a line. */
+static bool is_shown(const kerrspin_crossing *at)
+{
+    return at->state == KERRSPIN_JUMP_NOT_SOUGHT
+               ? at->ratio[0] + 1 == at->ratio[1] && at->ratio[1] <= 3
+               : at->state != KERRSPIN_JUMP_PASSED_OVER;
+}
+
+static void print_resonances(const kerrspin_source *source)
+{
+    static const char *const headings[] = {"resonances (jumps left out)",
+                                           "resonances (jumps estimated)",
+                                           "resonances (jumps applied)"};
+    const ks_crossings *all = &source->resonances;
+    const ks_jumps jumps = source->problem.jumps;
+    int shown = 0, passed = 0;
+    for (const kerrspin_crossing *at = all->crossed; at < all->crossed + all->count; at++) {
+        if (is_shown(at) && shown++ == 0)
+            say("\n%-30s %18s %12s %12s %12s\n", headings[jumps], "years", "p", "e", "x");
+        if (is_shown(at))
+            print_crossing(at);
+    }
+    if (jumps == KS_NO_JUMPS) {
+        say("%s", shown ? "  resonances.jumps = \"estimate\" gives their sizes.\n" : "");
+        return;
+    }
+    for (const kerrspin_crossing *at = all->crossed; at < all->crossed + all->count; at++)
+        if (!is_shown(at))
+            say("%s%d:%d", passed++ ? ", " : "\nPassed over: ", at->ratio[0], at->ratio[1]);
+    if (passed)
+        say(", which cannot matter to %g rad.\n", KERRSPIN_SLIGHT_DEPHASING);
+    const double *shift = source->info.resonance_shift, *bound = source->info.resonance_shift_bound;
+    say("\n%-30s %18.4g %18.4g %18.4g\n", "  shift from unequal jumps", shift[0], shift[1],
+        shift[2]);
+    say("%-30s %18.4g %18.4g %18.4g\n", "    at most, for any q", bound[0], bound[1], bound[2]);
 }
 
 static void print_text(const kerrspin_source *source, const char *file)
@@ -76,7 +117,7 @@ static void print_text(const kerrspin_source *source, const char *file)
     say("%-30s %18.1e %18.1e %18.1e\n", "    error from the table", shift_error[0], shift_error[1],
         shift_error[2]);
     say_row("  shift at equal frequency", 3, end->phase_shift_at_frequency);
-    print_resonances(&source->resonances);
+    print_resonances(source);
     say("\nThe harmonic (m, k, n) = (%d, %d, %d) shifts by %.7g rad.\n",
         source->problem.harmonic[0], source->problem.harmonic[1], source->problem.harmonic[2],
         end->harmonic_shift);

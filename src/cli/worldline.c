@@ -40,7 +40,8 @@ static kerrspin_status sample(invocation *call, kerrspin_elements elements,
     const size_t count = (size_t)wanted->samples;
     for (size_t i = 0; i < count; i++)
         values[i] = span * (double)i / (double)(count - 1);
-    KS_TRY(kerrspin_worldline_sample(elements, wanted->spin, count, values, events, &call->error));
+    KS_TRY(kerrspin_worldline_sample_from(elements, wanted->spin, wanted->phases, count, values,
+                                          events, &call->error));
     size_t on_axis = 0;
     for (size_t i = 0; i < count; i++) {
         on_axis += isnan(events[i].body[3]) != 0;
@@ -53,8 +54,8 @@ static kerrspin_status sample(invocation *call, kerrspin_elements elements,
              on_axis);
     if (wanted->file) {
         ks_warn_of_misnamed_file(wanted->file, true, console());
-        KS_TRY(
-            ks_worldline_write(elements, wanted->spin, count, values, wanted->file, &call->error));
+        KS_TRY(ks_worldline_write(elements, wanted->spin, wanted->phases, count, values,
+                                  wanted->file, &call->error));
     }
     return print(call, wanted, values);
 }

@@ -6,6 +6,7 @@
 
 typedef struct {
     kerrspin_spin spin;
+    double phases[3];
     double mino_time; /* the span; NaN for three radial periods */
     int samples;
     const char *file; /* NULL for standard output */

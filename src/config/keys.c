@@ -74,6 +74,7 @@ static const ks_key_facts keys[KEY_COUNT] = {
     [KEY_MODES] = {"waveform.modes", KIND_INTEGER, -1e6, 1e6, .count = KS_ANY_COUNT},
     [KEY_MIRROR_MODES] = {"waveform.mirror_modes", KIND_FLAG, 0, 1, .fallback = "1"},
     [KEY_VOICES] = {"waveform.voices", KIND_INTEGER, 0, 1e6, .fallback = "30"},
+    [KEY_JUMPS] = {"resonances.jumps", KIND_CHOICE, .choices = "none, estimate, apply"},
     [KEY_RESPONSE] = {"detector.response", KIND_CHOICE, .choices = "averaged, tdi"},
     [KEY_CHANNELS] = {"detector.channels", KIND_CHOICE, .choices = "AE, AET, XYZ"},
     [KEY_START_SECONDS] = {"detector.start_seconds", KIND_NUMBER, -KERRSPIN_MAX_START_SECONDS,

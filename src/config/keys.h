@@ -68,6 +68,7 @@ typedef enum {
     KEY_MODES,
     KEY_MIRROR_MODES,
     KEY_VOICES,
+    KEY_JUMPS,
     KEY_RESPONSE,
     KEY_CHANNELS,
     KEY_NOISE_SEED,

@@ -88,22 +88,23 @@ unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, bool tdi, unsi
     return degenerate;
 }
 
-static bool is_linear(const ks_factor *factor, const kerrspin_measurement *fisher)
+bool ks_bias_is_linear(const ks_factor *factor, const kerrspin_measurement *fisher,
+                       const double *bias, double residual_mismatch)
 {
     double phase = 0, largest_share = 0;
     for (ks_parameter i = 0; i < KS_PARAMETERS; i++) {
-        if (isnan(fisher->bias[i]) ||
+        if (isnan(bias[i]) || i == KERRSPIN_PARAMETER_CHI ||
             (i >= KERRSPIN_PARAMETER_PHASE_R && i <= KERRSPIN_PARAMETER_PHASE_PHI))
-            continue; /* the voices' phases are linear in those */
-        const double share = fabs(fisher->bias[i]) / ks_parameter_range(i, fisher->value[i]);
+            continue; /* the voices' phases are linear in chi and in those */
+        const double share = fabs(bias[i]) / ks_parameter_range(i, fisher->value[i]);
         if (share > linear_share)
             return false;
         if (i < KERRSPIN_PARAMETER_CHI) {
-            phase = hypot(phase, fisher->bias[i] * ks_factor_norm(factor, i) / fisher->info.snr);
+            phase = hypot(phase, bias[i] * ks_factor_norm(factor, i) / fisher->info.snr);
             largest_share = fmax(largest_share, share);
         }
     }
-    return fisher->info.residual_mismatch < linear_mismatch &&
+    return residual_mismatch < linear_mismatch &&
            0.5 * phase_power * largest_share * phase < linear_phase;
 }
 
@@ -128,7 +129,8 @@ void ks_caveats_review(const kerrspin_waveform *waveform, const ks_factor *facto
         ks_note(observer,
                 "warning: not constrained, with a formal error wider than the whole range: %s",
                 ks_parameters_text(fisher->unconstrained, names));
-    fisher->info.bias_is_linear = is_linear(factor, fisher);
+    fisher->info.bias_is_linear =
+        ks_bias_is_linear(factor, fisher, fisher->bias, fisher->info.residual_mismatch);
     if (!fisher->info.bias_is_linear)
         ks_note(observer, "warning: the bias is too large for linear order, so it and "
                           "residual_mismatch are only rough");

@@ -17,6 +17,9 @@ kerrspin_status ks_caveats_check_range(const kerrspin_noise *noise, double unhea
 unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, bool tdi, unsigned fixed,
                                const kerrspin_observer *observer);
 
+bool ks_bias_is_linear(const ks_factor *factor, const kerrspin_measurement *fisher,
+                       const double *bias, double residual_mismatch);
+
 /* Sets `bias_is_linear`, and warns of that and of errors that are no measurement. */
 void ks_caveats_review(const kerrspin_waveform *waveform, const ks_factor *factor, unsigned hidden,
                        kerrspin_measurement *fisher, const kerrspin_observer *observer);

@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    N = KS_PARAMETERS,
+    N = KS_COLUMNS,
     CHI = KERRSPIN_PARAMETER_CHI
 };
 
@@ -80,15 +80,18 @@ typedef struct {
 
 static double natural_error(const kerrspin_measurement *fisher, int parameter)
 {
-    return ks_parameter_range(parameter, fisher->value[parameter]) / fisher->info.snr;
+    return (parameter < KS_PARAMETERS ? ks_parameter_range(parameter, fisher->value[parameter])
+                                      : 1) /
+           fisher->info.snr;
 }
 
-/* The first set's parameters come first and chi comes last, if the second set has it. */
+/* The first set's parameters come first. Of the second set's, chi and the jumps come last. */
 static void arrange(const ks_factor *factor, const kerrspin_measurement *fisher, unsigned first,
                     unsigned second, unsigned with_priors, arrangement *made)
 {
     *made = (arrangement){0};
-    const unsigned sets[3] = {first, second & ~KS_BIT(CHI), second & KS_BIT(CHI)};
+    const unsigned last = KS_BIT(CHI) | 1U << KS_JUMP_COLUMN;
+    const unsigned sets[3] = {first, second & ~last, second & last};
     for (int set = 0; set < 3; set++)
         for (int parameter = 0; parameter < N; parameter++) {
             if (!(sets[set] >> parameter & 1))
@@ -97,8 +100,8 @@ static void arrange(const ks_factor *factor, const kerrspin_measurement *fisher,
             made->order[column] = parameter;
             for (int i = 0; i < N; i++)
                 made->r[i][column] = factor->at[i][parameter];
-            made->r[N + column][column] =
-                (with_priors >> parameter & 1) / (prior_width * natural_error(fisher, parameter));
+            if (with_priors >> parameter & 1)
+                made->r[N + column][column] = 1 / (prior_width * natural_error(fisher, parameter));
             made->inverse[column][column] = 1;
         }
     if (made->count == 0)
@@ -143,21 +146,30 @@ static bool set_errors(const ks_factor *factor, unsigned hidden, kerrspin_measur
     return isfinite(check);
 }
 
-/* Least squares for chi dh/dchi in the other derivatives, eq. (43). */
-static void set_bias(const ks_factor *factor, unsigned hidden, kerrspin_measurement *fisher)
+/* Least squares for `size` times one column in the other derivatives, eq. (43). Returns the
+ * mismatch that is left. */
+static double fit_without(const ks_factor *factor, const kerrspin_measurement *fisher,
+                          unsigned hidden, int column, double size, double bias[KS_PARAMETERS])
 {
-    const double chi = fisher->value[CHI];
+    const unsigned own = 1U << column;
     arrangement made;
-    hidden &= ~KS_BIT(CHI);
-    arrange(factor, fisher, hidden, fisher->free | KS_BIT(CHI), hidden | KS_BIT(CHI), &made);
+    hidden &= ~own;
+    arrange(factor, fisher, hidden, fisher->free | own, hidden | own, &made);
     const int last = made.count - 1;
     for (int i = __builtin_popcount(hidden); i < last; i++)
-        fisher->bias[made.order[i]] = 0 - chi * made.inverse[i][last] / made.inverse[last][last];
+        bias[made.order[i]] = 0 - size * made.inverse[i][last] / made.inverse[last][last];
     /* A mismatch takes no notice of the overall size, whether or not the distance is known. */
-    arrange(factor, fisher, hidden, ((fisher->free | KS_BIT(LN_DISTANCE)) & ~hidden) | KS_BIT(CHI),
-            hidden, &made);
-    const double residual = chi * made.r[made.count - 1][made.count - 1] / fisher->info.snr;
-    fisher->info.residual_mismatch = 0.5 * residual * residual;
+    arrange(factor, fisher, hidden, ((fisher->free | KS_BIT(LN_DISTANCE)) & ~hidden) | own, hidden,
+            &made);
+    const double residual = size * made.r[made.count - 1][made.count - 1] / fisher->info.snr;
+    return 0.5 * residual * residual;
+}
+
+void ks_factor_solve_jump_bias(const ks_factor *factor, unsigned hidden,
+                               kerrspin_measurement *fisher)
+{
+    fisher->info.jump_residual_mismatch =
+        fit_without(factor, fisher, hidden, KS_JUMP_COLUMN, 1, fisher->jump_bias);
 }
 
 kerrspin_status ks_factor_solve(const ks_factor *factor, kerrspin_measurement *fisher,
@@ -171,12 +183,14 @@ kerrspin_status ks_factor_solve(const ks_factor *factor, kerrspin_measurement *f
             *hidden |= 1U << made.order[i];
     fisher->free &= ~*hidden;
     fisher->left_out |= *hidden;
-    for (int i = 0; i < N; i++) {
-        fisher->sigma[i] = fisher->bias[i] = NAN;
-        for (int j = 0; j < N; j++)
+    fisher->info.jump_residual_mismatch = NAN;
+    for (int i = 0; i < KS_PARAMETERS; i++) {
+        fisher->sigma[i] = fisher->bias[i] = fisher->jump_bias[i] = NAN;
+        for (int j = 0; j < KS_PARAMETERS; j++)
             fisher->fisher[i][j] = fisher->covariance[i][j] = NAN;
     }
-    set_bias(factor, *hidden, fisher);
+    fisher->info.residual_mismatch =
+        fit_without(factor, fisher, *hidden, CHI, fisher->value[CHI], fisher->bias);
     if (!set_errors(factor, *hidden, fisher) || !isfinite(fisher->info.residual_mismatch))
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fisher matrix could not be factored");
     return KERRSPIN_OK;

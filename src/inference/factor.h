@@ -6,7 +6,7 @@
 #include "inference/products.h"
 
 typedef struct {
-    double at[KS_PARAMETERS][KS_PARAMETERS];
+    double at[KS_COLUMNS][KS_COLUMNS];
     bool failed; /* sticky */
 } ks_factor;
 
@@ -17,6 +17,10 @@ void ks_factor_add(ks_factor *factor, ks_gram gram, ks_jacobian jacobian, double
  * bias. Free parameters whose errors are huge are "hidden": left out, but marginalised over. */
 kerrspin_status ks_factor_solve(const ks_factor *factor, kerrspin_measurement *fisher,
                                 unsigned *hidden, kerrspin_error *error);
+
+/* After that, sets the bias of a fit without the jumps, from the factor of such a fit. */
+void ks_factor_solve_jump_bias(const ks_factor *factor, unsigned hidden,
+                               kerrspin_measurement *fisher);
 
 /* From another factor, with the same parameters free and hidden. NaN if chi is not free. */
 double ks_factor_sigma_chi(const ks_factor *factor, const kerrspin_measurement *fisher,

@@ -34,8 +34,8 @@ typedef struct {
     ks_integrand integrand;
     kerrspin_waveform *waveform;
     kerrspin_table *table, *neighbours[2];
-    ks_problem without_spin;
-    ks_history reference;
+    ks_problem without_spin, other_jumps;
+    ks_history reference, other;
 } measurement;
 
 static double emphasis(const void *context, double omega)
@@ -92,10 +92,17 @@ static kerrspin_status prepare(measurement *run, const ks_problem *problem,
         run->table, &run->without_spin,
         (const double[KS_STATE_SIZE]){run->without_spin.p, problem->e, problem->x}, &run->reference,
         error));
-    run->integrand = (ks_integrand){run->waveform,   run->integrand.listener,
-                                    run->table,      {run->neighbours[0], run->neighbours[1]},
-                                    &run->reference, weak_per_omitted * omitted_share(run)};
-    return KERRSPIN_OK;
+    run->integrand =
+        (ks_integrand){run->waveform,   run->integrand.listener,
+                       run->table,      {run->neighbours[0], run->neighbours[1]},
+                       &run->reference, .weak_share = weak_per_omitted * omitted_share(run)};
+    if (problem->resonance_count == 0)
+        return KERRSPIN_OK;
+    run->other_jumps = run->waveform->problem;
+    run->other_jumps.jumps = problem->jumps == KS_APPLY_JUMPS ? KS_NO_JUMPS : KS_APPLY_JUMPS;
+    run->integrand.other = &run->other;
+    return ks_spinning_integrate(run->table, &run->other_jumps, run->waveform->history.steps->state,
+                                 &run->other, error);
 }
 
 static void describe_source(const measurement *run, kerrspin_measurement *made)
@@ -162,8 +169,8 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
     made->info.mismatch = sums->mismatch;
     describe_source(run, made);
     for (int variant = 0; variant < KS_VARIANTS; variant++)
-        for (int i = 0; i < KS_PARAMETERS; i++)
-            for (int j = 0; j < KS_PARAMETERS; j++)
+        for (int i = 0; i < KS_COLUMNS; i++)
+            for (int j = 0; j < KS_COLUMNS; j++)
                 sums->factors[variant].at[i][j] /= made->info.distance_gpc;
     KS_TRY(ks_factor_solve(&sums->factors[KS_BEST], made, hidden, error));
     made->info.sky_area_deg2 = sky_area(made, at_one_gpc.listener.angles[KS_QS]);
@@ -212,6 +219,15 @@ static kerrspin_status measure(measurement *run, kerrspin_measurement *made, ker
         *sigma *
             ((fine ? 0 : 0.5 * false_norm * false_norm) + error_per_omitted * omitted_share(run));
     ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, &observer);
+    if (run->waveform->problem.jumps == KS_NO_JUMPS)
+        return KERRSPIN_OK;
+    const ks_factor *smooth = &sums.factors[run->integrand.other ? KS_WITHOUT_JUMPS : KS_BEST];
+    ks_factor_solve_jump_bias(smooth, hidden, made);
+    made->info.jump_bias_is_linear =
+        ks_bias_is_linear(smooth, made, made->jump_bias, made->info.jump_residual_mismatch);
+    if (!made->info.jump_bias_is_linear)
+        ks_note(&observer, "warning: jump_bias is too large for linear order, so it and "
+                           "jump_residual_mismatch are only rough");
     return KERRSPIN_OK;
 }
 
@@ -241,6 +257,7 @@ kerrspin_status ks_measurement_solve(const kerrspin_table *table, const ks_probl
         status = measure(&run, made, error);
     kerrspin_waveform_free(run.waveform);
     ks_history_free(&run.reference);
+    ks_history_free(&run.other);
     kerrspin_table_free(run.table);
     kerrspin_table_free(run.neighbours[0]);
     kerrspin_table_free(run.neighbours[1]);

@@ -40,10 +40,10 @@ static double slow_angle(const void *context, double progress)
            run->integrand->listener.tdi * antenna_angle(waveform, &at);
 }
 
-/* The body's phases less the reference's. Returns false, with the last lag, once that has ended. */
-static bool find_lag(const integrator *run, const ks_track_point *at, double lag[3])
+/* The body's phases less another's. Returns false, with the last lag, once that has ended. */
+static bool find_lag(const integrator *run, const ks_history *reference, const ks_track_point *at,
+                     double lag[3])
 {
-    const ks_history *reference = run->integrand->reference;
     const ks_problem *problem = &run->integrand->waveform->problem;
     const double end = ks_history_end(reference)[KS_TIME];
     const bool lasts = fabs(at->point.state[KS_TIME]) <= fabs(end);
@@ -67,7 +67,7 @@ static double lag_angle(const void *context, double progress)
     ks_track_point at;
     double lag[3];
     ks_track_point_at(&run->integrand->waveform->history, progress, &at);
-    find_lag(run, &at, lag);
+    find_lag(run, run->integrand->reference, &at, lag);
     return usual_label * (fabs(lag[0]) + fabs(lag[1])) + slow_angle(context, progress);
 }
 
@@ -94,29 +94,45 @@ static void add_angles(const ks_listener *listener, ks_jacobian jacobian)
         jacobian[KS_SLOW_SKY + i][KS_FIRST_ANGLE + i] = 1;
 }
 
+/* The jumps move the phases, and the amplitudes by next to nothing. */
+static void add_jump_column(const integrator *run, const ks_track_point *at, ks_jacobian jacobian)
+{
+    double lag[3];
+    find_lag(run, run->integrand->other, at, lag);
+    for (int i = 0; i < 3; i++)
+        jacobian[KS_SLOW_PHASE + i][KS_JUMP_COLUMN] =
+            ks_applied_jumps(&run->integrand->waveform->problem) ? lag[i] : -lag[i];
+}
+
 static kerrspin_status add_derivatives(integrator *run, double from, double to, ks_integrals *sums,
                                        kerrspin_error *error)
 {
     ks_track_point points[KS_GAUSS_POINTS];
     double durations[KS_GAUSS_POINTS];
-    ks_jacobian jacobians[2][KS_GAUSS_POINTS];
+    ks_jacobian jacobians[3][KS_GAUSS_POINTS]; /* of the two fits, and without jumps */
+    const bool jumps = run->integrand->other;
     locate(run, from, to, points, durations);
-    for (int rival = 0; rival < 2; rival++)
+    for (int rival = 0; rival < 2; rival++) {
+        KS_TRY(ks_sensitivity_pass(&run->sensitivities[rival], from, error));
         KS_TRY(ks_sensitivity_advance(&run->sensitivities[rival], &run->rule, to - from, points,
-                                      jacobians[rival], error));
+                                      jacobians[rival], rival ? NULL : jacobians[2], error));
+    }
     for (int g = 0; g < KS_GAUSS_POINTS; g++) {
         ks_products products;
         ks_products_at(&run->chords, &points[g], run->integrand->weak_share, &products);
-        for (int rival = 0; rival < 2; rival++)
-            add_angles(&run->integrand->listener, jacobians[rival][g]);
+        for (int i = 0; i < 3; i++)
+            add_angles(&run->integrand->listener, jacobians[i][g]);
+        if (jumps)
+            add_jump_column(run, &points[g], jacobians[2][g]);
         ks_gram all;
         for (int i = 0; i < KS_SLOW_VARIABLES; i++)
             for (int j = 0; j < KS_SLOW_VARIABLES; j++)
                 all[i][j] = products.strong[i][j] + products.weak[i][j];
-        for (int variant = 0; variant < KS_VARIANTS; variant++)
+        for (int variant = 0; variant < KS_WITHOUT_JUMPS + jumps; variant++)
             ks_factor_add(&sums->factors[variant],
                           variant == KS_STRONG_ALONE ? products.strong : all,
-                          jacobians[variant == KS_WITH_RIVAL][g], durations[g]);
+                          jacobians[variant == KS_WITHOUT_JUMPS ? 2 : variant == KS_WITH_RIVAL][g],
+                          durations[g]);
         sums->unheard += durations[g] * products.unheard;
     }
     return KERRSPIN_OK;
@@ -128,7 +144,7 @@ static void add_overlap(integrator *run, double from, double to)
     double durations[KS_GAUSS_POINTS], lag[3];
     locate(run, from, to, points, durations);
     for (int g = 0; g < KS_GAUSS_POINTS; g++) {
-        const bool shared = find_lag(run, &points[g], lag);
+        const bool shared = find_lag(run, run->integrand->reference, &points[g], lag);
         const ks_overlap at = ks_overlap_at(&run->chords, &points[g], lag);
         run->power += durations[g] * at.power;
         run->common += shared * durations[g] * at.power;

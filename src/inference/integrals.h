@@ -5,11 +5,13 @@
 #include "inference/factor.h"
 #include "inference/sensitivity.h"
 
-/* The last two differ from the first by about its own errors. */
+/* The second and the third differ from the first by about its own errors. */
 enum {
     KS_BEST,
-    KS_WITH_RIVAL,   /* from the table's rival fit */
-    KS_STRONG_ALONE, /* without the weakest voices */
+    KS_WITH_RIVAL,    /* from the table's rival fit */
+    KS_STRONG_ALONE,  /* without the weakest voices */
+    KS_WITHOUT_JUMPS, /* of a fit that leaves them out, with their own column; only if there are any
+                       */
     KS_VARIANTS
 };
 
@@ -19,6 +21,8 @@ typedef struct {
     const kerrspin_table *table, *neighbours[2];
     const ks_history *reference; /* the body without spin */
     double weak_share;
+    const ks_history
+        *other; /* NULL, or the body with its jumps if it has none, and else without them */
 } ks_integrand;
 
 typedef struct {

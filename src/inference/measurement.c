@@ -28,7 +28,8 @@ void ks_measurement_publish(kerrspin_measurement *measurement)
                                                         measurement->sigma[own],
                                                         measurement->bias[own],
                                                         rows[0],
-                                                        rows[1]};
+                                                        rows[1],
+                                                        measurement->jump_bias[own]};
     }
 }
 

@@ -9,7 +9,8 @@
 struct kerrspin_measurement {
     kerrspin_measurement_info info;
     unsigned parameters, free, left_out, unconstrained;
-    double value[KS_PARAMETERS], sigma[KS_PARAMETERS], bias[KS_PARAMETERS];
+    double value[KS_PARAMETERS], sigma[KS_PARAMETERS], bias[KS_PARAMETERS],
+        jump_bias[KS_PARAMETERS];
     double fisher[KS_PARAMETERS][KS_PARAMETERS], covariance[KS_PARAMETERS][KS_PARAMETERS];
     kerrspin_estimate estimates[KS_PARAMETERS]; /* the same, as callers read it */
     double rows[KS_PARAMETERS][2][KS_PARAMETERS];

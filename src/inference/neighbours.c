@@ -20,6 +20,7 @@ static kerrspin_status solve_nearby(kerrspin_catalog *catalog, ks_problem proble
     problem.p += separatrix[1] - separatrix[0];
     problem.stop.p += problem.stop.p > 0 ? separatrix[1] - separatrix[0] : 0;
     problem.spinning = problem.phase_shifts = problem.error_estimate = false;
+    problem.jumps = KS_NO_JUMPS;
     problem.samples = 2;
     problem.step = 0;
     kerrspin_inspiral inspiral;

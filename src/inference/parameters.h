@@ -10,7 +10,9 @@
 typedef int ks_parameter;
 enum {
     KS_FIRST_ANGLE = KERRSPIN_PARAMETERS,
-    KS_PARAMETERS = KS_FIRST_ANGLE + KS_ANGLES
+    KS_PARAMETERS = KS_FIRST_ANGLE + KS_ANGLES,
+    KS_JUMP_COLUMN = KS_PARAMETERS, /* what the jumps at resonances do, as if it were a parameter */
+    KS_COLUMNS
 };
 
 #define KS_BIT(name) (1U << KERRSPIN_PARAMETER_##name)
@@ -43,7 +45,7 @@ enum {
 };
 
 /* The derivatives of the slow variables in the parameters, at a fixed time. */
-typedef double ks_jacobian[KS_SLOW_VARIABLES][KS_PARAMETERS];
+typedef double ks_jacobian[KS_SLOW_VARIABLES][KS_COLUMNS];
 
 /* The error beyond which a measurement says nothing new. */
 double ks_parameter_range(ks_parameter parameter, double value);

@@ -1,6 +1,7 @@
 #include "inference/quadrature.h"
 
 #include <gsl/gsl_integration.h>
+#include <stdlib.h>
 
 /* The gap changes by a factor 1.4 over this, which is about one interval of a table's splines. */
 static const double longest_piece = 0.35;
@@ -11,6 +12,10 @@ static const double most_turn = 10;
 /* A short run needs the first for twelve parameters. The second bounds the work where phases differ
  * by so much that the integral is noise about 0. */
 static const double fewest_pieces = 3, most_pieces = 400;
+
+/* A ripple's phase goes as half the square of the distance, and little is left of it beyond these.
+ */
+static const double ripple_widths[] = {3.5, 5.5};
 
 kerrspin_status ks_gauss_rule_init(ks_gauss_rule *rule, kerrspin_error *error)
 {
@@ -41,14 +46,36 @@ kerrspin_status ks_gauss_rule_init(ks_gauss_rule *rule, kerrspin_error *error)
 
 void ks_track_point_at(const ks_history *history, double progress, ks_track_point *at)
 {
-    const ks_step *step = ks_history_at_progress(history, progress, &at->point);
-    ks_labelled_phases(history, step, &at->point, at->phase, at->rate);
+    at->step = ks_history_at_progress(history, progress, &at->point);
+    ks_labelled_phases(history, at->step, &at->point, at->phase, at->rate);
+}
+
+double ks_next_landmark(const ks_history *history, const double *widths, int count, double from,
+                        double end)
+{
+    const ks_problem *problem = history->equations.problem;
+    for (const ks_passage *at = history->passages; at < history->passages + history->passage_count;
+         at++) {
+        const double centre = history->steps[at->step].progress;
+        ks_dense_point point;
+        ks_history_at_progress(history, centre, &point);
+        const double width =
+            ks_resonance_width(problem, &problem->resonances[at->which]) / point.pace;
+        for (int i = -count; i <= count; i++) {
+            const double place = i ? centre + copysign(widths[abs(i) - 1], i) * width : centre;
+            end = (place - from) * (end - place) > 0 ? place : end;
+        }
+    }
+    return end;
 }
 
 double ks_piece_end(const kerrspin_waveform *waveform, int span, double from,
                     double (*angle)(const void *context, double progress), const void *context)
 {
-    const double *ends = waveform->amplitudes.spans[span].progress, left = ends[1] - from;
+    const double *ends = waveform->amplitudes.spans[span].progress;
+    const double end = ks_next_landmark(&waveform->history, ripple_widths, KS_COUNT(ripple_widths),
+                                        from, ends[1]),
+                 left = end - from;
     const double whole = fabs(ends[1] - ends[0]);
     double length = fmin(longest_piece, whole / fewest_pieces);
     const double start = angle(context, from);
@@ -57,5 +84,5 @@ double ks_piece_end(const kerrspin_waveform *waveform, int span, double from,
                most_turn)
         length *= 0.7;
     const double pieces = ceil(fabs(left) / length - 1e-9);
-    return pieces > 1 ? from + left / pieces : ends[1];
+    return pieces > 1 ? from + left / pieces : end;
 }

@@ -19,10 +19,15 @@ kerrspin_status ks_gauss_rule_init(ks_gauss_rule *rule, kerrspin_error *error);
 /* The spinning body at one point. Phases are times the mass ratio, and rates per unit slow time. */
 typedef struct {
     ks_dense_point point;
+    const ks_step *step;
     double phase[3], rate[3];
 } ks_track_point;
 
 void ks_track_point_at(const ks_history *history, double progress, ks_track_point *at);
+
+/* The first place after `from`, up to `end`, that lies on a jump or so many widths from one. */
+double ks_next_landmark(const ks_history *history, const double *widths, int count, double from,
+                        double end);
 
 /* The end of the next piece of a span. `angle` is the fastest phase in the integrand, in radians.
  */

@@ -37,7 +37,7 @@ static kerrspin_status matching_shift(ks_problem problem, double shift[3], kerrs
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_sensitivity_start(ks_sensitivity *sensitivity, kerrspin_error *error)
+static kerrspin_status start_smoothly(ks_sensitivity *sensitivity, kerrspin_error *error)
 {
     const ks_problem *problem = sensitivity->history->equations.problem;
     const double s = sensitivity->history->equations.spin,
@@ -153,7 +153,7 @@ static void fill_jacobian(const ks_history *history, const ks_track_point *at,
     memset(jacobian, 0, sizeof(ks_jacobian));
     for (int i = 0; i < 6; i++) {
         const bool phase = i >= 3;
-        double *row = jacobian[phase ? KS_SLOW_PHASE + i - 3 : KS_SLOW_ELEMENT + 1 + i];
+        double *row = ks_jacobian_row(jacobian, i);
         const double unit = phase ? 1 / mass_ratio : 1,
                      per_time = time * (phase ? at->rate[i - 3] : at->point.rates[i]);
         const double per_ratio =
@@ -174,13 +174,93 @@ static void fill_jacobian(const ks_history *history, const ks_track_point *at,
     jacobian[KS_SLOW_LN_SIZE][KERRSPIN_PARAMETER_LN_DISTANCE] = -1;
 }
 
-typedef double states[KS_GAUSS_POINTS][6][KS_CAUSES];
-
-static void accumulate(double start[6][KS_CAUSES], const double weights[KS_GAUSS_POINTS],
-                       states changes, double result[6][KS_CAUSES])
+static void add_kicks(const ks_problem *problem, ks_kicks kicks, ks_jacobian jacobian)
 {
     for (int i = 0; i < 6; i++)
-        for (int cause = 0; cause < KS_CAUSES; cause++) {
+        for (int j = 0; j < KS_KICKED; j++)
+            ks_jacobian_row(jacobian, i)[j] +=
+                (i >= 3 ? problem->M / problem->mu : 1) * kicks[i][j];
+}
+
+/* With the jumps so far, and the ripples. */
+static void fill_whole_jacobian(const ks_history *history, const ks_track_point *at,
+                                double state[6][KS_CAUSES], ks_jacobian jacobian)
+{
+    const ks_problem *problem = history->equations.problem;
+    fill_jacobian(history, at, state, jacobian);
+    ks_kicks kicks;
+    for (int i = 0; i < 6; i++)
+        memcpy(kicks[i], state[i] + KS_SMOOTH_CAUSES, sizeof kicks[i]);
+    if (ks_applied_jumps(problem) == 0)
+        return;
+    add_kicks(problem, kicks, jacobian);
+    memset(kicks, 0, sizeof kicks);
+    ks_kicks_of_ripples(history, at, jacobian, kicks);
+    add_kicks(problem, kicks, jacobian);
+}
+
+static void take_kicks(ks_sensitivity *sensitivity, double sign, ks_kicks kicks)
+{
+    for (int i = 0; i < 6; i++)
+        for (int j = 0; j < KS_KICKED; j++)
+            sensitivity->state[i][KS_SMOOTH_CAUSES + j] += sign * kicks[i][j];
+}
+
+kerrspin_status ks_sensitivity_start(ks_sensitivity *sensitivity, kerrspin_error *error)
+{
+    const ks_history *history = sensitivity->history;
+    KS_TRY(start_smoothly(sensitivity, error));
+    /* The solver starts without the ripples, and beyond any jump that it took at once. */
+    ks_track_point at;
+    ks_jacobian jacobian;
+    ks_kicks kicks = {{0}};
+    ks_track_point_at(history, 0, &at);
+    fill_jacobian(history, &at, sensitivity->state, jacobian);
+    ks_kicks_of_ripples(history, &at, jacobian, kicks);
+    take_kicks(sensitivity, -1, kicks);
+    sensitivity->passages = history->passage_count > 0 && history->passages->step == 0;
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status require_linearisation(const ks_sensitivity *sensitivity,
+                                             const ks_track_point *point, linearisation *at,
+                                             kerrspin_error *error)
+{
+    if (linearise(sensitivity, point->point.state, at))
+        return KERRSPIN_OK;
+    return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE,
+                   "the forcing functions have no derivatives at p = %.10g", point->point.state[0]);
+}
+
+kerrspin_status ks_sensitivity_pass(ks_sensitivity *sensitivity, double progress,
+                                    kerrspin_error *error)
+{
+    const ks_history *history = sensitivity->history;
+    for (; sensitivity->passages < history->passage_count; sensitivity->passages++) {
+        const ks_passage *next = &history->passages[sensitivity->passages];
+        if (fabs(history->steps[next->step].progress) > fabs(progress))
+            break;
+        ks_track_point at;
+        linearisation near;
+        ks_jacobian jacobian;
+        ks_kicks kicks = {{0}};
+        ks_track_point_at(history, history->steps[next->step].progress, &at);
+        KS_TRY(require_linearisation(sensitivity, &at, &near, error));
+        fill_whole_jacobian(history, &at, sensitivity->state, jacobian);
+        ks_kicks_of_jump(history, next->which, &at, jacobian, near.slope, kicks);
+        take_kicks(sensitivity, 1, kicks);
+    }
+    return KERRSPIN_OK;
+}
+
+typedef double states[KS_GAUSS_POINTS][6][KS_CAUSES];
+
+static void accumulate(int causes, double start[6][KS_CAUSES],
+                       const double weights[KS_GAUSS_POINTS], states changes,
+                       double result[6][KS_CAUSES])
+{
+    for (int i = 0; i < 6; i++)
+        for (int cause = 0; cause < causes; cause++) {
             double sum = 0;
             for (int g = 0; g < KS_GAUSS_POINTS; g++)
                 sum += weights[g] * changes[g][i][cause];
@@ -190,29 +270,31 @@ static void accumulate(double start[6][KS_CAUSES], const double weights[KS_GAUSS
 
 kerrspin_status ks_sensitivity_advance(ks_sensitivity *sensitivity, const ks_gauss_rule *rule,
                                        double length, const ks_track_point points[KS_GAUSS_POINTS],
-                                       ks_jacobian jacobians[KS_GAUSS_POINTS],
+                                       ks_jacobian jacobians[KS_GAUSS_POINTS], ks_jacobian *smooth,
                                        kerrspin_error *error)
 {
+    const ks_history *history = sensitivity->history;
+    const int causes = ks_applied_jumps(history->equations.problem) ? KS_CAUSES : KS_SMOOTH_CAUSES;
     linearisation at[KS_GAUSS_POINTS];
     for (int g = 0; g < KS_GAUSS_POINTS; g++)
-        if (!linearise(sensitivity, points[g].point.state, &at[g]))
-            return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE,
-                           "the forcing functions have no derivatives at p = %.10g",
-                           points[g].point.state[0]);
-    states values, changes = {{{0}}};
+        KS_TRY(require_linearisation(sensitivity, &points[g], &at[g], error));
+    states values = {{{0}}}, changes = {{{0}}};
     for (int round = 0; round < iterations; round++)
         for (int g = 0; g < KS_GAUSS_POINTS; g++) {
-            accumulate(sensitivity->state, rule->partial[g], changes, values[g]);
+            accumulate(causes, sensitivity->state, rule->partial[g], changes, values[g]);
             for (int i = 0; i < 6; i++)
-                for (int cause = 0; cause < KS_CAUSES; cause++) {
+                for (int cause = 0; cause < causes; cause++) {
                     double rate = at[g].source[i][cause];
                     for (int j = 0; j < 3; j++)
                         rate += at[g].slope[i][j] * values[g][j][cause];
                     changes[g][i][cause] = length * points[g].point.pace * rate;
                 }
         }
-    for (int g = 0; g < KS_GAUSS_POINTS; g++)
-        fill_jacobian(sensitivity->history, &points[g], values[g], jacobians[g]);
-    accumulate(sensitivity->state, rule->weight, changes, sensitivity->state);
+    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
+        fill_whole_jacobian(history, &points[g], values[g], jacobians[g]);
+        if (smooth)
+            fill_jacobian(history, &points[g], values[g], smooth[g]);
+    }
+    accumulate(causes, sensitivity->state, rule->weight, changes, sensitivity->state);
     return KERRSPIN_OK;
 }

@@ -3,11 +3,12 @@
 #ifndef KS_SENSITIVITY_H
 #define KS_SENSITIVITY_H
 
-#include "inference/parameters.h"
-#include "inference/quadrature.h"
+#include "inference/kicks.h"
 
 enum {
-    KS_CAUSES = 6 /* a, p, e, x, s, and the mass ratio in a table's other 1PA terms */
+    KS_SMOOTH_CAUSES = 6, /* a, p, e, x, s, and the mass ratio in a table's other 1PA terms */
+    /* Then each parameter, as it acts through the jumps. */
+    KS_CAUSES = KS_SMOOTH_CAUSES + KS_KICKED
 };
 
 typedef struct {
@@ -15,18 +16,24 @@ typedef struct {
     const kerrspin_table *table;
     const kerrspin_table *neighbours[2]; /* at a lower and a higher a; NULL if a is not varied */
     bool rival;                          /* use the tables' rival fits */
-    double state[6][KS_CAUSES];          /* d(p, e, x, eps Phi) at a fixed slow time */
+    double state[6][KS_CAUSES]; /* d(p, e, x, eps Phi) at a fixed slow time, without the ripples */
+    int passages;               /* that it has taken */
 } ks_sensitivity;
 
 /* Sets the state at t = 0. */
 kerrspin_status ks_sensitivity_start(ks_sensitivity *sensitivity, kerrspin_error *error);
 
+/* Takes the jumps up to this value of the solver's variable, where the last piece must have ended.
+ */
+kerrspin_status ks_sensitivity_pass(ks_sensitivity *sensitivity, double progress,
+                                    kerrspin_error *error);
+
 /* Moves over one piece, of that length in the solver's variable, and gives each point's Jacobian,
- * but for the observer's angles.
+ * but for the observer's angles. If not NULL, `smooth` receives those of a model without jumps.
  */
 kerrspin_status ks_sensitivity_advance(ks_sensitivity *sensitivity, const ks_gauss_rule *rule,
                                        double length, const ks_track_point points[KS_GAUSS_POINTS],
-                                       ks_jacobian jacobians[KS_GAUSS_POINTS],
+                                       ks_jacobian jacobians[KS_GAUSS_POINTS], ks_jacobian *smooth,
                                        kerrspin_error *error);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "orbit/gauge.h"
 
+#include <string.h>
+
 /* A gauge counts as singular once xi has a pole within this distance in p. */
 static const double pole_distance = 2e-3;
 
@@ -66,7 +68,7 @@ static bool spin_terms(const ks_equations *equations, const double *orbit, const
 
 static bool feels_spin(const ks_equations *equations)
 {
-    return equations->linearised || equations->spin != 0;
+    return (equations->linearised && !equations->unsourced) || equations->spin != 0;
 }
 
 /* Eq. (30), and its linearisation, eq. (31). */
@@ -137,11 +139,26 @@ static double separatrix_event(const ks_problem *problem, const double *state)
                : -1;
 }
 
-void ks_equations_events(const ks_equations *equations, const double *state,
+/* Gives the real state too, which the stops are for. */
+static void jump_events(const ks_equations *equations, double *state, double *events)
+{
+    const ks_passer body = ks_passer_of(equations);
+    const bool backward = body.problem->backward;
+    ks_ripple_add(&body, state, NULL, events);
+    for (int i = 0; i < ks_applied_jumps(body.problem); i++) {
+        const bool ahead = (body.behind >> i & 1) == backward;
+        events[i] = ahead ? (backward ? 1 : -1) * fmin(events[i], 1e10) : 1;
+    }
+}
+
+void ks_equations_events(const ks_equations *equations, const double *averaged,
                          double events[KS_EVENTS])
 {
     const ks_problem *problem = equations->problem;
     const double onward = problem->backward ? -1 : 1;
+    double state[KS_ORBIT_SHIFT];
+    memcpy(state, averaged, sizeof state);
+    jump_events(equations, state, events + KS_EVENT_RESONANCE);
     for (int i = 0; i < KS_EVENT_RESONANCE; i++)
         events[i] = 1;
     if (equations->resonances)
@@ -155,7 +172,7 @@ void ks_equations_events(const ks_equations *equations, const double *state,
     if (problem->stop.p > 0)
         events[KERRSPIN_STOP_P] = onward * (state[0] - problem->stop.p);
     if (!equations->crossed)
-        events[KS_EVENT_POLAR] = equations->sense * state[2];
+        events[KS_EVENT_POLAR] = equations->sense * averaged[2];
     gauge_events(equations, state, events);
 }
 

@@ -3,13 +3,13 @@
 #define KS_EQUATIONS_H
 
 #include "forcing/lookup.h"
-#include "inspiral/problem.h"
+#include "inspiral/ripple.h"
 
 /* The first events are the kerrspin_stop values. */
 enum {
     KS_EVENT_GAUGE_SIGN = KERRSPIN_STOP_GAUGE_SINGULAR + 1,
     KS_EVENT_POLAR,
-    KS_EVENT_RESONANCE, /* the first of them */
+    KS_EVENT_RESONANCE, /* the first of them: of every ratio, or of the jumps that are applied */
     KS_EVENTS = KS_EVENT_RESONANCE + KERRSPIN_RESONANCE_RATIOS
 };
 
@@ -20,11 +20,13 @@ typedef struct {
     const kerrspin_table *table;
     const ks_problem *problem;
     bool linearised;   /* carry the derivatives in s too */
-    bool resonances;   /* have events at resonances too */
+    bool unsourced;    /* or in their place, those in the starting orbit */
+    bool resonances;   /* have events at every resonance, in a problem without jumps */
     double spin;       /* the finite s of the body; 0 for the reference */
     double sense;      /* sgn(x), which changes only at a polar crossing */
     double gauge_sign; /* of the gauge's determinant at the start */
     bool crossed;      /* or never will */
+    unsigned behind;   /* as a ks_passer's */
 } ks_equations;
 
 static inline int ks_state_size(const ks_equations *equations)
@@ -34,7 +36,13 @@ static inline int ks_state_size(const ks_equations *equations)
 
 static inline int ks_event_count(const ks_equations *equations)
 {
-    return equations->resonances ? KS_EVENTS : KS_EVENT_RESONANCE;
+    return equations->resonances ? KS_EVENTS
+                                 : KS_EVENT_RESONANCE + ks_applied_jumps(equations->problem);
+}
+
+static inline ks_passer ks_passer_of(const ks_equations *equations)
+{
+    return (ks_passer){equations->problem, equations->sense, equations->behind};
 }
 
 /* The rates per unit slow time. `pace`, if not NULL, receives the slow time in which p would cross
@@ -42,8 +50,9 @@ static inline int ks_event_count(const ks_equations *equations)
 bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates,
                         double *pace);
 
-/* Each function falls through zero at its event; those of resonances may also rise. */
-void ks_equations_events(const ks_equations *equations, const double *state,
+/* Each function falls through zero at its event; those of resonances may also rise. The state is
+ * the solver's, which has no ripple. */
+void ks_equations_events(const ks_equations *equations, const double *averaged,
                          double events[KS_EVENTS]);
 
 /* Changes the sense of rotation at x = 0. Returns false as ks_equations_rates() does. */

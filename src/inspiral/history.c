@@ -32,8 +32,12 @@ static kerrspin_status keep(ks_history *history, ks_solver *solver, bool dense,
 {
     KS_TRY(make_room(history, dense, error));
     ks_step *step = &history->steps[history->count++];
-    *step = (ks_step){.progress = solver->progress, .sense = history->equations.sense};
+    *step = (ks_step){.progress = solver->progress,
+                      .sense = history->equations.sense,
+                      .behind = history->equations.behind};
     memcpy(step->state, solver->state, (size_t)ks_state_size(&history->equations) * sizeof(double));
+    const ks_passer body = ks_passer_of(&history->equations);
+    ks_ripple_add(&body, step->state, NULL, NULL);
     return dense && history->count > 1
                ? ks_solver_keep_step(solver, &history->dense[history->count - 1], error)
                : KERRSPIN_OK;
@@ -48,6 +52,7 @@ static kerrspin_status end_on_time(ks_history *history, ks_solver *solver, kerrs
     ks_dense_point point;
     KS_TRY(ks_solver_keep_step(solver, &last, error));
     ks_dense_evaluate(&last, time, &offset, &point);
+    ks_history_ripple(history, &history->steps[history->count - 1], &point);
     memcpy(state, point.state, KS_STATE_SIZE * sizeof *state);
     state[KS_TIME] = time;
     history->steps[history->count - 1].progress = last.origin + offset;
@@ -81,29 +86,73 @@ static kerrspin_status note_resonance(ks_history *history, int which, kerrspin_e
                             state[KS_TIME],
                             state[0],
                             state[1],
-                            state[2]};
+                            state[2],
+                            KERRSPIN_JUMP_NOT_SOUGHT,
+                            NAN,
+                            {NAN, NAN, NAN},
+                            {NAN, NAN, NAN}};
     return KERRSPIN_OK;
 }
 
-static kerrspin_status advance(ks_history *history, ks_solver *solver, bool dense,
-                               kerrspin_error *error)
+static void take_jump(ks_history *history, int which, double *state)
 {
-    /* A body can start past a stop that the reference has not reached, or at a singular gauge. */
+    ks_passer body = ks_passer_of(&history->equations);
+    history->passages[history->passage_count++] =
+        (ks_passage){which, history->count ? history->count - 1 : 0,
+                     ks_resonant_phase(body.problem, body.problem->resonances[which].order, state)};
+    ks_jump_take(&body, which, state);
+    history->equations.behind = body.behind;
+}
+
+/* A start that is on a resonance, but for rounding, has no root to find there. */
+static void average_start(ks_history *history, double *state)
+{
+    ks_passer body = ks_passer_of(&history->equations);
+    double events[KS_EVENTS];
+    if (ks_applied_jumps(body.problem) == 0)
+        return;
+    ks_ripple_remove(&body, state);
+    history->equations.behind = body.behind;
+    ks_equations_events(&history->equations, state, events);
+    for (int i = 0; i < body.problem->resonance_count; i++)
+        if (events[KS_EVENT_RESONANCE + i] <= 0)
+            take_jump(history, i, state);
+}
+
+/* A body can start past a stop that the reference has not reached, or at a singular gauge. */
+static bool has_stopped(ks_history *history, const double events[KS_EVENTS])
+{
+    for (history->stop = 0; history->stop <= KERRSPIN_STOP_GAUGE_SINGULAR; history->stop++)
+        if (events[history->stop] <= 0)
+            return true;
+    return false;
+}
+
+static kerrspin_status advance(ks_history *history, ks_solver *solver, const double *start,
+                               bool dense, kerrspin_error *error)
+{
     double events[KS_EVENTS];
     history->equations.gauge_sign = 1;
     ks_equations_events(&history->equations, solver->state, events);
     history->equations.gauge_sign = copysign(1, events[KS_EVENT_GAUGE_SIGN]);
     KS_TRY(keep(history, solver, dense, error));
-    for (history->stop = 0; history->stop <= KERRSPIN_STOP_GAUGE_SINGULAR; history->stop++)
-        if (events[history->stop] <= 0)
-            return KERRSPIN_OK;
+    memcpy(history->steps->state, start,
+           KS_TIME * sizeof *start); /* without the ripple's rounding */
+    if (has_stopped(history, events))
+        return KERRSPIN_OK;
 
     for (;;) {
         int event = KS_NO_EVENT;
         KS_TRY(ks_solver_step(solver, &event, error));
         KS_TRY(keep(history, solver, dense, error));
-        if (event >= KS_EVENT_RESONANCE) {
+        if (event >= KS_EVENT_RESONANCE && history->equations.resonances) {
             KS_TRY(note_resonance(history, event - KS_EVENT_RESONANCE, error));
+        } else if (event >= KS_EVENT_RESONANCE) {
+            take_jump(history, event - KS_EVENT_RESONANCE, solver->state);
+            ks_equations_events(&history->equations, solver->state, events);
+            if (has_stopped(history, events))
+                return KERRSPIN_OK;
+            KS_TRY(ks_solver_restart(solver, error));
         } else if (event == KS_EVENT_POLAR) {
             KS_TRY(cross_pole(history, solver, error));
         } else if (event != KS_NO_EVENT) {
@@ -124,12 +173,16 @@ kerrspin_status ks_history_integrate(ks_equations equations, const double *start
     equations.crossed = polar_start || problem->a == 0;
     history->equations = equations;
     history->count = history->resonances.count = 0;
+    history->passage_count = 0;
     history->polar_crossing[0] = history->polar_crossing[1] = NAN;
 
+    double averaged[KS_STATE_SIZE];
+    memcpy(averaged, start, sizeof averaged);
+    average_start(history, averaged);
     ks_solver solver;
-    kerrspin_status status = ks_solver_init(&solver, &history->equations, start, error);
+    kerrspin_status status = ks_solver_init(&solver, &history->equations, averaged, error);
     if (status == KERRSPIN_OK)
-        status = advance(history, &solver, dense, error);
+        status = advance(history, &solver, start, dense, error);
     history->solver_steps = solver.steps;
     history->evaluations = solver.evaluations;
     ks_solver_free(&solver);
@@ -160,11 +213,18 @@ static size_t find_step(const ks_history *history, bool by_time, double value)
     return low;
 }
 
+void ks_history_ripple(const ks_history *history, const ks_step *step, ks_dense_point *point)
+{
+    const ks_passer body = ks_passer_at(history, step);
+    ks_ripple_add(&body, point->state, point->rates, NULL);
+}
+
 const ks_step *ks_history_at_time(const ks_history *history, double time, ks_dense_point *point)
 {
     const size_t index = find_step(history, true, time);
     double offset = -0.5 * history->dense[index].length;
     ks_dense_evaluate(&history->dense[index], time, &offset, point);
+    ks_history_ripple(history, &history->steps[index], point);
     return &history->steps[index];
 }
 
@@ -173,5 +233,6 @@ const ks_step *ks_history_at_progress(const ks_history *history, double progress
 {
     const size_t index = find_step(history, false, progress);
     ks_dense_at(&history->dense[index], progress - history->dense[index].origin, point);
+    ks_history_ripple(history, &history->steps[index], point);
     return &history->steps[index];
 }

@@ -14,17 +14,27 @@ typedef struct {
     double state[KS_STATE_SIZE];
     double progress; /* the solver's variable, which runs roughly as -ln(gap) */
     double sense;    /* sgn(x) during the step */
+    unsigned behind; /* as a ks_passer's, during the step */
 } ks_step;
+
+/* Where a run takes the jump of one of its problem's resonances. */
+typedef struct {
+    int which;
+    size_t step;  /* that ends there */
+    double phase; /* the resonant one, without the ripple */
+} ks_passage;
 
 typedef struct {
     ks_equations equations;
     size_t count, capacity;
     ks_step *steps;
-    ks_dense_step *dense; /* if asked for, the polynomial that leads to each step's end */
+    ks_dense_step *dense; /* if asked for, the averaged orbit up to each step's end */
     kerrspin_stop stop;
     long solver_steps, evaluations;
     double polar_crossing[2]; /* slow time and eps Phi_z, or NaN */
     ks_crossings resonances;
+    int passage_count;
+    ks_passage passages[KERRSPIN_RESONANCE_RATIOS];
 } ks_history;
 
 /* The history starts as zeros, or from an earlier call. Free it whatever the status. */
@@ -37,6 +47,14 @@ void ks_history_free(ks_history *history);
 const ks_step *ks_history_at_time(const ks_history *history, double time, ks_dense_point *point);
 const ks_step *ks_history_at_progress(const ks_history *history, double progress,
                                       ks_dense_point *point);
+
+static inline ks_passer ks_passer_at(const ks_history *history, const ks_step *step)
+{
+    return (ks_passer){history->equations.problem, step->sense, step->behind};
+}
+
+/* Turns a point of a step's polynomial into one of the real orbit. */
+void ks_history_ripple(const ks_history *history, const ks_step *step, ks_dense_point *point);
 
 static inline const double *ks_history_end(const ks_history *history)
 {

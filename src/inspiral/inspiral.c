@@ -83,6 +83,7 @@ static kerrspin_status solve(const kerrspin_table *table, const ks_problem *prob
     inspiral->p0 = posed.p;
     inspiral->includes_spin = posed.chi != 0;
     inspiral->includes_self_force = posed.self_force && table->info.has_self_force;
+    inspiral->includes_jumps = posed.jumps == KS_APPLY_JUMPS;
 
     ks_start start;
     ks_schedule schedule;
@@ -135,6 +136,7 @@ kerrspin_status ks_crossings_find(const kerrspin_table *table, const ks_problem 
     ks_problem posed;
     ks_history history = {0};
     kerrspin_status status = ks_problem_pose(reduced, problem, &posed, error);
+    posed.jumps = KS_NO_JUMPS;
     if (status == KERRSPIN_OK)
         status = ks_history_integrate((ks_equations){reduced, &posed, .resonances = true},
                                       (const double[KS_STATE_SIZE]){posed.p, posed.e, posed.x},
@@ -147,8 +149,13 @@ kerrspin_status ks_crossings_find(const kerrspin_table *table, const ks_problem 
 
 const char *kerrspin_inspiral_terms(const kerrspin_inspiral *inspiral)
 {
-    static const char *const terms[2][2] = {
-        {"adiabatic", "adiabatic, self_force"},
-        {"adiabatic, secondary_spin", "adiabatic, secondary_spin, self_force"}};
-    return terms[inspiral->includes_spin][inspiral->includes_self_force];
+#define TERMS(last)                                                                                \
+    {                                                                                              \
+        {"adiabatic" last, "adiabatic, self_force" last},                                          \
+        {                                                                                          \
+            "adiabatic, secondary_spin" last, "adiabatic, secondary_spin, self_force" last         \
+        }                                                                                          \
+    }
+    static const char *const terms[2][2][2] = {TERMS(""), TERMS(", resonance_jumps")};
+    return terms[inspiral->includes_jumps][inspiral->includes_spin][inspiral->includes_self_force];
 }

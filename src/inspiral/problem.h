@@ -2,9 +2,29 @@
 #ifndef KS_PROBLEM_H
 #define KS_PROBLEM_H
 
-#include "core/error.h"
+#include "orbit/resonance.h"
 
 #include <kerrspin/inspiral.h>
+
+typedef enum {
+    KS_NO_JUMPS,
+    KS_ESTIMATE_JUMPS,
+    KS_APPLY_JUMPS
+} ks_jumps;
+
+/* Near a resonance d(p, e, x)/dT gains 2 push cos q. It serves any mass ratio and any nearby orbit.
+ */
+typedef struct {
+    int ratio[2];
+    ks_order order;
+    kerrspin_elements orbit; /* at which the rest was solved */
+    double sweep;            /* N d(Omega_r)/dT - K d(Omega_z)/dT, which is negative */
+    double push[3],
+        pull[3]; /* the latter is push . grad of Omega_r, Omega_z and Omega_phi - sgn(x) Omega_z */
+    /* On nearby orbits the push follows the order's law, and these slopes in (a, e, x), which take
+     * in the change of the sweep. They are 0 until ks_jumps_differentiate(). */
+    double slopes[3][3];
+} ks_resonance;
 
 /* The library's own form of kerrspin_problem, which describes the members that they share. That one
  * is frozen, and this one grows. */
@@ -25,9 +45,18 @@ typedef struct {
     size_t samples;
     int harmonic[3];
     bool phase_shifts, spinning, error_estimate, self_force;
+
+    ks_jumps jumps;
+    int resonance_count; /* those that matter, once ks_jumps_solve() has found them */
+    ks_resonance resonances[KERRSPIN_RESONANCE_RATIOS];
 } ks_problem;
 
 ks_problem ks_problem_default(void);
+
+static inline int ks_applied_jumps(const ks_problem *problem)
+{
+    return problem->jumps == KS_APPLY_JUMPS ? problem->resonance_count : 0;
+}
 
 /* Offsets in the state. Phases are times the mass ratio; the last two triples are d/ds at
  * fixed slow time. */

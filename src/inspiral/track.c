@@ -104,6 +104,7 @@ static kerrspin_status record_times(recorder *out, const ks_history *history, ks
         const ks_dense_step *dense = &history->dense[step];
         ks_dense_point point;
         ks_dense_evaluate(dense, time, &offset, &point);
+        ks_history_ripple(history, &history->steps[step], &point);
         out->equations.sense = history->steps[step].sense;
         KS_TRY(record(out, time, &point, dense->order < smooth_order || problem->rtol > smooth_rtol,
                       error));

@@ -89,6 +89,9 @@ static const entry by_angle[] = {{"phase", "Φ", "phase"},
                                  {"phase_shift_at_frequency", "ΔΦ", "shift at equal frequency"},
                                  {"phase_error", "δΦ", "error of the phase"},
                                  {"phase_shift_error", "δΔΦ", "error of the shift"},
+                                 {"resonance_dephasing", "δΦ", "largest dephasing from the jumps"},
+                                 {"resonance_shift", "δΔΦ", "shift from the jumps"},
+                                 {"resonance_shift_bound", "δΔΦ", "largest shift from the jumps"},
                                  {"Omega", "Ω", "frequency"}};
 
 const char *ks_gauge_words(kerrspin_gauge gauge)

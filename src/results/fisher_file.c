@@ -7,6 +7,11 @@ enum {
     N = KS_PARAMETERS
 };
 
+static bool has_jumps(const kerrspin_measurement *fisher)
+{
+    return !isnan(fisher->info.jump_residual_mismatch);
+}
+
 static void put_attributes(ks_writer *writer, const kerrspin_measurement *fisher)
 {
     const struct {
@@ -23,6 +28,12 @@ static void put_attributes(ks_writer *writer, const kerrspin_measurement *fisher
         ks_writer_put_numbers(writer, "/", numbers[i].name, 1, &numbers[i].value);
     if (fisher->parameters & KS_ANGLE_BIT(QS))
         ks_writer_put_numbers(writer, "/", "sky_area_deg2", 1, &fisher->info.sky_area_deg2);
+    if (has_jumps(fisher)) {
+        ks_writer_put_numbers(writer, "/", "jump_residual_mismatch", 1,
+                              &fisher->info.jump_residual_mismatch);
+        ks_writer_put_numbers(writer, "/", "jump_bias_is_linear", 1,
+                              &(double){fisher->info.jump_bias_is_linear});
+    }
     char names[KS_PARAMETER_LIST_CHARS];
     ks_writer_put_text(writer, "/", "free", ks_parameters_text(fisher->free, names));
     ks_writer_put_text(writer, "/", "left_out", ks_parameters_text(fisher->left_out, names));
@@ -34,12 +45,13 @@ static void put_datasets(ks_h5 *h5, const kerrspin_measurement *fisher, size_t c
                          const ks_parameter *order)
 {
     const char *names[N];
-    double lists[3][N], matrices[2][N * N];
+    double lists[4][N], matrices[2][N * N];
     for (size_t i = 0; i < count; i++) {
         names[i] = ks_parameter_name(order[i]);
         lists[0][i] = fisher->value[order[i]];
         lists[1][i] = fisher->sigma[order[i]];
         lists[2][i] = fisher->bias[order[i]];
+        lists[3][i] = fisher->jump_bias[order[i]];
         for (size_t j = 0; j < count; j++) {
             matrices[0][i * count + j] = fisher->fisher[order[i]][order[j]];
             matrices[1][i * count + j] = fisher->covariance[order[i]][order[j]];
@@ -47,9 +59,9 @@ static void put_datasets(ks_h5 *h5, const kerrspin_measurement *fisher, size_t c
     }
     static const char units[] = "those of the parameters";
     ks_h5_put_strings(h5, "parameters", count, names);
-    for (int i = 0; i < 3; i++)
-        ks_h5_put_array(h5, (const char *[]){"value", "sigma", "bias"}[i], (ks_shape){1, {count}},
-                        lists[i], units);
+    for (int i = 0; i < 3 + has_jumps(fisher); i++)
+        ks_h5_put_array(h5, (const char *[]){"value", "sigma", "bias", "jump_bias"}[i],
+                        (ks_shape){1, {count}}, lists[i], units);
     for (int i = 0; i < 2; i++)
         ks_h5_put_array(h5, i ? "covariance" : "fisher", (ks_shape){2, {count, count}}, matrices[i],
                         units);
@@ -64,7 +76,8 @@ static void put_cell(ks_buffer *out, double value)
 static void put_rows(ks_buffer *out, const kerrspin_measurement *fisher, size_t count,
                      const ks_parameter *order)
 {
-    ks_buffer_put(out, "parameter,value,sigma,bias");
+    ks_buffer_put(out, has_jumps(fisher) ? "parameter,value,sigma,bias,jump_bias"
+                                         : "parameter,value,sigma,bias");
     for (int i = 0; i < 2; i++)
         for (size_t j = 0; j < count; j++)
             ks_buffer_print(out, ",%s_%s", i ? "covariance" : "fisher",
@@ -74,6 +87,8 @@ static void put_rows(ks_buffer *out, const kerrspin_measurement *fisher, size_t 
         put_cell(out, fisher->value[*row]);
         put_cell(out, fisher->sigma[*row]);
         put_cell(out, fisher->bias[*row]);
+        if (has_jumps(fisher))
+            put_cell(out, fisher->jump_bias[*row]);
         for (int i = 0; i < 2; i++)
             for (size_t j = 0; j < count; j++)
                 put_cell(out, (i ? fisher->covariance : fisher->fisher)[*row][order[j]]);

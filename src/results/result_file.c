@@ -110,20 +110,43 @@ static void put_cells(ks_buffer *out, const kerrspin_sample *sample, int count, 
 }
 
 /* Attributes of the group "resonances", with one number for each crossing. */
-static void put_resonances(ks_writer *writer, const ks_crossings *resonances)
+static void put_resonances(ks_writer *writer, const kerrspin_source *source)
 {
-    static const char *const names[] = {"ratio_r", "ratio_z", "t_seconds", "slow_time",
-                                        "p",       "e",       "x"};
+    static const char *const names[] = {
+        "ratio_r", "ratio_z",     "t_seconds",   "slow_time",     "p",
+        "e",       "x",           "phase",       "jump_p",        "jump_e",
+        "jump_x",  "dephasing_r", "dephasing_z", "dephasing_phi", "passed_over"};
+    const ks_crossings *resonances = &source->resonances;
+    const bool jumps = source->problem.jumps != KS_NO_JUMPS;
+    const size_t without_jumps = 7, columns = jumps ? KS_COUNT(names) : without_jumps;
     ks_writer_put_numbers(writer, "resonances", "count", 1, &(double){(double)resonances->count});
-    for (size_t column = 0; column < KS_COUNT(names) && resonances->count > 0; column++) {
+    for (size_t column = 0; column < columns && resonances->count > 0; column++) {
         double values[KERRSPIN_MAX_RESONANCES];
         for (size_t i = 0; i < resonances->count; i++) {
             const kerrspin_crossing *at = &resonances->crossed[i];
-            values[i] = (const double[]){at->ratio[0], at->ratio[1], at->t_seconds, at->slow_time,
-                                         at->p,        at->e,        at->x}[column];
+            values[i] = (const double[]){at->ratio[0],
+                                         at->ratio[1],
+                                         at->t_seconds,
+                                         at->slow_time,
+                                         at->p,
+                                         at->e,
+                                         at->x,
+                                         at->phase,
+                                         at->jump[0],
+                                         at->jump[1],
+                                         at->jump[2],
+                                         at->dephasing[0],
+                                         at->dephasing[1],
+                                         at->dephasing[2],
+                                         at->state == KERRSPIN_JUMP_PASSED_OVER}[column];
         }
         ks_writer_put_list(writer, "resonances", names[column], resonances->count, values);
     }
+    if (!jumps)
+        return;
+    ks_writer_put_numbers(writer, "/", "resonance_shift", 3, source->info.resonance_shift);
+    ks_writer_put_numbers(writer, "/", "resonance_shift_bound", 3,
+                          source->info.resonance_shift_bound);
 }
 
 kerrspin_status ks_result_spare_inputs(const kerrspin_source *source, const kerrspin_config *config,
@@ -147,7 +170,7 @@ void ks_result_put_provenance(ks_writer *writer, const kerrspin_source *source, 
     ks_writer_put_numbers(writer, "/", "x0", 1, &source->info.x);
     ks_writer_put_numbers(writer, "/", "mu", 1, &source->info.mu);
     ks_writer_put_numbers(writer, "/", "redshift", 1, &source->info.redshift);
-    put_resonances(writer, &source->resonances);
+    put_resonances(writer, source);
     ks_writer_put_numbers(writer, "/", "phase_error", 3, inspiral->phase_error);
     ks_writer_put_numbers(writer, "/", "phase_shift_error", 3, inspiral->phase_shift_error);
 }

@@ -28,14 +28,16 @@ void ks_worldline_put_rows(ks_buffer *out, size_t count, const double *values)
         }
 }
 
-kerrspin_status ks_worldline_write(kerrspin_elements at, kerrspin_spin spin, size_t count,
-                                   const double *values, const char *path, kerrspin_error *error)
+kerrspin_status ks_worldline_write(kerrspin_elements at, kerrspin_spin spin, const double phases[3],
+                                   size_t count, const double *values, const char *path,
+                                   kerrspin_error *error)
 {
     ks_writer writer;
     ks_writer_begin(&writer, path, "worldline", NULL);
     ks_writer_put_numbers(&writer, "/", "a_p_e_x", 4, (const double[4]){at.a, at.p, at.e, at.x});
     ks_writer_put_numbers(&writer, "/", "spin_parallel_perpendicular", 2,
                           (const double[2]){spin.parallel, spin.perpendicular});
+    ks_writer_put_numbers(&writer, "/", "phases", 3, phases);
     if (writer.is_csv)
         ks_worldline_put_rows(&writer.text, count, values);
     for (size_t j = 0; j < KS_WORLDLINE_COLUMNS && !writer.is_csv; j++)

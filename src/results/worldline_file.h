@@ -13,7 +13,8 @@ const char *ks_worldline_column(size_t column);
 
 /* `values` holds one column after another. */
 void ks_worldline_put_rows(ks_buffer *out, size_t count, const double *values);
-kerrspin_status ks_worldline_write(kerrspin_elements at, kerrspin_spin spin, size_t count,
-                                   const double *values, const char *path, kerrspin_error *error);
+kerrspin_status ks_worldline_write(kerrspin_elements at, kerrspin_spin spin, const double phases[3],
+                                   size_t count, const double *values, const char *path,
+                                   kerrspin_error *error);
 
 #endif

@@ -52,10 +52,54 @@ static const ks_column inspiral_columns[] = {{"p0", "M"},
                                              {"mu", "solar masses"},
                                              {"reach_years", "years"}};
 
-/* Free the inspiral and the table whatever the status. */
+static void add_column(ks_measure *measure, const char *prefix, const char *name, const char *units)
+{
+    ks_column *column = &measure->columns[measure->count++];
+    ks_format(column->name, sizeof column->name, "%s%s", prefix, name);
+    column->units = units;
+}
+
+static void add_inspiral_columns(const kerrspin_config *config, ks_measure *measure)
+{
+    static const char *const names[] = {"resonance_dephasing", "resonance_shift",
+                                        "resonance_shift_bound"},
+                             *const endings[] = {"_r", "_z", "_phi"};
+    for (size_t i = 0; i < 3 * KS_COUNT(names) && ks_config_choice(config, KEY_JUMPS); i++)
+        add_column(measure, names[i / 3], endings[i % 3], "rad");
+}
+
+/* The points share the threads, unless they are solved one by one to build fluxes. */
+static int threads_of(const ks_scan_point *point)
+{
+    return point->may_build ? (int)point->numbers.of[KEY_THREADS] : 1;
+}
+
+typedef struct {
+    double dephasing[3]; /* the sum of the crossings' sizes */
+    ks_resonance_shift shift;
+} jump_reading;
+
+static kerrspin_status follow_jumps(const ks_scan_point *point, const kerrspin_table *table,
+                                    ks_problem *problem, kerrspin_inspiral *inspiral,
+                                    jump_reading *jumps, ks_remarks *remarks, kerrspin_error *error)
+{
+    ks_crossings crossings;
+    crossings.count = 0;
+    KS_TRY(ks_tables_follow_jumps(table, &point->numbers, threads_of(point), problem, inspiral,
+                                  &crossings, jumps ? &jumps->shift : NULL, error));
+    for (const kerrspin_crossing *at = crossings.crossed; at < crossings.crossed + crossings.count;
+         at++) {
+        remarks->rough_jump |= at->state == KERRSPIN_JUMP_ROUGH;
+        for (int i = 0; i < 3 && jumps; i++)
+            jumps->dephasing[i] += fabs(at->dephasing[i]);
+    }
+    return KERRSPIN_OK;
+}
+
+/* Free the inspiral and the table whatever the status. `jumps` may be NULL. */
 static kerrspin_status solve_point(const ks_scan_point *point, bool spinning, ks_problem *problem,
                                    kerrspin_inspiral *inspiral, kerrspin_table **table,
-                                   ks_reading *reading, kerrspin_error *error)
+                                   jump_reading *jumps, ks_reading *reading, kerrspin_error *error)
 {
     ks_key culprit;
     KS_TRY(ks_tables_pose(point->tables, point->config, &point->numbers, point->may_build, problem,
@@ -83,6 +127,7 @@ static kerrspin_status solve_point(const ks_scan_point *point, bool spinning, ks
     remarks->needs_fluxes =
         (outside && !ks_is_open_ended(problem)) ||
         ks_largest_phase_error(inspiral) > point->numbers.of[KEY_PHASE_TOLERANCE];
+    KS_TRY(follow_jumps(point, *table, problem, inspiral, jumps, remarks, error));
     reading->outcome = kerrspin_stop_name(inspiral->reference.stop);
     reading->terms = kerrspin_inspiral_terms(inspiral);
     return KERRSPIN_OK;
@@ -94,8 +139,9 @@ static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *rea
     ks_problem problem;
     kerrspin_inspiral inspiral = {0};
     kerrspin_table *table = NULL;
+    jump_reading jumps = {0};
     const kerrspin_status status =
-        solve_point(point, false, &problem, &inspiral, &table, reading, error);
+        solve_point(point, false, &problem, &inspiral, &table, &jumps, reading, error);
     if (status == KERRSPIN_OK) {
         const kerrspin_sample *end = ks_track_end(&inspiral.reference);
         const double first[] = {inspiral.p0, end->t_seconds, end->slow_time,
@@ -107,8 +153,10 @@ static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *rea
         const ks_reach *reach = &reading->remarks.reach;
         const double years =
             reach->falls_short ? reach->years : fabs(end->t_seconds) / KERRSPIN_YEAR_SECONDS;
-        put(place,
+        place = put(
+            place,
             (const double[4]){problem.e, problem.x, problem.mu / (1 + problem.redshift), years}, 4);
+        put(put(put(place, jumps.dephasing, 3), jumps.shift.shift, 3), jumps.shift.bound, 3);
     }
     kerrspin_inspiral_free(&inspiral);
     kerrspin_table_free(table);
@@ -124,13 +172,6 @@ static const ks_column fisher_columns[] = {{"p0", "M"},
                                            {"mismatch", "1"},
                                            {"residual_mismatch", "1"},
                                            {"bias_is_linear", "1"}};
-
-static void add_column(ks_measure *measure, const char *prefix, const char *name, const char *units)
-{
-    ks_column *column = &measure->columns[measure->count++];
-    ks_format(column->name, sizeof column->name, "%s%s", prefix, name);
-    column->units = units;
-}
 
 static void add_parameters(ks_measure *measure, const char *prefix, unsigned set)
 {
@@ -154,6 +195,11 @@ static void add_fisher_columns(const kerrspin_config *config, ks_measure *measur
     add_parameters(measure, "bias_", others);
     if (ks_wants_tdi(config))
         add_column(measure, "", "sky_area_deg2", "deg^2");
+    if (!ks_config_choice(config, KEY_JUMPS))
+        return;
+    add_parameters(measure, "jump_bias_", others | KS_BIT(CHI));
+    add_column(measure, "", "jump_residual_mismatch", "1");
+    add_column(measure, "", "jump_bias_is_linear", "1");
 }
 
 static kerrspin_status pose_fisher(const ks_scan_point *point, ks_listener *listener,
@@ -185,7 +231,11 @@ static void put_fisher(double *place, const kerrspin_measurement *fisher, bool t
     place = put(place, first, KS_COUNT(first));
     place = put_parameters(place, fisher->sigma, fisher->parameters & ~KS_BIT(CHI));
     place = put_parameters(place, fisher->bias, fisher->parameters & ~KS_BIT(CHI));
-    put(place, &fisher->info.sky_area_deg2, tdi);
+    place = put(place, &fisher->info.sky_area_deg2, tdi);
+    place = put_parameters(place, fisher->jump_bias, fisher->parameters);
+    put(place,
+        (const double[2]){fisher->info.jump_residual_mismatch, fisher->info.jump_bias_is_linear},
+        2);
 }
 
 static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *reading,
@@ -195,13 +245,13 @@ static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *readi
     kerrspin_fisher_options options;
     KS_TRY(pose_fisher(point, &listener, &options, error));
     options.may_build = point->may_build;
-    options.threads =
-        point->may_build ? options.threads : 1; /* or else the points share the threads */
+    options.threads = threads_of(point);
     ks_problem problem;
     kerrspin_inspiral inspiral = {0};
     kerrspin_table *table = NULL;
     kerrspin_measurement *fisher = NULL;
-    kerrspin_status status = solve_point(point, true, &problem, &inspiral, &table, reading, error);
+    kerrspin_status status =
+        solve_point(point, true, &problem, &inspiral, &table, NULL, reading, error);
     if (status == KERRSPIN_OK)
         status = ks_measurement_solve(table, &problem, &listener, &options, NULL, &fisher, error);
     if (status == KERRSPIN_OK) {
@@ -308,8 +358,8 @@ ks_measure ks_measure_of(const kerrspin_config *config)
         kerrspin_status (*read)(const ks_scan_point *point, ks_reading *reading,
                                 kerrspin_error *error);
         bool needs_table;
-    } kinds[] = {{"inspiral", "phase_shift_phi", inspiral_columns, KS_COUNT(inspiral_columns), NULL,
-                  check_inspiral, read_inspiral, true},
+    } kinds[] = {{"inspiral", "phase_shift_phi", inspiral_columns, KS_COUNT(inspiral_columns),
+                  add_inspiral_columns, check_inspiral, read_inspiral, true},
                  {"orbit", "Omega_phi", orbit_columns, KS_COUNT(orbit_columns), NULL, check_orbit,
                   read_orbit, false},
                  {"mode", "energy_flux", mode_columns, KS_COUNT(mode_columns), NULL, check_mode,

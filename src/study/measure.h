@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     char identity[KS_IDENTITY_CHARS]; /* of its table */
     bool needs_fluxes; /* it left its table, or missed its phase tolerance, and they would help */
-    bool large_error, partly_unheard, match_strays;
+    bool large_error, partly_unheard, match_strays, rough_jump;
     ks_reach reach;
 } ks_remarks;
 

@@ -166,12 +166,19 @@ static void warn_of_short_reach(const scanner *run)
 
 static void warn(const scanner *run)
 {
-    size_t large = 0, unheard = 0, strays = 0;
+    size_t large = 0, unheard = 0, strays = 0, rough = 0;
     for (size_t i = 0; i < run->scan->points.count; i++) {
         large += run->scan->remarks[i].large_error;
         unheard += run->scan->remarks[i].partly_unheard;
         strays += run->scan->remarks[i].match_strays;
+        rough += run->scan->remarks[i].rough_jump;
     }
+    if (rough > 0)
+        ks_note(
+            run->observer,
+            "warning: at %zu of %zu points a resonance is crossed too slowly or is too strong for "
+            "the formula of its jump, which is so only rough",
+            rough, run->scan->points.count);
     if (strays > 0)
         ks_note(
             run->observer,

@@ -210,6 +210,7 @@ kerrspin_status ks_setup_problem(const kerrspin_config *config, const ks_numbers
     problem->samples = (size_t)of[KEY_SAMPLES];
     problem->step = ks_numbers_or(numbers, KEY_STEP, 0) / seconds;
     problem->self_force = of[KEY_SELF_FORCE] != 0;
+    problem->jumps = (ks_jumps)ks_config_choice(config, KEY_JUMPS);
     set_phases(config, numbers, problem);
     for (int i = 0; i < 3; i++)
         problem->harmonic[i] = (int)config->setting[KEY_HARMONIC].numbers[i];

@@ -5,25 +5,6 @@
 
 #include <stdlib.h>
 
-static kerrspin_status solve_with_times(const ks_tables *tables, const ks_numbers *numbers,
-                                        kerrspin_source *source, kerrspin_error *error)
-{
-    const ks_setting *seconds = &source->config->setting[KEY_TIMES];
-    ks_problem problem = source->problem;
-    double *times = calloc(seconds->count + 1, sizeof *times);
-    if (!times)
-        return KS_NO_MEMORY(error);
-    for (size_t i = 0; i < seconds->count; i++)
-        times[i] = seconds->numbers[i] / kerrspin_slow_time_seconds(problem.M, problem.mu);
-    problem.times = times;
-    problem.time_count = seconds->count;
-    const kerrspin_status status =
-        ks_tables_solve(tables, numbers, numbers->of[KEY_BUILD] != 0, &problem, &source->inspiral,
-                        &source->table, error);
-    free(times);
-    return status;
-}
-
 static void warn_of_unreached_times(const kerrspin_config *config, const kerrspin_track *track,
                                     const kerrspin_observer *observer)
 {
@@ -55,6 +36,41 @@ static void warn(const kerrspin_source *source, bool automatic, const kerrspin_o
             estimate, tolerance);
 }
 
+/* The warnings are of the run without jumps, whose two bodies differ by the linear shifts alone. */
+static kerrspin_status solve_and_warn(const ks_tables *tables, const ks_numbers *numbers,
+                                      const kerrspin_observer *observer, kerrspin_source *source,
+                                      kerrspin_error *error)
+{
+    KS_TRY(ks_tables_solve(tables, numbers, numbers->of[KEY_BUILD] != 0, &source->problem,
+                           &source->inspiral, &source->table, error));
+    warn(source, tables->catalog, observer);
+    KS_TRY(ks_tables_follow_jumps(source->table, numbers, (int)numbers->of[KEY_THREADS],
+                                  &source->problem, &source->inspiral, &source->resonances,
+                                  &source->shift, error));
+    ks_jumps_warn(&source->resonances, observer);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status solve_with_times(const ks_tables *tables, const ks_numbers *numbers,
+                                        const kerrspin_observer *observer, kerrspin_source *source,
+                                        kerrspin_error *error)
+{
+    const ks_setting *seconds = &source->config->setting[KEY_TIMES];
+    ks_problem *problem = &source->problem;
+    double *times = calloc(seconds->count + 1, sizeof *times);
+    if (!times)
+        return KS_NO_MEMORY(error);
+    for (size_t i = 0; i < seconds->count; i++)
+        times[i] = seconds->numbers[i] / kerrspin_slow_time_seconds(problem->M, problem->mu);
+    problem->times = times;
+    problem->time_count = seconds->count;
+    const kerrspin_status status = solve_and_warn(tables, numbers, observer, source, error);
+    problem->times = NULL;
+    problem->time_count = 0;
+    free(times);
+    return status;
+}
+
 static void describe(kerrspin_source *source)
 {
     const ks_problem *at = &source->problem;
@@ -69,12 +85,17 @@ static void describe(kerrspin_source *source)
                                           at->p,
                                           at->e,
                                           at->x,
-                                          source->resonances.count};
+                                          .resonances = source->resonances.count};
+    for (int i = 0; i < 3; i++) {
+        source->info.resonance_shift[i] = at->jumps ? source->shift.shift[i] : NAN;
+        source->info.resonance_shift_bound[i] = at->jumps ? source->shift.bound[i] : NAN;
+    }
 }
 
 static kerrspin_status solve(const ks_tables *tables, const ks_numbers *numbers,
                              const kerrspin_source_options *options, void (*adjust)(ks_problem *),
-                             kerrspin_source *source, kerrspin_error *error)
+                             const kerrspin_observer *observer, kerrspin_source *source,
+                             kerrspin_error *error)
 {
     ks_problem *problem = &source->problem;
     ks_key culprit;
@@ -87,10 +108,8 @@ static kerrspin_status solve(const ks_tables *tables, const ks_numbers *numbers,
     problem->error_estimate = options->error_estimate;
     if (adjust)
         adjust(problem);
-    KS_TRY(solve_with_times(tables, numbers, source, error));
-    problem->p = source->inspiral.p0;
-    problem->plunge_slow_time = 0;
-    if (options->resonances)
+    KS_TRY(solve_with_times(tables, numbers, observer, source, error));
+    if (options->resonances && problem->jumps == KS_NO_JUMPS)
         KS_TRY(ks_crossings_find(source->table, problem, &source->resonances, error));
     describe(source);
     return KERRSPIN_OK;
@@ -113,16 +132,14 @@ static kerrspin_status open_and_solve(const kerrspin_source_options *options,
     ks_tables tables;
     const kerrspin_status opened =
         ks_tables_open(config, &numbers, options, observer, &tables, error);
-    const bool automatic = tables.catalog;
-    status =
-        opened == KERRSPIN_OK ? solve(&tables, &numbers, options, adjust, source, error) : opened;
+    status = opened == KERRSPIN_OK
+                 ? solve(&tables, &numbers, options, adjust, observer, source, error)
+                 : opened;
     ks_tables_close(&tables);
     KS_TRY(opened);
-    if (status == KERRSPIN_OK)
-        warn(source, automatic, observer);
-    else if (status == KERRSPIN_OUTSIDE_TABLE)
+    if (status == KERRSPIN_OUTSIDE_TABLE)
         ks_config_blame(config, culprit, error);
-    else if (config->path)
+    else if (status != KERRSPIN_OK && config->path)
         ks_prefix(error, "%s", config->path);
     return status;
 }

@@ -13,6 +13,7 @@ struct kerrspin_source {
     ks_problem problem; /* with whatever was solved for, and without its output times */
     kerrspin_inspiral inspiral;
     ks_crossings resonances;
+    ks_resonance_shift shift;
     struct { /* what the frozen calls point to; released/ fills it in */
         kerrspin_problem problem;
         kerrspin_resonances resonances;

@@ -73,6 +73,30 @@ kerrspin_status ks_tables_solve(const ks_tables *tables, const ks_numbers *numbe
     return ks_inspiral_solve(*table, problem, inspiral, error);
 }
 
+kerrspin_status ks_tables_follow_jumps(const kerrspin_table *table, const ks_numbers *numbers,
+                                       int threads, ks_problem *problem,
+                                       kerrspin_inspiral *inspiral, ks_crossings *crossings,
+                                       ks_resonance_shift *shift, kerrspin_error *error)
+{
+    problem->p = inspiral->p0;
+    problem->plunge_slow_time = 0;
+    if (problem->jumps == KS_NO_JUMPS)
+        return KERRSPIN_OK;
+    ks_problem tight = *problem;
+    if (!isnan(numbers->of[KEY_PHASE_TOLERANCE]))
+        tight.rtol = fmin(problem->rtol, KS_TIGHT_RTOL);
+    KS_TRY(ks_jumps_solve(table, threads, &tight, crossings, error));
+    if (shift)
+        KS_TRY(ks_resonance_shift_solve(table, &tight, crossings, shift, error));
+    const double rtol = problem->rtol;
+    *problem = tight;
+    problem->rtol = rtol;
+    if (ks_applied_jumps(problem) == 0)
+        return KERRSPIN_OK;
+    kerrspin_inspiral_free(inspiral);
+    return ks_inspiral_solve(table, &tight, inspiral, error);
+}
+
 /* The reference's start and duration, to the separatrix. */
 static kerrspin_status solve_lifetime(const ks_tables *tables, ks_numbers numbers, bool may_build,
                                       ks_problem problem, double *p, double *seconds,

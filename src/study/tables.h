@@ -2,6 +2,7 @@
 #ifndef KS_TABLES_H
 #define KS_TABLES_H
 
+#include "inspiral/jumps.h"
 #include "study/setup.h"
 
 typedef struct {
@@ -22,6 +23,14 @@ void ks_tables_close(ks_tables *tables);
 kerrspin_status ks_tables_solve(const ks_tables *tables, const ks_numbers *numbers, bool may_build,
                                 const ks_problem *problem, kerrspin_inspiral *inspiral,
                                 kerrspin_table **table, kerrspin_error *error);
+
+/* After that, finds the jumps that the problem asks for, and solves it again if they are to be
+ * applied. It sets the problem's starting p in any case. `shift` may be NULL, to save its time and
+ * that of the crossings' phases. */
+kerrspin_status ks_tables_follow_jumps(const kerrspin_table *table, const ks_numbers *numbers,
+                                       int threads, ks_problem *problem,
+                                       kerrspin_inspiral *inspiral, ks_crossings *crossings,
+                                       ks_resonance_shift *shift, kerrspin_error *error);
 
 /* As ks_setup_problem(), and then solves for what only an inspiral can give: mu from a start and a
  * time to plunge, or x from Y and that time. */

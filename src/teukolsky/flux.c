@@ -23,7 +23,7 @@ void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], du
         forcing[2] = dual_constant(0);
 }
 
-static void forcing_weights(const ks_plan *plan, const ks_spin_parts *parts, dual weights[3][3])
+void ks_forcing_weights(const ks_plan *plan, const ks_spin_parts *parts, dual weights[3][3])
 {
     for (int j = 0; j < 3; j++) {
         const dual column[3] = {plan->flux_weights[0][j], plan->flux_weights[1][j],
@@ -110,7 +110,7 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
                         .threads = options->threads,
                         .max_l = options->max_l};
     dual to_forcing[3][3];
-    forcing_weights(plan, &parts, to_forcing);
+    ks_forcing_weights(plan, &parts, to_forcing);
     if (of_forcing)
         memcpy(goal.weights, to_forcing, sizeof to_forcing);
     else
@@ -141,11 +141,8 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
     return status;
 }
 
-static kerrspin_status check_and_solve(kerrspin_elements elements, kerrspin_flux_options *options,
-                                       bool of_forcing, kerrspin_flux *flux, kerrspin_error *error)
+kerrspin_status ks_flux_options_check(const kerrspin_flux_options *options, kerrspin_error *error)
 {
-    if (options->tolerance == 0)
-        options->tolerance = 1e-8;
     if (!(options->tolerance >= KERRSPIN_MIN_TOLERANCE &&
           options->tolerance <= KERRSPIN_MAX_TOLERANCE))
         return KS_REFUSE(error, "the tolerance %g must be from %g to %g", options->tolerance,
@@ -155,6 +152,15 @@ static kerrspin_status check_and_solve(kerrspin_elements elements, kerrspin_flux
     if (options->threads < 0 || options->threads > KERRSPIN_MAX_THREADS)
         return KS_REFUSE(error, "threads = %d must be from 0 to %d", options->threads,
                          KERRSPIN_MAX_THREADS);
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status check_and_solve(kerrspin_elements elements, kerrspin_flux_options *options,
+                                       bool of_forcing, kerrspin_flux *flux, kerrspin_error *error)
+{
+    if (options->tolerance == 0)
+        options->tolerance = 1e-8;
+    KS_TRY(ks_flux_options_check(options, error));
     ks_plan plan;
     KS_TRY(ks_plan_init(&plan, elements, error));
     const kerrspin_status status = solve(&plan, options, of_forcing, flux, error);

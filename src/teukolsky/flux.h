@@ -3,8 +3,11 @@
 #define KS_FLUX_H
 
 #include "orbit/spin_parts.h"
+#include "teukolsky/plan.h"
 
 #include <kerrspin/teukolsky.h>
+
+kerrspin_status ks_flux_options_check(const kerrspin_flux_options *options, kerrspin_error *error);
 
 /* As kerrspin_flux_solve(), but the tolerance applies to each forcing function, ten times it to
  * their spin parts, and a sum that misses it is no failure: the flux's `error` tells. */
@@ -16,5 +19,8 @@ double ks_forcing_cost(kerrspin_elements at);
 
 /* f = -(dC/dy)^-1 [F + s (dC'/dy) f0], each as a value and a spin part. */
 void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], dual forcing[3]);
+
+/* The same from the losses of (J_r, J_theta, Lz), as a matrix. */
+void ks_forcing_weights(const ks_plan *plan, const ks_spin_parts *parts, dual weights[3][3]);
 
 #endif

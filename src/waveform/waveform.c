@@ -3,10 +3,12 @@
 #include "core/file.h"
 #include "inspiral/inspiral.h"
 #include "inspiral/problem.h"
+#include "inspiral/push.h"
 #include "inspiral/track.h"
 #include "waveform/strain.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The solver's polynomials meet at its steps only to its tolerance, times a phase of 1e6 or more.
  */
@@ -105,7 +107,15 @@ kerrspin_status ks_waveform_begin(const kerrspin_table *table, const ks_problem 
     (*waveform)->threads = options->threads;
     (*waveform)->from_earliest = options->from_earliest;
     (*waveform)->settings = checksum_of(options);
-    KS_TRY(follow_body(table, problem, *waveform, error));
+    ks_problem planned = *problem;
+    const ks_problem *earlier = options->plan ? &options->plan->waveform->problem : NULL;
+    if (earlier && earlier->jumps == KS_APPLY_JUMPS) { /* their sums have choices too */
+        planned.resonance_count = earlier->resonance_count;
+        memcpy(planned.resonances, earlier->resonances, sizeof planned.resonances);
+    } else {
+        KS_TRY(ks_jumps_differentiate(&planned, options->threads, error));
+    }
+    KS_TRY(follow_body(table, &planned, *waveform, error));
     return options->plan ? adopt_plan(*waveform, options->plan, error) : KERRSPIN_OK;
 }
 

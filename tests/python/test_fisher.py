@@ -326,3 +326,40 @@ def test_a_negative_a_has_the_derivatives_of_its_own_angles():
     )
     expected = found.fisher[np.ix_(places, places)]
     assert abs((slopes.conj() @ slopes.T).real / 4e-6 - expected).max() < 0.01 * expected.max()
+
+
+JUMPING = {**SOURCE, "mu": 100, "p": 8.9, "e": 0.5, "years": 0.13, "max_l": 3, "jumps": "apply"}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        *[
+            pytest.param(changes, marks=pytest.mark.slow)
+            for changes in (
+                TDI,
+                {"p": 8.0, "phases": (2, 0, 1)},
+                {"p": 5.5, "e": 0.2, "backward": True},
+            )
+        ],
+    ],
+)
+def test_with_jumps_it_agrees_with_sampled_waveforms(changes):
+    source = {**JUMPING, **changes}
+    found = kerrspin.fisher(**source)
+    assert (
+        abs(found.sigma["chi"] / kerrspin.fisher(**{**source, "jumps": "none"}).sigma["chi"] - 1)
+        > 0.01
+    )
+    check_against_samples(source, found, share=0.01)
+
+
+@pytest.mark.parametrize("jumps", ["estimate", pytest.param("apply", marks=pytest.mark.slow)])
+def test_the_jump_bias_is_the_best_fit_without_jumps(jumps):
+    source = {**JUMPING, "e": 0.3, "p": 8.8, "tolerance": 1e-8}
+    found = kerrspin.fisher(**{**source, "jumps": jumps}, fixed=["chi"])
+    truth, smooth = spectrum(source), {**source, "jumps": "none"}
+    left = mismatch(spectrum(moved(smooth, found.jump_bias)), truth)
+    assert found.jump_bias_is_linear and mismatch(spectrum(smooth), truth) > 30 * left
+    assert left == pytest.approx(found.jump_residual_mismatch, rel=0.1)
