@@ -36,6 +36,7 @@ include src/catalog/folder.am
 include src/waveform/folder.am
 include src/detector/folder.am
 include src/inference/folder.am
+include src/likelihood/folder.am
 include src/config/folder.am
 include src/study/folder.am
 include src/results/folder.am

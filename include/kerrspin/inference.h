@@ -1,5 +1,6 @@
 /* What a detector can measure of a source. kerrspin_source_measure() makes a measurement, and
- * docs/fisher.md has the method and its limits. */
+ * kerrspin_source_likelihood() a likelihood. docs/fisher.md and docs/posterior.md have their
+ * limits. */
 #ifndef KERRSPIN_INFERENCE_H
 #define KERRSPIN_INFERENCE_H
 
@@ -50,5 +51,65 @@ KERRSPIN_API const kerrspin_estimate *
 kerrspin_measurement_parameter(const kerrspin_measurement *measurement, size_t index);
 
 KERRSPIN_API void kerrspin_measurement_free(kerrspin_measurement *measurement);
+
+/* The likelihood of LISA's channels A and E, near a reference source. It does not change once it is
+ * made, so threads can share it. */
+typedef struct kerrspin_likelihood kerrspin_likelihood;
+
+/* Start from KERRSPIN_LIKELIHOOD_OPTIONS_INIT. Without data, they are the reference itself. The
+ * data are needed only during the call. */
+typedef struct {
+    size_t size;      /* of this struct */
+    const char *file; /* of `kerrspin waveform`; or else the arrays below */
+    size_t samples;   /* from t = 0, or up to it for a backward run */
+    const double *A, *E;
+    const double *t_seconds; /* may be NULL; they are only checked */
+    bool never_rough;        /* take the exact sum even where a point is hopeless */
+} kerrspin_likelihood_options;
+
+#define KERRSPIN_LIKELIHOOD_OPTIONS_INIT                                                           \
+    {                                                                                              \
+        sizeof(kerrspin_likelihood_options), NULL, 0, NULL, NULL, NULL, false                      \
+    }
+
+typedef struct {
+    const kerrspin_measurement *measurement; /* of the reference */
+    size_t parameters;                       /* the free ones, which a point lists in this order */
+    const char *const *names;
+    const double *reference;
+    const double *factor,
+        *covariance; /* row by row: the triangular R of the Fisher matrix R^T R, and its inverse */
+    double snr;      /* of the reference, in the data that are used */
+    double without_signal;             /* ln L of noise alone, less the reference's */
+    double t_seconds[2], ramp_seconds; /* the data that are used, and how they fade in and out */
+    double years;         /* at which every run stops, or 0 if it goes on to its other stops */
+    size_t voices, nodes; /* of the fast sum: the most at one time, and the times */
+} kerrspin_likelihood_info;
+
+KERRSPIN_API const kerrspin_likelihood_info *
+kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood);
+
+/* How a value was found. */
+typedef enum {
+    KERRSPIN_FAST_SUM,  /* it is within 0.1 plus 2% of the exact sum */
+    KERRSPIN_EXACT_SUM, /* since the fast one might not be */
+    KERRSPIN_ROUGH_SUM, /* the fast one, beyond where it holds, at a point that is hopeless anyway
+                         */
+    KERRSPIN_NO_SOURCE  /* the point is no orbit, or is outside the table, and has minus infinity */
+} kerrspin_sum_kind;
+
+/* ln L less the reference's, at `count` points, one after the other in `points`. `kinds` may be
+ * NULL, and 0 threads means every core. It fails only without memory, or if it is interrupted. */
+KERRSPIN_API kerrspin_status kerrspin_likelihood_evaluate(const kerrspin_likelihood *likelihood,
+                                                          size_t count, const double *points,
+                                                          int threads, double *values,
+                                                          kerrspin_sum_kind *kinds,
+                                                          kerrspin_error *error);
+
+/* The same at one point, by sampled channels and Fourier transforms. */
+KERRSPIN_API kerrspin_status kerrspin_likelihood_exact(const kerrspin_likelihood *likelihood,
+                                                       const double *point, int threads,
+                                                       double *value, kerrspin_error *error);
+KERRSPIN_API void kerrspin_likelihood_free(kerrspin_likelihood *likelihood);
 
 #endif

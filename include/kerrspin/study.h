@@ -116,6 +116,13 @@ KERRSPIN_API kerrspin_status kerrspin_source_measure(const kerrspin_source *sour
                                                      kerrspin_measurement **measurement,
                                                      kerrspin_error *error);
 
+/* With the source as its reference. It may outlive the source. `options` may be NULL. */
+KERRSPIN_API kerrspin_status kerrspin_source_likelihood(const kerrspin_source *source,
+                                                        const kerrspin_likelihood_options *options,
+                                                        const kerrspin_observer *observer,
+                                                        kerrspin_likelihood **likelihood,
+                                                        kerrspin_error *error);
+
 /* A frozen view of a source, which it owns. */
 typedef struct {
     kerrspin_inspiral inspiral;

@@ -8,6 +8,7 @@ from ._library import BadInput, Error, Gauge, OutsideTable, Singular, version
 from .fluxes import Flux, Modes, ResonantFlux, flux, modes, resonant_flux
 from .generator import GenerateEMRIWaveform
 from .inspirals import Inspiral, Resonance, Track, inspiral, run
+from .likelihood import Likelihood
 from .measurements import Fisher, fisher
 from .noise import noise_density, tdi_density
 from .orbits import (
@@ -38,6 +39,7 @@ __all__ = [
     "Gauge",
     "GenerateEMRIWaveform",
     "Inspiral",
+    "Likelihood",
     "Modes",
     "ObservedSource",
     "Observer",

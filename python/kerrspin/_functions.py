@@ -60,6 +60,9 @@ CHECKED = {
     "source_solve": "handle *source_options *observer *handle",
     "source_write": "handle text *observer",
     "source_waveform": "handle handle *observer *handle *view",
+    "source_likelihood": "handle *likelihood_options *observer *handle",
+    "likelihood_evaluate": "handle size array int array array",
+    "likelihood_exact": "handle array int *double",
     "source_measure": "handle *observer *handle",
 }
 
@@ -87,6 +90,8 @@ PLAIN = {
     "measurement_describe": "*measurement_info handle",
     "measurement_parameter": "*estimate handle size",
     "measurement_free": "void handle",
+    "likelihood_describe": "*likelihood_info handle",
+    "likelihood_free": "void handle",
     "config_has_spin_grid": "bool handle",
     "config_free": "void handle",
     "source_describe": "*source_info handle",

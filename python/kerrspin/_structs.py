@@ -211,6 +211,26 @@ Estimate = struct(
     ("jump_bias", c_double),
 )
 
+LikelihoodOptions = struct(
+    "LikelihoodOptions",
+    ("size", c_size_t),
+    ("file", c_char_p),
+    ("samples", c_size_t),
+    ("A E t_seconds", c_void_p),
+    ("never_rough", c_bool),
+)
+LikelihoodInfo = struct(
+    "LikelihoodInfo",
+    ("measurement", c_void_p),
+    ("parameters", c_size_t),
+    ("names", POINTER(c_char_p)),
+    ("reference factor covariance", POINTER(c_double)),
+    ("snr without_signal", c_double),
+    ("t_seconds", Pair),
+    ("ramp_seconds years", c_double),
+    ("voices nodes", c_size_t),
+)
+
 SourceOptions = struct(
     "SourceOptions",
     ("size", c_size_t),

@@ -16,7 +16,7 @@ from .inspirals import inspiral_of
 from .sources import ObservedSource
 from .waveforms import SUM_KEYS, as_signal
 
-_KEYS = {**KEYS, **SUM_KEYS, "fixed": "fisher.fixed"}
+FISHER_KEYS = {**KEYS, **SUM_KEYS, "fixed": "fisher.fixed"}
 _MEASURED, _UNCONSTRAINED, _LEFT_OUT, _FIXED = range(4)
 _REASONS = {
     _LEFT_OUT: "it was left out, since this signal says next to nothing of it (see left_out)",
@@ -83,7 +83,7 @@ class Fisher:
     """Whether those two are small enough for their linear estimates to hold."""
 
 
-def _fisher(measurement: Handle) -> Fisher:
+def fisher_of(measurement: Handle | int) -> Fisher:
     info = library.kerrspin_measurement_describe(measurement).contents
     count = info.parameters
     rows = [library.kerrspin_measurement_parameter(measurement, i).contents for i in range(count)]
@@ -153,8 +153,8 @@ def fisher(
                     'warning: %s has no effect without response="tdi"', name
                 )
     measurement = Handle("measurement")
-    with in_keywords(_KEYS):
-        solved = solve(given, _KEYS, heard=True)
+    with in_keywords(FISHER_KEYS):
+        solved = solve(given, FISHER_KEYS, heard=True)
         inspiral_of(solved, None)  # for its warning of an early stop
         call_long("source_measure", solved.handle, OBSERVER, byref(measurement))
-    return _fisher(measurement)
+    return fisher_of(measurement)

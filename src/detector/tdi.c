@@ -9,9 +9,6 @@
 /* The rms spread of the delays in a channel, in seconds. */
 static const double memory = 2 * KS_ARM_SECONDS;
 
-/* The voices that matter have labels up to about this. */
-static const double usual_label = 4;
-
 static kerrspin_status check_options(const kerrspin_tdi_options *options, ks_channel_set *channels,
                                      kerrspin_error *error)
 {
@@ -93,7 +90,7 @@ static void find_ends(const kerrspin_tdi *tdi, const ks_window *window, ks_windo
             ends->frequency[end][i] = at.frequency[i];
     }
     for (int i = 0; i < 3; i++)
-        sweep = fmax(sweep, usual_label * fabs(ends->frequency[1][i] - ends->frequency[0][i]));
+        sweep = fmax(sweep, KS_USUAL_LABEL * fabs(ends->frequency[1][i] - ends->frequency[0][i]));
     /* At low frequency the response goes as omega^3. Under a plan nothing may switch on as the
      * parameters vary. */
     const double length = seconds[1] - seconds[0], omega = 2 * ends->frequency[0][1];

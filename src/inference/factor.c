@@ -85,6 +85,29 @@ static double natural_error(const kerrspin_measurement *fisher, int parameter)
            fisher->info.snr;
 }
 
+static void add_column(const double (*factor)[N], int parameter, double prior, arrangement *made)
+{
+    const int column = made->count++;
+    made->order[column] = parameter;
+    for (int i = 0; i < N; i++)
+        made->r[i][column] = factor[i][parameter];
+    made->r[N + column][column] = 1 / prior;
+    made->inverse[column][column] = 1;
+}
+
+static void invert(bool failed, arrangement *made)
+{
+    if (made->count == 0)
+        return;
+    const size_t size = (size_t)made->count;
+    gsl_matrix_view r = gsl_matrix_view_array_with_tda(made->r[0], size, size, N);
+    gsl_matrix_view inverse = gsl_matrix_view_array_with_tda(made->inverse[0], size, size, N);
+    if (failed || !triangulate(made->r, made->count) ||
+        gsl_blas_dtrsm(CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, 1, &r.matrix,
+                       &inverse.matrix) != GSL_SUCCESS)
+        gsl_matrix_set_all(&inverse.matrix, NAN);
+}
+
 /* The first set's parameters come first. Of the second set's, chi and the jumps come last. */
 static void arrange(const ks_factor *factor, const kerrspin_measurement *fisher, unsigned first,
                     unsigned second, unsigned with_priors, arrangement *made)
@@ -93,26 +116,33 @@ static void arrange(const ks_factor *factor, const kerrspin_measurement *fisher,
     const unsigned last = KS_BIT(CHI) | 1U << KS_JUMP_COLUMN;
     const unsigned sets[3] = {first, second & ~last, second & last};
     for (int set = 0; set < 3; set++)
-        for (int parameter = 0; parameter < N; parameter++) {
-            if (!(sets[set] >> parameter & 1))
-                continue;
-            const int column = made->count++;
-            made->order[column] = parameter;
-            for (int i = 0; i < N; i++)
-                made->r[i][column] = factor->at[i][parameter];
-            if (with_priors >> parameter & 1)
-                made->r[N + column][column] = 1 / (prior_width * natural_error(fisher, parameter));
-            made->inverse[column][column] = 1;
+        for (int parameter = 0; parameter < N; parameter++)
+            if (sets[set] >> parameter & 1)
+                add_column(factor->at, parameter,
+                           with_priors >> parameter & 1
+                               ? prior_width * natural_error(fisher, parameter)
+                               : INFINITY,
+                           made);
+    invert(factor->failed, made);
+}
+
+bool ks_factor_of_free(const kerrspin_measurement *fisher, bool priors, double *r, double *inverse)
+{
+    ks_parameter order[KS_PARAMETERS];
+    arrangement made = {0};
+    const size_t count = ks_parameters_list(fisher->free, order);
+    for (size_t i = 0; i < count; i++)
+        add_column(fisher->factor, order[i],
+                   priors ? ks_parameter_range(order[i], fisher->value[order[i]]) : INFINITY,
+                   &made);
+    invert(false, &made);
+    double check = 0;
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < count; j++) {
+            r[i * count + j] = made.r[i][j];
+            check += inverse[i * count + j] = made.inverse[i][j];
         }
-    if (made->count == 0)
-        return;
-    const size_t size = (size_t)made->count;
-    gsl_matrix_view r = gsl_matrix_view_array_with_tda(made->r[0], size, size, N);
-    gsl_matrix_view inverse = gsl_matrix_view_array_with_tda(made->inverse[0], size, size, N);
-    if (factor->failed || !triangulate(made->r, made->count) ||
-        gsl_blas_dtrsm(CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, 1, &r.matrix,
-                       &inverse.matrix) != GSL_SUCCESS)
-        gsl_matrix_set_all(&inverse.matrix, NAN);
+    return isfinite(check);
 }
 
 static double covariance_of(const arrangement *made, int i, int j)

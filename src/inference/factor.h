@@ -26,6 +26,11 @@ void ks_factor_solve_jump_bias(const ks_factor *factor, unsigned hidden,
 double ks_factor_sigma_chi(const ks_factor *factor, const kerrspin_measurement *fisher,
                            unsigned hidden);
 
+/* The R of the free parameters alone, in the order that users see, and its inverse, row by row.
+ * With `priors`, each parameter also has a normal prior as wide as its range. False after a
+ * failure. */
+bool ks_factor_of_free(const kerrspin_measurement *fisher, bool priors, double *r, double *inverse);
+
 /* The norm of a parameter's derivative. */
 double ks_factor_norm(const ks_factor *factor, ks_parameter parameter);
 

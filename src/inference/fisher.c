@@ -5,6 +5,7 @@
 #include "inspiral/inspiral.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The share of <h|h> that is left out is this times the tolerance, up to a limit. At the default it
  * moves sigma_chi by about 0.1%. */
@@ -173,6 +174,7 @@ static kerrspin_status factorise(measurement *run, bool fine, ks_integrals *sums
             for (int j = 0; j < KS_COLUMNS; j++)
                 sums->factors[variant].at[i][j] /= made->info.distance_gpc;
     KS_TRY(ks_factor_solve(&sums->factors[KS_BEST], made, hidden, error));
+    memcpy(made->factor, sums->factors[KS_BEST].at, sizeof made->factor);
     made->info.sky_area_deg2 = sky_area(made, at_one_gpc.listener.angles[KS_QS]);
     return KERRSPIN_OK;
 }

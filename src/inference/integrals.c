@@ -3,17 +3,6 @@
 #include "core/parallel.h"
 #include "inference/caveats.h"
 
-/* Voices that part by less than this many radians of nodal precession are added up as amplitudes.
- * Beyond it, their cross terms are below 1% of the smaller one's power. */
-static const double coherent_angle = 200;
-
-/* The voices that matter have labels up to about this, and chords differ in m by as much. */
-static const double usual_label = 4;
-
-/* The square of LISA's antenna pattern has up to eight cycles in a year, but few of them above this
- * many. */
-static const double yearly_harmonic = 5;
-
 typedef struct {
     const ks_integrand *integrand;
     ks_gauss_rule rule;
@@ -22,23 +11,6 @@ typedef struct {
     double seconds;             /* in a unit of slow time */
     double power, common, loss; /* <h|h>; that while the reference lasts; <h|h - reference> */
 } integrator;
-
-static double antenna_angle(const kerrspin_waveform *waveform, const ks_track_point *at)
-{
-    return yearly_harmonic * KS_ORBIT_RATE * fabs(at->point.state[KS_TIME]) *
-           kerrspin_slow_time_seconds(waveform->problem.M, waveform->problem.mu);
-}
-
-/* What turns within a chord. */
-static double slow_angle(const void *context, double progress)
-{
-    const integrator *run = context;
-    const kerrspin_waveform *waveform = run->integrand->waveform;
-    ks_track_point at;
-    ks_track_point_at(&waveform->history, progress, &at);
-    return run->chords.coherent * usual_label * fabs(ks_nodal_angle(waveform, &at)) +
-           run->integrand->listener.tdi * antenna_angle(waveform, &at);
-}
 
 /* The body's phases less another's. Returns false, with the last lag, once that has ended. */
 static bool find_lag(const integrator *run, const ks_history *reference, const ks_track_point *at,
@@ -61,14 +33,21 @@ static bool find_lag(const integrator *run, const ks_history *reference, const k
     return lasts;
 }
 
-static double lag_angle(const void *context, double progress)
+static double lag_angle(const void *context, const ks_track_point *at)
 {
     const integrator *run = context;
-    ks_track_point at;
     double lag[3];
-    ks_track_point_at(&run->integrand->waveform->history, progress, &at);
-    find_lag(run, run->integrand->reference, &at, lag);
-    return usual_label * (fabs(lag[0]) + fabs(lag[1])) + slow_angle(context, progress);
+    find_lag(run, run->integrand->reference, at, lag);
+    return KS_USUAL_LABEL * (fabs(lag[0]) + fabs(lag[1]));
+}
+
+static double piece_end(const integrator *run, int span, double from, bool with_lag)
+{
+    const kerrspin_waveform *waveform = run->integrand->waveform;
+    const ks_resolution needs = {
+        waveform, run->chords.coherent,        run->integrand->listener.tdi,
+        true,     with_lag ? lag_angle : NULL, run};
+    return ks_piece_end(&needs, span, from, waveform->amplitudes.spans[span].progress[1]);
 }
 
 static void locate(const integrator *run, double from, double to,
@@ -162,27 +141,17 @@ static kerrspin_status add_span(integrator *run, int span, ks_integrals *sums,
     while (to != ends[1]) { /* the last piece ends there exactly */
         const double from = to;
         KS_TRY(ks_check_interrupt(error));
-        to = ks_piece_end(waveform, span, from, slow_angle, run);
+        to = piece_end(run, span, from, false);
         KS_TRY(add_derivatives(run, from, to, sums, error));
     }
     to = ends[0];
     while (to != ends[1] && waveform->problem.chi != 0) {
         const double from = to;
         KS_TRY(ks_check_interrupt(error));
-        to = ks_piece_end(waveform, span, from, lag_angle, run);
+        to = piece_end(run, span, from, true);
         add_overlap(run, from, to);
     }
     return KERRSPIN_OK;
-}
-
-bool ks_is_coherent(const kerrspin_waveform *waveform, bool tdi)
-{
-    const ks_history *history = &waveform->history;
-    ks_track_point end;
-    ks_track_point_at(history, history->steps[history->count - 1].progress, &end);
-    return fabs(history->steps->state[2]) < 1 &&
-           fabs(ks_nodal_angle(waveform, &end)) <
-               coherent_angle + tdi * antenna_angle(waveform, &end);
 }
 
 static kerrspin_status begin(const ks_integrand *integrand, integrator *run, kerrspin_error *error)
@@ -203,7 +172,7 @@ static kerrspin_status add_power(integrator *run, int span, ks_overlap *sums, ke
         ks_track_point points[KS_GAUSS_POINTS];
         double durations[KS_GAUSS_POINTS];
         KS_TRY(ks_check_interrupt(error));
-        to = ks_piece_end(waveform, span, from, slow_angle, run);
+        to = piece_end(run, span, from, false);
         locate(run, from, to, points, durations);
         for (int g = 0; g < KS_GAUSS_POINTS; g++) {
             const ks_overlap at = ks_overlap_at(&run->chords, &points[g], NULL);

@@ -34,9 +34,6 @@ typedef struct {
 kerrspin_status ks_integrals_solve(const ks_integrand *integrand, ks_integrals *integrals,
                                    kerrspin_error *error);
 
-/* Whether the orbit's plane precesses so little that voices of different m interfere. */
-bool ks_is_coherent(const kerrspin_waveform *waveform, bool tdi);
-
 /* The signal-to-noise ratio of a waveform as it is, which needs no derivatives. */
 kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, const ks_listener *listener,
                              const kerrspin_observer *observer, double *snr, kerrspin_error *error);

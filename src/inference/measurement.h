@@ -12,6 +12,7 @@ struct kerrspin_measurement {
     double value[KS_PARAMETERS], sigma[KS_PARAMETERS], bias[KS_PARAMETERS],
         jump_bias[KS_PARAMETERS];
     double fisher[KS_PARAMETERS][KS_PARAMETERS], covariance[KS_PARAMETERS][KS_PARAMETERS];
+    double factor[KS_COLUMNS][KS_COLUMNS];      /* a ks_factor's, of every parameter */
     kerrspin_estimate estimates[KS_PARAMETERS]; /* the same, as callers read it */
     double rows[KS_PARAMETERS][2][KS_PARAMETERS];
 };

@@ -34,11 +34,13 @@ static void list_tones(ks_chords *chords)
     const int sense = (int)ks_labelling_sense(&chords->waveform->history);
     for (size_t i = 0; i < 2 * voices->count; i++) {
         const int sign = i % 2 ? -1 : 1;
-        const int n = sign * voices->voices[i / 2].n, k = sign * voices->voices[i / 2].k,
-                  m = sign * voices->voices[i / 2].m;
-        const tone next = {{n, k, m}, {n, k + sense * m, chords->coherent ? 0 : m}, i / 2, i % 2};
-        const int side = ks_labels_compare(next.chord, (const int[3]){0});
-        if (!chords->listener->tdi || (side ? side : sign) > 0)
+        const ks_voice voice = voices->voices[i / 2];
+        tone next = {
+            {sign * voice.n, sign * voice.k, sign * voice.m}, .voice = i / 2, .mirrored = i % 2};
+        const bool reversed = ks_chord_of(voice, sense, chords->coherent, next.chord);
+        for (int j = 0; j < 3; j++)
+            next.chord[j] *= sign;
+        if (!chords->listener->tdi || next.mirrored == reversed)
             chords->tones[chords->count++] = next;
     }
     qsort(chords->tones, chords->count, sizeof *chords->tones, by_chord);
@@ -72,12 +74,6 @@ void ks_chords_free(ks_chords *chords)
     free(chords->tones);
     free(chords->values);
     free(chords->answers);
-}
-
-double ks_nodal_angle(const kerrspin_waveform *waveform, const ks_track_point *at)
-{
-    return (at->phase[2] - ks_labelling_sense(&waveform->history) * at->phase[1]) *
-           waveform->problem.M / waveform->problem.mu;
 }
 
 typedef struct {
@@ -143,13 +139,6 @@ static void prepare(const ks_chords *chords, const ks_track_point *at, bool deri
         answer_tones(at, derivatives ? SKIES : 1, now);
 }
 
-/* C's own product tests for infinities, which costs more than the product. */
-static double complex times(double complex one, double complex other)
-{
-    return (creal(one) * creal(other) - cimag(one) * cimag(other)) +
-           I * (creal(one) * cimag(other) + cimag(one) * creal(other));
-}
-
 static double real_product(double complex one, double complex other)
 {
     return creal(one) * creal(other) + cimag(one) * cimag(other);
@@ -166,11 +155,11 @@ static inline void wave_of(const moment *now, const tone *voice, int channel,
                  *other = parts + (voice->mirrored ? 0 : 2 * stride);
     const double complex turn = now->turn[KERRSPIN_MAX_L + voice->labels[2]];
     if (now->outputs == 1) {
-        wave[0] = wave[1] = times(turn, own[0] + I * own[stride]);
+        wave[0] = wave[1] = ks_times(turn, own[0] + I * own[stride]);
         return;
     }
-    wave[0] = times(turn, (own[0] + other[0]) + I * (own[stride] - other[stride]));
-    wave[1] = times(turn, -(own[stride] + other[stride]) + I * (own[0] - other[0]));
+    wave[0] = ks_times(turn, (own[0] + other[0]) + I * (own[stride] - other[stride]));
+    wave[1] = ks_times(turn, -(own[stride] + other[stride]) + I * (own[0] - other[0]));
 }
 
 static inline double complex heard(const moment *now, const tone *voice, int sky, int output,
@@ -182,8 +171,8 @@ static inline double complex heard(const moment *now, const tone *voice, int sky
     const double *answer = now->chords->answers +
                            (size_t)(sky * ANSWER_ROWS + 4 * output) * stride +
                            (voice - now->chords->tones);
-    return times(answer[0] + I * answer[stride], wave[0]) +
-           times(answer[2 * stride] + I * answer[3 * stride], wave[1]);
+    return ks_times(answer[0] + I * answer[stride], wave[0]) +
+           ks_times(answer[2 * stride] + I * answer[3 * stride], wave[1]);
 }
 
 /* What each output's squared size counts per second. */
@@ -219,7 +208,7 @@ static ks_overlap measure_lag(const moment *now, const double *lag)
             for (int output = 0; output < now->outputs; output++) {
                 const double complex value = heard(now, voice, 0, output, wave);
                 whole[output] += value;
-                lost[output] += times(value, loss);
+                lost[output] += ks_times(value, loss);
             }
         }
         double weights[3];

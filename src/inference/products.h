@@ -41,7 +41,4 @@ typedef struct {
 
 ks_overlap ks_overlap_at(const ks_chords *chords, const ks_track_point *at, const double lag[3]);
 
-/* Phi_phi - sgn(x) Phi_z, less its initial value: the turn of the line of nodes. */
-double ks_nodal_angle(const kerrspin_waveform *waveform, const ks_track_point *at);
-
 #endif

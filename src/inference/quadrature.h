@@ -25,13 +25,22 @@ typedef struct {
 
 void ks_track_point_at(const ks_history *history, double progress, ks_track_point *at);
 
-/* The first place after `from`, up to `end`, that lies on a jump or so many widths from one. */
-double ks_next_landmark(const ks_history *history, const double *widths, int count, double from,
-                        double end);
+/* Whether the orbit's plane precesses so little that voices of different m interfere. */
+bool ks_is_coherent(const kerrspin_waveform *waveform, bool tdi);
 
-/* The end of the next piece of a span. `angle` is the fastest phase in the integrand, in radians.
- */
-double ks_piece_end(const kerrspin_waveform *waveform, int span, double from,
-                    double (*angle)(const void *context, double progress), const void *context);
+/* Phi_phi - sgn(x) Phi_z, less its initial value: the turn of the line of nodes. */
+double ks_nodal_angle(const kerrspin_waveform *waveform, const ks_track_point *at);
+
+/* What a piece has to resolve, besides the orbit's own change. It also ends at every jump. */
+typedef struct {
+    const kerrspin_waveform *waveform;
+    bool coherent, tdi, ripples;
+    /* NULL, or a further phase in the integrand, in radians. */
+    double (*angle)(const void *context, const ks_track_point *at);
+    const void *context;
+} ks_resolution;
+
+/* The end of the next piece of a span, which goes no further than `last`. */
+double ks_piece_end(const ks_resolution *needs, int span, double from, double last);
 
 #endif

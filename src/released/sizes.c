@@ -54,7 +54,9 @@ size_t kerrspin_struct_size(const char *name)
                  SIZE(source_info),
                  SIZE(tdi_options),
                  SIZE(tdi_info),
-                 SIZE(resonant_flux)};
+                 SIZE(resonant_flux),
+                 SIZE(likelihood_options),
+                 SIZE(likelihood_info)};
     for (size_t i = 0; i < KS_COUNT(sizes); i++)
         if (strcmp(name, sizes[i].name) == 0)
             return sizes[i].size;

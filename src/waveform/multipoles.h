@@ -20,6 +20,13 @@ typedef struct {
     int16_t m, k, n, sides;
 } ks_voice;
 
+/* C's own product tests for infinities, which costs more than the product. */
+static inline double complex ks_times(double complex one, double complex other)
+{
+    return (creal(one) * creal(other) - cimag(one) * cimag(other)) +
+           I * (creal(one) * cimag(other) + cimag(one) * creal(other));
+}
+
 /* Orders voices. */
 static inline int64_t ks_voice_rank(ks_voice voice)
 {
@@ -46,6 +53,16 @@ static inline int ks_labels_compare(const int one[3], const int other[3])
     return one[0] != other[0]   ? one[0] - other[0]
            : one[1] != other[1] ? one[1] - other[1]
                                 : one[2] - other[2];
+}
+
+/* Voices of one "chord" share a frequency, and interfere. Unless the orbit is coherent, each is a
+ * chord of its own. Returns whether the mirror image is the one with the positive labels. */
+static inline bool ks_chord_of(ks_voice voice, int sense, bool coherent, int chord[3])
+{
+    chord[0] = voice.n;
+    chord[1] = voice.k + sense * voice.m;
+    chord[2] = coherent ? 0 : voice.m;
+    return ks_labels_compare(chord, (const int[3]){0}) < 0;
 }
 
 /* A waveform has the first channel alone. A Fisher matrix has its derivatives too. */

@@ -12,6 +12,10 @@ enum {
     KS_WIDEST_VECTOR = 8
 };
 
+/* The voices that matter have labels up to about this, and those of a chord differ in m by as much.
+ */
+#define KS_USUAL_LABEL 4.0
+
 /* The share of a span by which its series may be continued, for a plan's windows. */
 #define KS_SPAN_OVERLAP 0.005
 

@@ -1,0 +1,89 @@
+/* The fast likelihood's inner loop, with a section's voices in the lanes. */
+#include "detector/kernel/transfer.h"
+#include "likelihood/score.h"
+
+INLINE cvec load_complex(const ks_lanes *rows, int lane)
+{
+    return (cvec){load(rows[0] + lane), load(rows[1] + lane)};
+}
+
+/* h+ and hx at each of the span's nodes: eqs. (34) and (35), without the factors that the arms and
+ * the lags hold. */
+INLINE void project(const ks_section *section, int terms, const double *const harmonics[2],
+                    int lane, cvec waves[KS_SPAN_NODES][2])
+{
+    vec parity;
+    for (int i = 0; i < KERNEL_LANES; i++)
+        parity[i] = (section->voices[lane + i].k + section->first) % 2 ? -1 : 1;
+    for (int term = 0; term < terms; term++) {
+        cvec own = {0}, mirrored = {0};
+        for (int j = 0; j < section->count; j++) {
+            const cvec value = load_complex(section->multipoles[term * section->count + j], lane);
+            own = c_fma_real(own, value, splat(harmonics[0][section->first + j]));
+            mirrored = c_fma_real(mirrored, value,
+                                  splat((j % 2 ? -1 : 1) * harmonics[1][section->first + j]));
+        }
+        polarise(own, c_scale(mirrored, parity), waves[term]);
+    }
+}
+
+INLINE void interpolate(const ks_section *section, int terms, cvec waves[KS_SPAN_NODES][2],
+                        size_t index, const ks_node *node, const ks_pitch *pitch, int lane,
+                        cvec wave[2])
+{
+    wave[0] = wave[1] = (cvec){0};
+    for (int term = 0; term < terms; term++) {
+        wave[0] = c_fma_real(wave[0], waves[term][0], splat(node->basis[term]));
+        wave[1] = c_fma_real(wave[1], waves[term][1], splat(node->basis[term]));
+    }
+    for (int move = 0; move < KS_MOVES && section->slopes; move++) {
+        const ks_lanes *slope = (const ks_lanes *)section->slopes[index][move];
+        wave[0] = c_fma_real(wave[0], load_complex(slope, lane), splat(pitch->moves[move]));
+        wave[1] = c_fma_real(wave[1], load_complex(slope + 2, lane), splat(pitch->moves[move]));
+    }
+}
+
+void KERNEL_NAME(ks_sum_section)(const ks_score *score, const ks_staff *staff,
+                                 const ks_section *section, const ks_pitch *pitches,
+                                 const double *const harmonics[2], double sums[3],
+                                 ks_lanes (*changes)[4])
+{
+    vec overlap = {0}, power = {0}, unresolved = {0};
+    for (int lane = 0; lane < KS_SECTION; lane += KERNEL_LANES) {
+        vec labels[3];
+        cvec waves[KS_SPAN_NODES][2];
+        load_labels(section->voices + lane, labels);
+        project(section, staff->terms, harmonics, lane, waves);
+        for (size_t index = 0; index < staff->piece_count * KS_GAUSS_POINTS;) {
+            cvec top[2] = {0};
+            vec weight = {0};
+            for (int g = 0; g < KS_GAUSS_POINTS; g++, index++) {
+                const ks_node *node = &staff->nodes[index];
+                const ks_pitch *pitch = &pitches[index];
+                const ks_lanes *cell = (const ks_lanes *)section->cells[index];
+                const delays at = delays_at(&pitch->arms, labels_dot(labels, node->frequency));
+                const cvec turn = unit_phase(-labels_dot(labels, pitch->lag));
+                const vec size = load(cell[KS_CELL_POWER] + lane);
+                cvec wave[2];
+                interpolate(section, staff->terms, waves, index, node, pitch, lane, wave);
+#pragma GCC unroll 2
+                for (ptrdiff_t c = 0; c < 2; c++) {
+                    const cvec change = c_sub(c_mul(turn, hear(&pitch->arms, (int)c, &at, wave)),
+                                              load_complex(cell + KS_CELL_REFERENCE + 2 * c, lane));
+                    overlap += c_mul(load_complex(cell + KS_CELL_WEIGHT + 2 * c, lane), change).re;
+                    power += size * c_norm(change);
+                    top[c] = c_fma_real(top[c], change, splat(score->top[g]));
+                    if (changes) {
+                        store(changes[index][2 * c] + lane, change.re);
+                        store(changes[index][2 * c + 1] + lane, change.im);
+                    }
+                }
+                weight += size;
+            }
+            unresolved += weight * (c_norm(top[0]) + c_norm(top[1]));
+        }
+    }
+    sums[0] += total(overlap);
+    sums[1] += total(power);
+    sums[2] += total(unresolved);
+}

@@ -1,0 +1,44 @@
+/* What a likelihood keeps, and how one is made. */
+#ifndef KS_LIKELIHOOD_H
+#define KS_LIKELIHOOD_H
+
+#include "inference/measurement.h"
+#include "likelihood/score.h"
+
+struct kerrspin_likelihood {
+    kerrspin_likelihood_info info;
+    bool never_rough;
+    ks_model model;
+    ks_template plan;
+    ks_data data;
+    double residual_power; /* <r|r> of the reference */
+    ks_score score;
+    kerrspin_measurement *measurement;
+    const char *names[KS_PARAMETERS];
+    double reference[KS_PARAMETERS], factor[KS_PARAMETERS * KS_PARAMETERS],
+        covariance[KS_PARAMETERS * KS_PARAMETERS];
+};
+
+/* A user's A and E, whose first sample is at first_step times the step. */
+typedef struct {
+    size_t count;
+    double first_step;
+    const double *rows[2];
+} ks_recording;
+
+typedef struct {
+    const kerrspin_table *table; /* at the problem's a */
+    const ks_problem *problem;
+    const ks_listener *listener;
+    kerrspin_fisher_options fisher;
+    double step_seconds;
+    const ks_recording *recording; /* NULL for the reference itself */
+    bool noisy, never_rough;
+    uint64_t noise_seed;
+} ks_likelihood_request;
+
+kerrspin_status ks_likelihood_make(const ks_likelihood_request *request,
+                                   const kerrspin_observer *observer,
+                                   kerrspin_likelihood **likelihood, kerrspin_error *error);
+
+#endif

@@ -1,0 +1,108 @@
+#include "likelihood/model.h"
+
+#include "inspiral/inspiral.h"
+
+#include <string.h>
+
+/* A colatitude that has passed a pole, as the same direction. */
+static void fold(double *colatitude, double *longitude)
+{
+    *colatitude = remainder(*colatitude, 2 * M_PI);
+    *longitude += *colatitude < 0 ? M_PI : 0;
+    *colatitude = fabs(*colatitude);
+}
+
+kerrspin_status ks_model_pose(const ks_model *model, const double *point, ks_point_source *source,
+                              kerrspin_error *error)
+{
+    double of[KS_PARAMETERS];
+    memcpy(of, model->values, sizeof of);
+    for (size_t i = 0; point && i < model->free_count; i++)
+        of[model->free[i]] = point[i];
+    *source = (ks_point_source){model->problem, model->listener};
+    ks_problem *problem = &source->problem;
+    ks_listener *listener = &source->listener;
+    /* As factors, so that the reference's own values give it back exactly. */
+    problem->M *= exp(of[KERRSPIN_PARAMETER_LN_M] - model->values[KERRSPIN_PARAMETER_LN_M]);
+    problem->mu *= exp(of[KERRSPIN_PARAMETER_LN_MU] - model->values[KERRSPIN_PARAMETER_LN_MU]);
+    problem->a = of[KERRSPIN_PARAMETER_A];
+    problem->p = of[KERRSPIN_PARAMETER_P];
+    problem->e = of[KERRSPIN_PARAMETER_E];
+    problem->x = of[KERRSPIN_PARAMETER_X];
+    problem->chi = of[KERRSPIN_PARAMETER_CHI];
+    memcpy(problem->phase, of + KERRSPIN_PARAMETER_PHASE_R, sizeof problem->phase);
+    problem->stop.slow_time =
+        model->stop_seconds / kerrspin_slow_time_seconds(problem->M, problem->mu);
+    memcpy(listener->angles, of + KS_FIRST_ANGLE, sizeof listener->angles);
+    fold(&listener->angles[KS_QS], &listener->angles[KS_PHIS]);
+    fold(&listener->angles[KS_QK], &listener->angles[KS_PHIK]);
+    listener->view.distance_gpc = exp(of[KERRSPIN_PARAMETER_LN_DISTANCE]);
+    ks_listener_aim(listener);
+    KS_TRY(ks_view_check(listener->view, error));
+    return ks_problem_check(problem, error);
+}
+
+kerrspin_status ks_model_follow(const ks_model *model, ks_problem *problem, double seconds,
+                                double rtol, ks_history *history, kerrspin_error *error)
+{
+    *history = (ks_history){0};
+    problem->stop.slow_time = seconds / kerrspin_slow_time_seconds(problem->M, problem->mu);
+    problem->rtol = rtol;
+    ks_start start;
+    kerrspin_table *table;
+    KS_TRY(ks_problem_start(problem, &start, error));
+    KS_TRY(kerrspin_table_at_spin(model->table, problem->a, &table, error));
+    kerrspin_status status = ks_spinning_integrate(table, problem, start.spinning, history, error);
+    kerrspin_table_free(table);
+    history->equations.table = NULL;
+    if (status == KERRSPIN_OK && history->count < 2)
+        status = KS_REFUSE(error, "the spinning body starts beyond its stop");
+    return status;
+}
+
+kerrspin_status ks_template_solve(const ks_model *model, const ks_point_source *source, int threads,
+                                  const kerrspin_observer *observer, ks_template *made,
+                                  kerrspin_error *error)
+{
+    *made = (ks_template){0};
+    kerrspin_waveform_options options = model->options;
+    options.threads = threads;
+    kerrspin_status status = ks_waveform_solve(model->table, &source->problem, &options, observer,
+                                               &made->waveform, error);
+    if (status == KERRSPIN_BAD_INPUT && options.plan) {
+        options.plan = NULL;
+        status = ks_waveform_solve(model->table, &source->problem, &options, observer,
+                                   &made->waveform, error);
+    }
+    KS_TRY(status);
+    const ks_listener *listener = &source->listener;
+    KS_TRY(kerrspin_strain_plan(made->waveform, listener->view, model->step_seconds, NULL,
+                                &made->strain, error));
+    kerrspin_tdi_options channels = KERRSPIN_TDI_OPTIONS_INIT;
+    channels.qS = listener->angles[KS_QS];
+    channels.phiS = listener->angles[KS_PHIS];
+    channels.start_seconds = listener->start_seconds;
+    return kerrspin_tdi_plan(made->strain, &channels, &made->tdi, error);
+}
+
+void ks_template_free(ks_template *made)
+{
+    kerrspin_tdi_free(made->tdi);
+    kerrspin_strain_free(made->strain);
+    kerrspin_waveform_free(made->waveform);
+    *made = (ks_template){0};
+}
+
+kerrspin_status ks_template_sample(const ks_template *made, const ks_data *data,
+                                   double *const rows[2], kerrspin_error *error)
+{
+    const kerrspin_strain_info *own = &made->strain->info;
+    const double first =
+        (double)data->first + data->first_step - own->first_step; /* among its own */
+    const double from = fmax(first, 0),
+                 to = fmin(first + (double)data->count, (double)own->samples);
+    if (!(to > from))
+        return KERRSPIN_OK;
+    double *const parts[2] = {rows[0] + (size_t)(from - first), rows[1] + (size_t)(from - first)};
+    return ks_tdi_sample_signal(made->tdi, (size_t)from, (size_t)(to - from), parts, error);
+}

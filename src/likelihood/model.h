@@ -1,0 +1,49 @@
+/* From a point in the parameters to its source, its track and its channels. */
+#ifndef KS_MODEL_H
+#define KS_MODEL_H
+
+#include "detector/tdi.h"
+#include "inference/parameters.h"
+#include "likelihood/data.h"
+
+typedef struct {
+    kerrspin_table *table;             /* over spins, if a is free */
+    ks_problem problem;                /* the reference's, with the slopes of its jumps */
+    ks_listener listener;              /* without its noise */
+    kerrspin_waveform_options options; /* their plan is the reference's strain, once that is made */
+    double step_seconds, stop_seconds; /* the latter is 0 if runs do not stop by time */
+    size_t free_count;
+    ks_parameter free[KS_PARAMETERS];
+    double values[KS_PARAMETERS]; /* the reference's */
+} ks_model;
+
+typedef struct {
+    ks_problem problem;
+    ks_listener listener;
+} ks_point_source;
+
+/* A NULL point is the reference. */
+kerrspin_status ks_model_pose(const ks_model *model, const double *point, ks_point_source *source,
+                              kerrspin_error *error);
+
+/* The spinning body, for up to so many seconds. It has no table. Free it whatever the status. */
+kerrspin_status ks_model_follow(const ks_model *model, ks_problem *problem, double seconds,
+                                double rtol, ks_history *history, kerrspin_error *error);
+
+typedef struct {
+    kerrspin_waveform *waveform;
+    kerrspin_strain *strain;
+    kerrspin_tdi *tdi;
+} ks_template;
+
+/* With the reference's choices, where they serve. Free the template whatever the status. */
+kerrspin_status ks_template_solve(const ks_model *model, const ks_point_source *source, int threads,
+                                  const kerrspin_observer *observer, ks_template *made,
+                                  kerrspin_error *error);
+void ks_template_free(ks_template *made);
+
+/* Fills rows that are as the data's, and start as zeros. */
+kerrspin_status ks_template_sample(const ks_template *made, const ks_data *data,
+                                   double *const rows[2], kerrspin_error *error);
+
+#endif
