@@ -64,12 +64,11 @@ typedef struct {
     size_t samples;   /* from t = 0, or up to it for a backward run */
     const double *A, *E;
     const double *t_seconds; /* may be NULL; they are only checked */
-    bool never_rough;        /* take the exact sum even where a point is hopeless */
 } kerrspin_likelihood_options;
 
 #define KERRSPIN_LIKELIHOOD_OPTIONS_INIT                                                           \
     {                                                                                              \
-        sizeof(kerrspin_likelihood_options), NULL, 0, NULL, NULL, NULL, false                      \
+        sizeof(kerrspin_likelihood_options), NULL, 0, NULL, NULL, NULL                             \
     }
 
 typedef struct {
@@ -80,7 +79,8 @@ typedef struct {
     const double *factor,
         *covariance; /* row by row: the triangular R of the Fisher matrix R^T R, and its inverse */
     double snr;      /* of the reference, in the data that are used */
-    double without_signal;             /* ln L of noise alone, less the reference's */
+    double without_signal; /* ln L of noise alone, less the reference's */
+    double lost; /* ln L of a template of that size that has lost half its overlap; at most -40 */
     double t_seconds[2], ramp_seconds; /* the data that are used, and how they fade in and out */
     double years;         /* at which every run stops, or 0 if it goes on to its other stops */
     size_t voices, nodes; /* of the fast sum: the most at one time, and the times */
@@ -93,17 +93,19 @@ kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood);
 typedef enum {
     KERRSPIN_FAST_SUM,  /* it is within 0.1 plus 2% of the exact sum */
     KERRSPIN_EXACT_SUM, /* since the fast one might not be */
-    KERRSPIN_ROUGH_SUM, /* the fast one, beyond where it holds, at a point that is hopeless anyway
+    KERRSPIN_ROUGH_SUM, /* the fast one, beyond where it holds, at a point that is below
+                         * `rough_below` anyway
                          */
     KERRSPIN_NO_SOURCE  /* the point is no orbit, or is outside the table, and has minus infinity */
 } kerrspin_sum_kind;
 
-/* ln L less the reference's, at `count` points, one after the other in `points`. `kinds` may be
- * NULL, and 0 threads means every core. It fails only without memory, or if it is interrupted. */
+/* ln L less the reference's, at `count` points, one after the other in `points`. Values that are
+ * surely below `rough_below` may be rough; the info's `lost` is a good choice. `kinds` may be NULL,
+ * and 0 threads means every core. No point makes it fail. */
 KERRSPIN_API kerrspin_status kerrspin_likelihood_evaluate(const kerrspin_likelihood *likelihood,
                                                           size_t count, const double *points,
-                                                          int threads, double *values,
-                                                          kerrspin_sum_kind *kinds,
+                                                          double rough_below, int threads,
+                                                          double *values, kerrspin_sum_kind *kinds,
                                                           kerrspin_error *error);
 
 /* The same at one point, by sampled channels and Fourier transforms. */

@@ -24,6 +24,7 @@ from .orbits import (
     separatrix,
     worldline,
 )
+from .posteriors import Posterior, posterior
 from .sources import ObservedSource, Observer, Source
 from .tables import Forcing, Table, build_table, import_table
 from .waveforms import Voices, Waveform, waveform
@@ -45,6 +46,7 @@ __all__ = [
     "Observer",
     "Orbit",
     "OutsideTable",
+    "Posterior",
     "Resonance",
     "ResonantFlux",
     "Singular",
@@ -67,6 +69,7 @@ __all__ = [
     "modes",
     "noise_density",
     "orbit",
+    "posterior",
     "resonant_flux",
     "run",
     "separatrix",

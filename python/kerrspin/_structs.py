@@ -217,7 +217,6 @@ LikelihoodOptions = struct(
     ("file", c_char_p),
     ("samples", c_size_t),
     ("A E t_seconds", c_void_p),
-    ("never_rough", c_bool),
 )
 LikelihoodInfo = struct(
     "LikelihoodInfo",
@@ -225,7 +224,7 @@ LikelihoodInfo = struct(
     ("parameters", c_size_t),
     ("names", POINTER(c_char_p)),
     ("reference factor covariance", POINTER(c_double)),
-    ("snr without_signal", c_double),
+    ("snr without_signal lost", c_double),
     ("t_seconds", Pair),
     ("ramp_seconds years", c_double),
     ("voices nodes", c_size_t),

@@ -97,7 +97,7 @@ class Likelihood:
         *,
         data: Data | None = None,
         fixed: Sequence[str] = (),
-        far: Literal["rough", "exact"] = "rough",
+        rough_below: float | None = None,
         step_seconds: float | None = None,
         tolerance: float | None = None,
         max_l: int | None = None,
@@ -110,22 +110,19 @@ class Likelihood:
                 file of `kerrspin waveform`. By default they are the reference itself. `noise_seed`
                 adds noise to either.
             fixed: The names of the parameters that are taken as known.
-            far: What to give where the fast sum does not hold and the point is hopeless anyway:
-                its "rough" value, or the "exact" one, which is slow.
+            rough_below: Where the fast sum does not hold, the slow exact one takes its place,
+                unless ln L is surely below this. By default it is -snr**2 / 2, and at most -40.
             step_seconds: The time between samples; 10 by default.
             tolerance: As for `waveform`.
             max_l: As for `waveform`.
         """
         given = check("Likelihood", ObservedSource, source)
-        if far not in ("rough", "exact"):
-            raise BadInput(f'far = {far!r} must be "rough" or "exact"')
         if given.setdefault("response", "tdi") != "tdi":
             raise BadInput('a likelihood is of TDI channels, so response must be "tdi"')
         sums = {"step_seconds": step_seconds, "tolerance": tolerance, "max_l": max_l or None}
         self._source = given | {name: value for name, value in sums.items() if value is not None}
         self._threads = given.get("threads", 0)
         options = _structs.LikelihoodOptions(sizeof(_structs.LikelihoodOptions))
-        options.never_rough = far == "exact"
         if isinstance(data, str | os.PathLike):
             options.file, data = text(data), os.path.abspath(data)
         elif data is not None:
@@ -135,7 +132,7 @@ class Likelihood:
             for name, column in data.items():
                 setattr(options, name, address(np.asarray(column)))
         names = fixed if isinstance(fixed, str) else ",".join(fixed)
-        self._arguments = {**self._source, "data": data, "fixed": names, "far": far}
+        self._arguments = {**self._source, "data": data, "fixed": names}
         self._handle, self._token = Handle("likelihood"), uuid.uuid4().hex
         with in_keywords(_KEYS):
             solved = solve(as_signal({**self._source, "fixed": names}), _KEYS, heard=True)
@@ -162,11 +159,13 @@ class Likelihood:
         """The times of the first and the last sample that are used."""
         self.ramp_seconds: float = info.ramp_seconds
         """Within that span the data fade in and out over this long, as a squared sine."""
+        self.rough_below: float = info.lost if rough_below is None else float(rough_below)
+        """As given, or its default."""
         self.meta_data = {"voices": info.voices, "nodes": info.nodes}
         """The size of the fast sum."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._token, self._arguments)
+        return _restore, (self._token, {**self._arguments, "rough_below": self.rough_below})
 
     def _points(self, values: Point) -> Array:
         if isinstance(values, Mapping):
@@ -182,15 +181,17 @@ class Likelihood:
             )
         return points
 
-    def evaluate(self, values: Point) -> tuple[Any, Any]:
+    def evaluate(self, values: Point, rough_below: float | None = None) -> tuple[Any, Any]:
         """ln L as a call gives it, and how each value was found.
 
         That is "fast" where the fast sum holds, "exact" where the exact one took its place,
-        "rough" for a hopeless point beyond where the fast sum holds, or "none" for minus infinity.
+        "rough" for a point below `rough_below` where it does not hold, or "none" for minus
+        infinity.
         """
         points = self._points(values)
         found, kinds = np.empty(points.shape[:-1]), np.empty(points.shape[:-1], np.intc)
-        arguments = found.size, address(points), self._threads, address(found), address(kinds)
+        floor = self.rough_below if rough_below is None else rough_below
+        arguments = found.size, address(points), floor, self._threads, address(found), address(kinds)
         (call_long if found.size > 1 else call)("likelihood_evaluate", self._handle, *arguments)
         if found.ndim == 0:
             return float(found), str(_METHODS[kinds])

@@ -73,10 +73,8 @@ unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, bool tdi, unsi
     } cases[] = {
         {problem->e == 0 ? KS_BIT(E) | KS_BIT(PHASE_R) : 0, "an orbit with e = 0 has no periapsis"},
         {equatorial ? KS_BIT(X) | KS_BIT(PHASE_Z) : 0, "an equatorial orbit has no line of nodes"},
-        {still && !equatorial && !tdi ? KS_BIT(X) : 0,
-         "a plane that does not precess, as at a = 0, tilts just as the observer turns"},
-        {still && !equatorial && tdi ? KS_ANGLE_BIT(QK) | KS_ANGLE_BIT(PHIK) : 0,
-         "a plane that does not precess, as at a = 0, shows no axis of the hole"}};
+        {still && !equatorial ? KS_BIT(X) | (tdi ? KS_BIT(PHASE_PHI) : 0) : 0,
+         "a plane that does not precess, as at a = 0, tilts just as the observer turns"}};
     unsigned degenerate = 0;
     for (size_t i = 0; i < KS_COUNT(cases); i++) {
         char names[KS_PARAMETER_LIST_CHARS];

@@ -9,9 +9,9 @@
 /* What interpolation misses, over the last term that it keeps. */
 static const double next_term = 0.4;
 
-/* The amplitudes' linear change is off by the first share, and by the second times the observer's
- * turn. */
-static const double slope_error = 0.03, error_per_turn = 2;
+/* The amplitudes' linear change is off by the first share, which the weak voices lack, and by the
+ * second times the observer's turn. */
+static const double slope_error = 0.08, error_per_turn = 2;
 
 /* A missed part of norm 1 moves ln L by up to the first through the noise, and by the second times
  * the norm of the rest of dh, with which it has little in common. */

@@ -7,7 +7,7 @@
 
 /* Of a span's power: a section with less keeps the amplitudes of the reference's orbit, and a
  * degree with less is dropped. */
-static const double weak_section = 1e-4, faint_degree = 1e-13;
+static const double weak_section = 3e-4, faint_degree = 1e-13;
 
 typedef struct {
     ks_score *score;
@@ -202,7 +202,7 @@ static void take_slopes(const ks_voices *slopes, const ks_staff *staff, size_t l
         for (int part = 0; part < KS_VOICE_PARTS; part++) {
             node->power += waves[KS_AMPLITUDE][part] * waves[KS_AMPLITUDE][part];
             for (int move = 0; move < KS_MOVES; move++) {
-                section->slopes[i][move][part][lane] = waves[KS_PER_SPIN + move][part];
+                section->slopes[i][move][part][lane] = (float)waves[KS_PER_SPIN + move][part];
                 for (int other = 0; other < KS_MOVES; other++)
                     node->gram[move][other] +=
                         waves[KS_PER_SPIN + move][part] * waves[KS_PER_SPIN + other][part];

@@ -8,9 +8,6 @@
 /* The fast sum holds while its error is below the first, plus the second times its size. */
 static const double allowed_error = 0.1, allowed_share = 0.02;
 
-/* A point that is surely this far below the reference has no weight in any posterior. */
-static const double hopeless = -40;
-
 const kerrspin_likelihood_info *kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood)
 {
     return &likelihood->info;
@@ -89,18 +86,17 @@ kerrspin_status kerrspin_likelihood_exact(const kerrspin_likelihood *likelihood,
 typedef struct {
     const kerrspin_likelihood *likelihood;
     const double *points;
-    double *values;
+    double rough_below, *values;
     kerrspin_sum_kind *kinds;
 } batch;
 
-static kerrspin_sum_kind judge(const kerrspin_likelihood *likelihood, ks_fast_sum sum)
+static kerrspin_sum_kind judge(ks_fast_sum sum, double rough_below)
 {
     if (!isfinite(sum.value + sum.error))
         return KERRSPIN_NO_SOURCE;
     if (sum.error <= allowed_error + allowed_share * fabs(sum.value))
         return KERRSPIN_FAST_SUM;
-    return !likelihood->never_rough && sum.value + sum.error < hopeless ? KERRSPIN_ROUGH_SUM
-                                                                        : KERRSPIN_EXACT_SUM;
+    return sum.value + sum.error < rough_below ? KERRSPIN_ROUGH_SUM : KERRSPIN_EXACT_SUM;
 }
 
 static kerrspin_status evaluate_point(void *context, size_t index, int thread,
@@ -116,7 +112,7 @@ static kerrspin_status evaluate_point(void *context, size_t index, int thread,
     const kerrspin_status status =
         ks_score_sum(&likelihood->score, &likelihood->model, point, &sum, &cause);
     const kerrspin_sum_kind kind =
-        status == KERRSPIN_OK ? judge(likelihood, sum) : KERRSPIN_NO_SOURCE;
+        status == KERRSPIN_OK ? judge(sum, run->rough_below) : KERRSPIN_NO_SOURCE;
     *value = kind == KERRSPIN_NO_SOURCE ? -INFINITY : sum.value;
     KS_TRY(kind == KERRSPIN_EXACT_SUM
                ? kerrspin_likelihood_exact(likelihood, point, 1, value, error)
@@ -127,10 +123,11 @@ static kerrspin_status evaluate_point(void *context, size_t index, int thread,
 }
 
 kerrspin_status kerrspin_likelihood_evaluate(const kerrspin_likelihood *likelihood, size_t count,
-                                             const double *points, int threads, double *values,
-                                             kerrspin_sum_kind *kinds, kerrspin_error *error)
+                                             const double *points, double rough_below, int threads,
+                                             double *values, kerrspin_sum_kind *kinds,
+                                             kerrspin_error *error)
 {
     KS_TRY(check_threads(threads, error));
     return ks_parallel_for(count, threads, evaluate_point,
-                           &(batch){likelihood, points, values, kinds}, error);
+                           &(batch){likelihood, points, rough_below, values, kinds}, error);
 }

@@ -7,7 +7,6 @@
 
 struct kerrspin_likelihood {
     kerrspin_likelihood_info info;
-    bool never_rough;
     ks_model model;
     ks_template plan;
     ks_data data;
@@ -33,7 +32,7 @@ typedef struct {
     kerrspin_fisher_options fisher;
     double step_seconds;
     const ks_recording *recording; /* NULL for the reference itself */
-    bool noisy, never_rough;
+    bool noisy;
     uint64_t noise_seed;
 } ks_likelihood_request;
 

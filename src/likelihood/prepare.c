@@ -27,6 +27,9 @@ static const double slight_ripple = 0.03;
  * share of the reference. */
 static const double noticeable_alias = 1e-3, least_match = 0.5;
 
+/* A point this far below the reference has no weight in any posterior. */
+static const double hopeless = -40;
+
 typedef struct {
     const ks_likelihood_request *request;
     const kerrspin_observer *observer;
@@ -280,6 +283,7 @@ static void review(const builder *run, ks_fast_sum silence)
     info->covariance = made->covariance;
     info->snr = snr;
     info->without_signal = silence.value;
+    info->lost = fmin(-0.5 * silence.power, hopeless);
     info->years = made->model.stop_seconds / KERRSPIN_YEAR_SECONDS;
     for (const ks_staff *staff = score->staves; staff < score->staves + score->staff_count;
          staff++) {
@@ -323,7 +327,6 @@ kerrspin_status ks_likelihood_make(const ks_likelihood_request *request,
     builder run = {request, observer, .made = calloc(1, sizeof *run.made)};
     if (!run.made)
         return KS_NO_MEMORY(error);
-    run.made->never_rough = request->never_rough;
     const kerrspin_status status = build(&run, error);
     ks_template_free(&run.reference);
     kerrspin_waveform_free(run.slopes);

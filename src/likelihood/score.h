@@ -29,8 +29,8 @@ typedef struct {
     int first, count;                /* of the spherical harmonics' degrees */
     ks_lanes (*multipoles)[2];       /* [the span's node][degree] */
     ks_lanes (*cells)[KS_CELL_ROWS]; /* [node] */
-    ks_lanes (
-        *slopes)[KS_MOVES][KS_VOICE_PARTS]; /* [node], of h+ and hx; NULL if its voices are weak */
+    /* [node], of h+ and hx; NULL if its voices are weak. The sum waits on memory, hence floats. */
+    float (*slopes)[KS_MOVES][KS_VOICE_PARTS][KS_SECTION];
     int chords[KS_SECTION]; /* in a coherent score: each one's number plus 1, negative if reversed
                              */
 } ks_section;

@@ -30,8 +30,7 @@ kerrspin_status kerrspin_source_likelihood(const kerrspin_source *source,
         KS_TRY(ks_struct_copy(&chosen, options, sizeof chosen, "KERRSPIN_LIKELIHOOD_OPTIONS_INIT",
                               error));
     ks_listener listener;
-    ks_likelihood_request request = {source->table, &source->problem, &listener,
-                                     .never_rough = chosen.never_rough};
+    ks_likelihood_request request = {source->table, &source->problem, &listener, .recording = NULL};
     KS_TRY(pose(source, &request, error));
     ks_recording_store store = {0};
     kerrspin_noise *opened;

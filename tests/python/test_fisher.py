@@ -93,7 +93,7 @@ def test_it_agrees_with_sampled_channels(name):
     changes, left_out = SPECIAL[name]
     source = {**SOURCE, **TDI, **changes, "start_seconds": 1e7}
     found = kerrspin.fisher(**source)
-    assert found.left_out == (["qK", "phiK"] if name == "a = 0" else left_out)
+    assert found.left_out == (["x", "phase_phi"] if name == "a = 0" else left_out)
     assert len(found.parameters) + len(found.left_out) == 15
     check_against_samples(source, found, share=0.01)
 

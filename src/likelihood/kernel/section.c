@@ -7,6 +7,13 @@ INLINE cvec load_complex(const ks_lanes *rows, int lane)
     return (cvec){load(rows[0] + lane), load(rows[1] + lane)};
 }
 
+INLINE vec widen(const float *values)
+{
+    float __attribute__((vector_size(KERNEL_LANES * sizeof(float)))) narrow;
+    memcpy(&narrow, values, sizeof narrow);
+    return __builtin_convertvector(narrow, vec);
+}
+
 /* h+ and hx at each of the span's nodes: eqs. (34) and (35), without the factors that the arms and
  * the lags hold. */
 INLINE void project(const ks_section *section, int terms, const double *const harmonics[2],
@@ -36,10 +43,16 @@ INLINE void interpolate(const ks_section *section, int terms, cvec waves[KS_SPAN
         wave[0] = c_fma_real(wave[0], waves[term][0], splat(node->basis[term]));
         wave[1] = c_fma_real(wave[1], waves[term][1], splat(node->basis[term]));
     }
-    for (int move = 0; move < KS_MOVES && section->slopes; move++) {
-        const ks_lanes *slope = (const ks_lanes *)section->slopes[index][move];
-        wave[0] = c_fma_real(wave[0], load_complex(slope, lane), splat(pitch->moves[move]));
-        wave[1] = c_fma_real(wave[1], load_complex(slope + 2, lane), splat(pitch->moves[move]));
+    if (!section->slopes)
+        return;
+#pragma GCC unroll 5
+    for (int move = 0; move < KS_MOVES; move++) {
+#pragma GCC unroll 2
+        for (ptrdiff_t i = 0; i < 2; i++) {
+            const cvec slope = {widen(section->slopes[index][move][2 * i] + lane),
+                                widen(section->slopes[index][move][2 * i + 1] + lane)};
+            wave[i] = c_fma_real(wave[i], slope, splat(pitch->moves[move]));
+        }
     }
 }
 
