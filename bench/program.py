@@ -82,6 +82,24 @@ def scans(folder: Path) -> None:
     )
 
 
+def jumps(folder: Path) -> None:
+    words = ["run", GENERIC, "-o", str(folder / "run.h5"), "--set", "resonances.jumps=apply"]
+    (seconds,) = race([functools.partial(run_program, *words)], 9)
+    rows = np.loadtxt(ROOT / "tests" / "data" / "catalogue.csv", delimiter=",", skiprows=1)
+    keys = ["m1", "m2", "a", "e0", "x0", "orbit.years_to_plunge"]
+    words += ["--set", "forcing.build=false"]
+    timings = []
+    for row in rows[::4]:
+        try:
+            timings.append(run_program(*words, *settings(dict(zip(keys, row, strict=True))))[0])
+        except RuntimeError:  # it lies outside the table
+            timings.append(np.inf)
+    print(
+        f"with jumps applied: {seconds:.2f} s; of {len(timings)} catalogue sources, the median "
+        f"takes {np.median(timings):.2f} s and nine in ten under {np.quantile(timings, 0.9):.1f} s"
+    )
+
+
 def interrupts(_: Path) -> None:
     source = "M=1e6, mu=10, a=0.9, p=10, x=0.5"
     for call in [
@@ -101,5 +119,5 @@ def interrupts(_: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (whole_run, waveform_memory, scans, along_paths, threads, interrupts):
+        for part in (whole_run, waveform_memory, scans, jumps, along_paths, threads, interrupts):
             part(Path(scratch))

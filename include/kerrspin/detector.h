@@ -63,8 +63,7 @@ typedef struct {
     const char *channels; /* "AE", "AET" or "XYZ" */
     double qS, phiS;      /* required: those that gave the strain its view */
     double start_seconds; /* LISA's time at the source's t = 0 */
-    /* NULL, or LISA's own noise, of which the seed's draw is added. It is needed only in the call.
-     */
+    /* NULL, or LISA's own noise, to add the seed's draw of. It is needed only in the call. */
     const kerrspin_noise *noise;
     uint64_t noise_seed;
 } kerrspin_tdi_options;

@@ -76,9 +76,9 @@ typedef struct {
     size_t parameters;                       /* the free ones, which a point lists in this order */
     const char *const *names;
     const double *reference;
-    const double *factor,
-        *covariance; /* row by row: the triangular R of the Fisher matrix R^T R, and its inverse */
-    double snr;      /* of the reference, in the data that are used */
+    /* Row by row: the triangular R of the Fisher matrix R^T R, and that matrix's inverse. */
+    const double *factor, *covariance;
+    double snr;            /* of the reference, in the data that are used */
     double without_signal; /* ln L of noise alone, less the reference's */
     double lost; /* ln L of a template of that size that has lost half its overlap; at most -40 */
     double t_seconds[2], ramp_seconds; /* the data that are used, and how they fade in and out */
@@ -93,9 +93,7 @@ kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood);
 typedef enum {
     KERRSPIN_FAST_SUM,  /* it is within 0.1 plus 2% of the exact sum */
     KERRSPIN_EXACT_SUM, /* since the fast one might not be */
-    KERRSPIN_ROUGH_SUM, /* the fast one, beyond where it holds, at a point that is below
-                         * `rough_below` anyway
-                         */
+    KERRSPIN_ROUGH_SUM, /* the fast one beyond where it holds, but surely below `rough_below` */
     KERRSPIN_NO_SOURCE  /* the point is no orbit, or is outside the table, and has minus infinity */
 } kerrspin_sum_kind;
 

@@ -191,7 +191,14 @@ class Likelihood:
         points = self._points(values)
         found, kinds = np.empty(points.shape[:-1]), np.empty(points.shape[:-1], np.intc)
         floor = self.rough_below if rough_below is None else rough_below
-        arguments = found.size, address(points), floor, self._threads, address(found), address(kinds)
+        arguments = (
+            found.size,
+            address(points),
+            floor,
+            self._threads,
+            address(found),
+            address(kinds),
+        )
         (call_long if found.size > 1 else call)("likelihood_evaluate", self._handle, *arguments)
         if found.ndim == 0:
             return float(found), str(_METHODS[kinds])
@@ -221,7 +228,9 @@ class Likelihood:
             folded = math.remainder(at[q], 2 * math.pi)
             at[q], at[phi] = abs(folded), at[phi] + math.pi * (folded < 0)
         sign = -1 if self._source["a"] < 0 else 1
-        kept = {name: value for name, value in self._source.items() if name not in _REPLACED.split()}
+        kept = {
+            name: value for name, value in self._source.items() if name not in _REPLACED.split()
+        }
         return {
             **kept,
             **{name: at[name] for name in ("chi", "p", "e", "qS", "phiS", "qK", "phiK")},

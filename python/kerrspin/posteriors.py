@@ -10,17 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from ._chart import Chart
 from ._library import Array, BadInput, Error
 from .likelihood import Likelihood
 from .priors import Prior, Priors
 
 _WALKERS_PER_PARAMETER = 3
 _ROUND = 50  # steps between two looks at the chain
-_TUNING_ROUNDS = 3
+_BURN_IN = (25, 25, 50)  # steps, after each of which the chart and the proposal are fitted anew
+_FEWEST_STEPS = 4  # that can be fitted or judged at all
 _LENGTH_IN_TIMES = 30  # of autocorrelation, below which those are not to be trusted
 _MOST_DRIFT = 1.1  # of the split chain's variance over its halves', as Gelman and Rubin measure it
 _HOPELESS = 40.0  # below the peak, where a rough ln L rejects a step just as well
-_TAIL = 12  # the degrees of freedom of the proposal's Student distribution
+_TAILS = 2.5, 30.0  # the proposal's degrees of freedom along the two axes that curve, and the rest
 
 
 @dataclass(frozen=True)
@@ -41,50 +43,25 @@ class Posterior:
     def __getitem__(self, name: str) -> Array:
         """One parameter's samples."""
         if name not in self.parameters:
-            raise KeyError(f"{name} was not sampled; the parameters are {', '.join(self.parameters)}")
+            raise KeyError(
+                f"{name} was not sampled; the parameters are {', '.join(self.parameters)}"
+            )
         return self.samples[:, self.parameters.index(name)]
 
 
 class _Target:
-    """The posterior in coordinates in which the Fisher matrix, with the priors, is the identity."""
+    """The posterior in the coordinates of a chart."""
 
-    def __init__(self, like: Likelihood, priors: Priors) -> None:
-        self.like, self.priors, self.centre = like, priors, like.reference.copy()
-        self.root = np.linalg.inv(np.linalg.qr(np.vstack([like.factor, np.diag(1 / priors.widths)]), "r"))
-        self.floor = -_HOPELESS
-
-    def log_likelihood(self, points: Array) -> Any:
-        return self.like.evaluate(points, self.floor)[0]
-
-    def points(self, places: Array) -> Array:
-        found: Array = self.centre + places @ self.root.T
-        return found
+    def __init__(self, like: Likelihood, priors: Priors, chart: Chart) -> None:
+        self.like, self.priors, self.points, self.centre = like, priors, chart.points, chart.centre
+        self.floor = like.evaluate(chart.centre, math.inf)[0] - _HOPELESS
 
     def __call__(self, places: Array) -> Array:
-        """The logarithms of the posterior and of the likelihood, as emcee takes a value and a blob."""
+        """The logarithms of the posterior and the likelihood, as emcee takes a value and a blob."""
         points = self.points(places)
         prior, like = self.priors(points), np.full(len(points), -math.inf)
-        like[prior > -math.inf] = self.log_likelihood(points[prior > -math.inf])
+        like[prior > -math.inf] = self.like.evaluate(points[prior > -math.inf], self.floor)[0]
         return np.column_stack([prior + like, like])
-
-    def find_peak(self) -> None:
-        """Noise moves the peak, and Newton's method with the Fisher matrix follows it."""
-
-        def height(points: Array) -> Any:
-            offsets = (points - self.priors.centres) / self.priors.widths
-            return self.log_likelihood(points) - 0.5 * (offsets**2).sum(axis=-1)
-
-        step = 0.1
-        for _ in range(8):
-            sides = [height(self.points(sign * step * np.eye(self.centre.size))) for sign in (1, -1)]
-            finite = np.isfinite(sides).all(axis=0)
-            slope = np.subtract(*sides, out=np.zeros(finite.size), where=finite) / (2 * step)
-            trials = self.points(np.outer([0, 0.1, 0.3, 1], slope))
-            best = np.argmax(height(trials))
-            self.centre = trials[best]
-            if best == 0 or np.linalg.norm(slope) < 0.3:
-                break
-        self.floor = self.log_likelihood(self.centre) - _HOPELESS
 
     def start(self, walkers: int, rng: np.random.Generator) -> Array:
         """The likeliest of many draws, since a curved posterior misses most of a normal one."""
@@ -98,10 +75,11 @@ class _Target:
 
 
 class _Proposal:
-    """Independent draws from a Student distribution, which is fitted to the chain as it burns in."""
+    """Independent draws from Student distributions, which are fitted to the chain as it burns in."""
 
     def __init__(self, count: int) -> None:
         self.mean, self.root = np.zeros(count), np.eye(count)
+        self.tails = np.where(np.arange(count) < 2, *_TAILS)
 
     def fit(self, places: Array) -> None:
         self.mean = places.mean(axis=0)
@@ -109,20 +87,69 @@ class _Proposal:
         self.root = np.linalg.cholesky(0.9 * covariance + 0.03 * np.eye(self.mean.size))
 
     def _log_density(self, places: Array) -> Any:
-        squares = (np.linalg.solve(self.root, (places - self.mean).T) ** 2).sum(axis=0)
-        return -0.5 * (_TAIL + self.mean.size) * np.log1p(squares / _TAIL)
+        squares = np.linalg.solve(self.root, (places - self.mean).T).T ** 2
+        return -0.5 * ((self.tails + 1) * np.log1p(squares / self.tails)).sum(axis=1)
 
     def __call__(self, places: Array, random: np.random.RandomState) -> tuple[Array, Array]:
-        scales = np.sqrt(_TAIL / random.chisquare(_TAIL, (len(places), 1)))
-        drawn = self.mean + scales * random.normal(size=places.shape) @ self.root.T
+        drawn = self.mean + random.standard_t(self.tails, places.shape) @ self.root.T
         return drawn, self._log_density(places) - self._log_density(drawn)
 
 
-def _drift(chain: Array) -> float:
-    """How far the two halves of each walker's chain disagree with each other and with the rest."""
-    half = len(chain) // 2
-    parts = np.concatenate([chain[:half], chain[-half:]], axis=1)
-    return float(np.sqrt(1 + parts.mean(axis=0).var(axis=0) / parts.var(axis=0).mean(axis=0)).max())
+@dataclass(frozen=True)
+class _Mixing:
+    """How well a chain has mixed, for its worst parameter."""
+
+    times: float  # its length, in autocorrelation times
+    worth: float  # in independent samples
+    converged: bool
+
+
+class _Chain:
+    """emcee's sampler, with a chart and a proposal that can be fitted to what it has found."""
+
+    def __init__(self, like: Likelihood, priors: Priors, rng: np.random.Generator) -> None:
+        try:
+            import emcee
+        except ImportError:
+            raise Error("posterior() needs emcee: pip install 'kerrspin[posterior]'") from None
+        count = len(like.parameters)
+        self._walkers = 2 * math.ceil(_WALKERS_PER_PARAMETER * max(count, 4) / 2)
+        self._emcee, self._chart, self._proposal = emcee, Chart(like, priors, rng), _Proposal(count)
+        target = _Target(like, priors, self._chart)
+        moves = [(emcee.moves.MHMove(self._proposal), 0.7), (emcee.moves.DEMove(), 0.3)]
+        self.sampler = emcee.EnsembleSampler(
+            self._walkers, count, target, moves=moves, vectorize=True
+        )
+        random = np.random.RandomState(rng.integers(2**32)).get_state()
+        self._state = emcee.State(target.start(self._walkers, rng), random_state=random)
+
+    def advance(self, steps: int, deadline: float) -> None:
+        for _ in range(steps):
+            self._state = self.sampler.run_mcmc(self._state, 1, skip_initial_state_check=True)
+            if time.monotonic() > deadline and self.sampler.iteration >= _FEWEST_STEPS:
+                break
+
+    def tune(self) -> None:
+        """What went before is dropped, so the samples come from moves that do not change."""
+        found = self.sampler.get_chain(flat=True, discard=self.sampler.iteration // 4)
+        places = self._chart.straighten(found)
+        self._proposal.fit(places)
+        self._state.coords = places[-self._walkers :]
+        self.sampler.reset()
+
+    def points(self) -> Array:
+        """As [step, walker, parameter]."""
+        return self._chart.points(self.sampler.get_chain())
+
+    def mixing(self) -> _Mixing:
+        chain = self.points()
+        halves = np.concatenate([chain[: len(chain) // 2], chain[-(len(chain) // 2) :]], axis=1)
+        with np.errstate(invalid="ignore", divide="ignore"):  # a walker that has not moved yet
+            lags = self._emcee.autocorr.integrated_time(chain, tol=0)
+            drift = np.sqrt(1 + halves.mean(axis=0).var(axis=0) / halves.var(axis=0).mean(axis=0))
+        times = len(chain) / max(np.nan_to_num(lags, nan=len(chain)).max(), 1)
+        converged = times >= _LENGTH_IN_TIMES and drift.max() < _MOST_DRIFT
+        return _Mixing(times, float(self._walkers * times), bool(converged))
 
 
 def posterior(
@@ -148,54 +175,47 @@ def posterior(
         seed: For a chain that can be repeated.
         progress: Whether to tell of it on standard error.
     """
-    try:
-        import emcee
-    except ImportError:
-        raise Error("posterior() needs emcee: pip install 'kerrspin[posterior]'") from None
     if not (effective_samples > 0 and max_seconds > 0):
         raise BadInput("effective_samples and max_seconds must be positive")
-    began, rng = time.monotonic(), np.random.default_rng(seed)
-    target = _Target(like, Priors(like, priors or {}))
-    target.find_peak()
-    count = len(like.parameters)
-    walkers, proposal = 2 * math.ceil(_WALKERS_PER_PARAMETER * max(count, 4) / 2), _Proposal(count)
-    moves = [(emcee.moves.MHMove(proposal), 0.7), (emcee.moves.DEMove(), 0.3)]
-    sampler = emcee.EnsembleSampler(walkers, count, target, moves=moves, vectorize=True)
-    random = np.random.RandomState(rng.integers(2**32))
-    state = emcee.State(target.start(walkers, rng), random_state=random.get_state())
+    began, stated = time.monotonic(), Priors(like, priors or {})
 
     def tell(text: str) -> None:
         if progress:
-            print(f"\rposterior: {text}, {time.monotonic() - began:.0f} s  ", end="", file=sys.stderr, flush=True)
+            line = f"\rposterior: {text}, {time.monotonic() - began:.0f} s  "
+            print(line, end="", file=sys.stderr, flush=True)
 
-    for tuning in range(_TUNING_ROUNDS):
-        tell("burning in")
-        state = sampler.run_mcmc(state, _ROUND // 2, skip_initial_state_check=True)
-        proposal.fit(sampler.get_chain(flat=True, discard=tuning * _ROUND // 4))
-    sampler.reset()
+    tell("burning in")
+    chain = _Chain(like, stated, np.random.default_rng(seed))
+    for steps in _BURN_IN:
+        chain.advance(steps, began + max_seconds)
+        chain.tune()
+    patience = 4 * _ROUND
     while True:
-        state = sampler.run_mcmc(state, _ROUND, skip_initial_state_check=True)
-        early = sampler.iteration // 10
-        chain = target.points(sampler.get_chain(discard=early))
-        with np.errstate(invalid="ignore", divide="ignore"):  # a walker that has not moved yet
-            lag = np.nan_to_num(emcee.autocorr.integrated_time(chain, tol=0), nan=len(chain)).max()
-            steady = _drift(chain) < _MOST_DRIFT
-        worth = walkers * len(chain) / max(lag, 1)
-        converged = steady and len(chain) >= _LENGTH_IN_TIMES * lag
-        tell(f"{worth:.0f} effective samples")
-        if (converged and worth >= effective_samples) or time.monotonic() - began > max_seconds:
+        chain.advance(_ROUND, began + max_seconds)
+        found, spent = chain.mixing(), (time.monotonic() - began) / max_seconds
+        tell(f"{found.worth:.0f} effective samples")
+        done = found.converged and found.worth >= effective_samples
+        if done or spent > 1:
             break
+        if (
+            chain.sampler.iteration >= patience
+            and 2 * found.times < _LENGTH_IN_TIMES
+            and spent < 0.3
+        ):
+            chain.tune()
+            patience *= 2
     if progress:
         print(file=sys.stderr)
-    if not (converged and worth >= effective_samples):
+    if not done:
         logging.getLogger("kerrspin").warning(
             "warning: after max_seconds = %g the chain %s: it is worth about %.0f samples, and is "
             "%.0f autocorrelation times long where %d are needed",
             max_seconds,
-            "is shorter than asked for" if converged else "has not converged",
-            worth,
-            len(chain) / lag,
+            "is shorter than asked for" if found.converged else "has not converged",
+            found.worth,
+            found.times,
             _LENGTH_IN_TIMES,
         )
-    log_likelihood = sampler.get_blobs(discard=early, flat=True)
-    return Posterior(like.parameters, chain.reshape(-1, count), float(worth), log_likelihood, bool(converged))
+    samples = chain.points().reshape(-1, len(like.parameters))
+    values = chain.sampler.get_blobs(flat=True)
+    return Posterior(like.parameters, samples, found.worth, values, found.converged)

@@ -52,7 +52,7 @@ def _empty(rows: int, count: int, advice: str) -> Array:
 
 
 def _sky(observer: Mapping[str, Any]) -> tuple[float, float] | None:
-    return (observer["qS"], observer["phiS"]) if "qS" in observer else None
+    return (observer["qS"], observer["phiS"]) if {"qS", "phiS"} <= observer.keys() else None
 
 
 @dataclass(frozen=True)

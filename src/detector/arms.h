@@ -42,8 +42,7 @@ ks_transfer ks_transfer_portable, ks_transfer_avx2, ks_transfer_avx512;
 typedef struct {
     ks_arms arms[2];
     double basis[2][KS_SPAN_NODES], frequency[2][3];
-    double
-        sweep_rate; /* one over the window's length in the source's time, or 0 for steady tones */
+    double sweep_rate; /* one over its length in the source's time, or 0 for steady tones */
 } ks_window_ends;
 
 /* Gives the channels' tones as series of two terms, each pair of channels in the place of h+ and

@@ -15,8 +15,7 @@ enum {
 typedef struct {
     kerrspin_view view;
     const kerrspin_noise *noise;
-    bool tdi; /* LISA's channels, as the rest describes; or else the response averaged over the sky
-               */
+    bool tdi; /* LISA's channels, as the rest describes; or else the averaged response */
     ks_channel_set channels;
     double start_seconds, angles[KS_ANGLES];
     bool turned; /* the spin's angles are those of a source with a < 0, which is upside down */

@@ -10,8 +10,7 @@ enum {
     KS_BEST,
     KS_WITH_RIVAL,    /* from the table's rival fit */
     KS_STRONG_ALONE,  /* without the weakest voices */
-    KS_WITHOUT_JUMPS, /* of a fit that leaves them out, with their own column; only if there are any
-                       */
+    KS_WITHOUT_JUMPS, /* if there are any: of a fit that leaves them out, with their column */
     KS_VARIANTS
 };
 
@@ -21,8 +20,7 @@ typedef struct {
     const kerrspin_table *table, *neighbours[2];
     const ks_history *reference; /* the body without spin */
     double weak_share;
-    const ks_history
-        *other; /* NULL, or the body with its jumps if it has none, and else without them */
+    const ks_history *other; /* NULL, or the body with jumps if it has none, and else without */
 } ks_integrand;
 
 typedef struct {

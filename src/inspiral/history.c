@@ -136,8 +136,8 @@ static kerrspin_status advance(ks_history *history, ks_solver *solver, const dou
     ks_equations_events(&history->equations, solver->state, events);
     history->equations.gauge_sign = copysign(1, events[KS_EVENT_GAUGE_SIGN]);
     KS_TRY(keep(history, solver, dense, error));
-    memcpy(history->steps->state, start,
-           KS_TIME * sizeof *start); /* without the ripple's rounding */
+    /* Without the ripple's rounding. */
+    memcpy(history->steps->state, start, KS_TIME * sizeof *start);
     if (has_stopped(history, events))
         return KERRSPIN_OK;
 

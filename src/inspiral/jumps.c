@@ -248,6 +248,6 @@ void ks_jumps_warn(const ks_crossings *crossings, const kerrspin_observer *obser
         if (at->state == KERRSPIN_JUMP_ROUGH)
             ks_note(observer,
                     "warning: the crossing of %d:%d at p = %.6g is too slow or too strong for the "
-                    "formula of its jump, which is so only rough",
+                    "formula of its jump, so that is only rough",
                     at->ratio[0], at->ratio[1], at->p);
 }

@@ -19,8 +19,8 @@ typedef struct {
     ks_order order;
     kerrspin_elements orbit; /* at which the rest was solved */
     double sweep;            /* N d(Omega_r)/dT - K d(Omega_z)/dT, which is negative */
-    double push[3],
-        pull[3]; /* the latter is push . grad of Omega_r, Omega_z and Omega_phi - sgn(x) Omega_z */
+    double push[3];
+    double pull[3]; /* push . grad of Omega_r, Omega_z and Omega_phi - sgn(x) Omega_z */
     /* On nearby orbits the push follows the order's law, and these slopes in (a, e, x), which take
      * in the change of the sweep. They are 0 until ks_jumps_differentiate(). */
     double slopes[3][3];

@@ -34,9 +34,9 @@ typedef struct {
     const ks_likelihood_request *request;
     const kerrspin_observer *observer;
     kerrspin_likelihood *made;
-    double scatter[KS_PARAMETERS *
-                   KS_PARAMETERS]; /* its columns are steps of one sigma, with the priors */
-    ks_template reference;         /* with the plan, as every other template is */
+    /* Its columns are steps of one sigma, with the priors. */
+    double scatter[KS_PARAMETERS * KS_PARAMETERS];
+    ks_template reference; /* with the plan, as every other template is */
     kerrspin_waveform *slopes;
     double seconds; /* of the run, that the data hear */
     double *residual[2], *filtered[2];
@@ -264,15 +264,13 @@ static void review(const builder *run, ks_fast_sum silence)
     if (score->aliased > noticeable_alias * silence.power)
         ks_note(run->observer,
                 "warning: a step of %g s aliases voices that then make %.2g%% of the squared "
-                "signal-to-noise "
-                "ratio; step_seconds should be at most %.3g",
+                "signal-to-noise ratio; step_seconds should be at most %.3g",
                 made->model.step_seconds, 100 * score->aliased / silence.power,
                 run->reference.strain->info.longest_step_seconds);
     if (match + 3 / snr < least_match)
         ks_note(run->observer,
-                "warning: the data hold only %.0f%% of the reference, which so is not near a peak; "
-                "check "
-                "its parameters, start_seconds and step_seconds, and the channels' sign",
+                "warning: the data hold only %.0f%% of the reference, so it is not near a peak; "
+                "check its parameters, start_seconds and step_seconds, and the channels' sign",
                 100 * match);
     kerrspin_likelihood_info *info = &made->info;
     info->measurement = made->measurement;

@@ -10,8 +10,7 @@
 
 enum {
     KS_SECTION = KS_WIDEST_VECTOR,
-    KS_MOVES =
-        KS_CHANNELS - KS_PER_SPIN /* of s, a, p, e and x, which the amplitudes follow linearly */
+    KS_MOVES = KS_CHANNELS - KS_PER_SPIN /* of s, a, p, e and x; the amplitudes follow linearly */
 };
 
 /* What a voice has at a node, each for A and E as real and imaginary parts, but for the last. */
@@ -31,8 +30,7 @@ typedef struct {
     ks_lanes (*cells)[KS_CELL_ROWS]; /* [node] */
     /* [node], of h+ and hx; NULL if its voices are weak. The sum waits on memory, hence floats. */
     float (*slopes)[KS_MOVES][KS_VOICE_PARTS][KS_SECTION];
-    int chords[KS_SECTION]; /* in a coherent score: each one's number plus 1, negative if reversed
-                             */
+    int chords[KS_SECTION]; /* if coherent: each one's number plus 1, negative if reversed */
 } ks_section;
 
 typedef struct {

@@ -177,7 +177,7 @@ static void warn(const scanner *run)
         ks_note(
             run->observer,
             "warning: at %zu of %zu points a resonance is crossed too slowly or is too strong for "
-            "the formula of its jump, which is so only rough",
+            "the formula of its jump, so that is only rough",
             rough, run->scan->points.count);
     if (strays > 0)
         ks_note(

@@ -19,8 +19,7 @@ typedef struct {
      * sample's, which is given in seconds. */
     double (*delay)(const void *context, double seconds);
     const void *context;
-    double turn_rate,
-        memory; /* a response changes at this rate, and with frequency over 1/memory */
+    double turn_rate, memory; /* a response changes at this rate, and over 1/memory in frequency */
 } ks_clock;
 
 /* The source's time that a sample hears, and the other way round. */

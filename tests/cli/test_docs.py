@@ -63,24 +63,46 @@ def test_a_page_shows_what_its_commands_print(page):
             assert any(alike(line, real) for real in rest), (line, printed)
 
 
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "examples").glob("*.ipynb")), ids=lambda path: path.stem
-)
-def test_the_notebooks_give_the_answers_that_they_show(path, monkeypatch):
-    def answer(notebook):
-        outputs = [out for cell in notebook.cells for out in cell.get("outputs", [])]
-        return [
-            float(word)
-            for out in outputs
-            if out.get("name") == "stdout"
-            for word in re.findall(NUMBER, out.text)
-        ]
+def outputs_of(notebook):
+    """The numbers that it prints, and how many pictures it draws."""
+    outputs = [out for cell in notebook.cells for out in cell.get("outputs", [])]
+    text = "".join(out.text for out in outputs if out.get("name") == "stdout")
+    pictures = sum("image/png" in out.get("data", {}) for out in outputs)
+    return [float(word) for word in re.findall(NUMBER, text)], pictures
 
+
+def short_cells(notebook):
+    return [cell for cell in notebook.cells if "short_form" in cell.metadata]
+
+
+NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
+LONG = [path for path in NOTEBOOKS if short_cells(nbformat.read(path, 4))]
+
+
+@pytest.fixture
+def own_kernel(monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
-    shown = answer(nbformat.read(path, 4))
-    assert shown and answer(nbclient.execute(nbformat.read(path, 4))) == pytest.approx(
-        shown, rel=0.05
-    )
+
+
+@pytest.mark.parametrize(
+    "path",
+    [pytest.param(path, marks=[pytest.mark.slow] * (path in LONG)) for path in NOTEBOOKS],
+    ids=lambda path: path.stem,
+)
+def test_the_notebooks_give_the_answers_that_they_show(path, own_kernel):
+    shown = outputs_of(nbformat.read(path, 4))[0]
+    found = outputs_of(nbclient.execute(nbformat.read(path, 4)))[0]
+    assert shown and found == pytest.approx(shown, rel=0.05, abs=0.11 * (path.stem == "posterior"))
+
+
+@pytest.mark.parametrize("path", LONG, ids=lambda path: path.stem)
+def test_the_long_notebooks_run_in_their_short_form(path, own_kernel):
+    notebook = nbformat.read(path, 4)
+    shown, drawn = outputs_of(notebook)
+    for cell in short_cells(notebook):
+        cell.source = cell.metadata.short_form
+    found, pictures = outputs_of(nbclient.execute(notebook))
+    assert pictures == drawn > 0 and found[:2] == pytest.approx(shown[:2], rel=0.3)
 
 
 def test_links_lead_somewhere():

@@ -26,8 +26,7 @@ INLINE void add_channels(const ks_arms *arms, vec omega, const cvec wave[2], cve
         channels[channel] = c_fma_real(channels[channel], hear(arms, channel, &at, wave), g);
 }
 
-/* A tone changes over the minute that a channel remembers: K H + i K' dH/dt + (i/2) K'' H
- * d(omega)/dt. */
+/* A tone changes over the minute that a channel remembers, eq. (49). */
 INLINE void add_sweeping(const ks_arms *arms, vec omega, vec chirp, const cvec wave[2],
                          const cvec slope[2], cvec channels[4])
 {

@@ -1,0 +1,215 @@
+"""The fast likelihood against the exact one, and that against a plain sum."""
+
+import multiprocessing
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import kerrspin
+import numpy as np
+import pytest
+from program import ROOT, succeed
+from spectra import YEAR, channel_noise, random_lisa_source
+
+pytestmark = pytest.mark.xdist_group("likelihood")
+
+SKY = {"qS": 0.8, "phiS": 2.0, "qK": 1.9, "phiK": 0.3}
+SOURCE = {"M": 1e6, "mu": 100, "a": 0.9, "chi": 0.5, "p": 8, "e": 0.3, "x": 0.5, **SKY}
+SOURCE.update(years=0.1, distance_gpc=1.5, max_l=3, match="shifted")
+KINDS = {
+    "generic": {},
+    "plunge": {},
+    "a = 0": {"a": 0},
+    "e = 0": {"e": 0},
+    "x = 1": {"x": 1},
+    "x = -1": {"x": -1},
+    "jumps": {"jumps": "apply"},
+    "backward": {"backward": True},
+    "a < 0": {"a": -0.6, "x": 1},
+}
+LEFT_OUT = {"a = 0": "x phase_phi", "e = 0": "e phase_r", "x = 1": "x phase_z"}
+
+
+@pytest.fixture(scope="module")
+def like():
+    return kerrspin.Likelihood(**SOURCE, noise_seed=4)
+
+
+@pytest.fixture(scope="module")
+def channels():
+    return kerrspin.waveform(**SOURCE).tdi(noise_seed=4)
+
+
+def draws(like, count, seed=0):
+    """From the Fisher matrix with |chi| <= 1 folded in, and with a >= 0."""
+    priors = np.diag([2.0 if name == "chi" else 1.0 for name in like.parameters])
+    root = np.linalg.inv(np.linalg.qr(np.vstack([like.factor, priors]), "r"))
+    steps = np.random.default_rng(seed).normal(size=(count, len(root))) @ root.T
+    if "a" in like.parameters and like.reference[2] == 0:
+        steps *= np.sign(steps[:, [2]])
+    return steps
+
+
+def check_against_exact(like, points, least_fast=0.5):
+    found, how = like.evaluate(points)
+    exact = like.exact(points)
+    assert np.array_equal(np.isinf(exact), how == "none")
+    held = (how == "fast") | (how == "exact")
+    assert np.all(abs(found[held] - exact[held]) < 0.1 + 0.02 * abs(exact[held]))
+    assert np.all(exact[how == "rough"] < like.rough_below)
+    assert np.mean(how[how != "none"] == "fast") >= least_fast
+
+
+def random_reference(kind, seed):
+    """A few months at a signal-to-noise ratio from 20 to 300. Two in three have noise."""
+    rng = np.random.default_rng(seed)
+    source = {**random_lisa_source(rng, 0.5), "p": None, "M": 10 ** rng.uniform(5.7, 6.5)}
+    source.update(mu=source["M"] * 10 ** rng.uniform(-4.7, -4), snr=20 * 15 ** rng.uniform())
+    years = rng.uniform(0.25, 0.5)
+    plunges = kind == "plunge" or seed % 2 and kind not in ("generic", "backward")
+    source.update(years=years, years_to_plunge=years * (0.9 if plunges else 1.3))
+    return {**source, "noise_seed": seed if seed % 3 else None, **KINDS[kind]}
+
+
+@pytest.mark.parametrize("kind", ["plunge", "a = 0", "e = 0", "x = 1"])
+def test_it_is_the_exact_sum_for_special_orbits(kind):
+    source = {**random_reference(kind, 1), "max_l": 3}
+    source.update({name: 0.3 * source[name] for name in ("years", "years_to_plunge")})
+    like = kerrspin.Likelihood(**source)
+    assert like.fisher.left_out == LEFT_OUT.get(kind, "").split()
+    assert len(like.parameters) == 15 - len(like.fisher.left_out)
+    check_against_exact(like, like.reference + draws(like, 4) * [[1], [1], [0.3], [3]], 0.25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(100, 136))
+def test_it_is_the_exact_sum_for_random_sources(seed):
+    like = kerrspin.Likelihood(**random_reference(list(KINDS)[seed % len(KINDS)], seed))
+    check_against_exact(like, like.reference + draws(like, 8) * np.repeat([[1], [3]], 4, 0), 0.25)
+
+
+def test_the_exact_sum_is_a_plain_one(like, channels):
+    point = like.reference + draws(like, 1)[0]
+    plan = kerrspin.waveform(**SOURCE)
+    t = plan.t_seconds
+    fade = np.minimum(t - like.span_seconds[0], like.span_seconds[1] - t) / like.ramp_seconds
+    window, size = np.sin(np.pi / 2 * fade.clip(0, 1)) ** 2, 1 << 19
+    f = np.fft.rfftfreq(size, 10)[100:]
+
+    def power(rows):
+        spectra = np.fft.rfft(window * rows, size)[:, 100:]
+        return 4 * 10 / size * (abs(spectra) ** 2 / channel_noise(f, floor=1e-4)).sum()
+
+    h = [kerrspin.waveform(**like.source(at), plan=plan).tdi() for at in (like.reference, point)]
+    data = channels - plan.tdi() + h[0]
+    expected = 0.5 * (power(data - h[0]) - power(data - h[1]))
+    assert abs(expected) > 2 and like.exact(point) == pytest.approx(expected, abs=0.02, rel=2e-3)
+    assert like.snr**2 == pytest.approx(power(h[0]), rel=3e-3)
+    silence = 0.5 * (power(data - h[0]) - power(data))
+    assert like.noise_log_likelihood() == pytest.approx(silence, rel=3e-3)
+    assert like(like.reference) == 0 == like.exact(like.reference)
+
+
+def test_far_away_it_shows_no_false_peak(like):
+    sigmas = np.sqrt(np.diag(np.linalg.inv(like.factor.T @ like.factor + np.eye(15))))
+    steps = [*(draws(like, 3) * [[5], [15], [50]]), *np.diag(sigmas)[[0, 3, 4]] * 3]
+    steps += [np.eye(15)[i] * size for i, size in [(9, np.pi), (11, 1), (12, 0.8), (3, 0.3)]]
+    check_against_exact(like, like.reference + np.array(steps), least_fast=0)
+    many = like.reference + draws(like, 300) * np.geomspace(3, 300, 300)[:, None]
+    found, how = like.evaluate(many, np.inf)
+    assert found.max() < 20 and "rough" in how
+    doubtful = many[np.argmax(how == "rough")]
+    assert like.evaluate(doubtful, -np.inf) == (like.exact(doubtful), "exact")
+
+
+def test_what_is_no_source_is_impossible_and_silent(like, caplog, recwarn, capfd):
+    at = dict(zip(like.parameters, like.reference, strict=True))
+    changes = [("p", 2), ("p", 500), ("e", -0.1), ("e", 0.94), ("a", 1), ("x", 1.1), ("chi", 1.1)]
+    for name, value in [*changes, ("ln_M", np.nan), ("qS", np.inf), ("ln_mu", 1e3)]:
+        assert like.evaluate({**at, name: value}) == (-np.inf, "none"), name
+    assert like.exact({**at, "p": 2}) == -np.inf
+    assert not caplog.text and not recwarn and capfd.readouterr() == ("", "")
+    with pytest.raises(kerrspin.BadInput, match="has 3 values, and needs 15"):
+        like([1, 2, 3])
+
+
+def test_threads_pools_and_arrays_give_the_same(like):
+    points = like.reference + 0.5 * draws(like, 12)
+    expected = [like(point) for point in points]
+    assert like(points.reshape(3, 4, 15)).ravel().tolist() == expected
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(like, points)) == expected
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.map(like, points, 1) == expected
+    assert pickle.loads(pickle.dumps(like))(points[0]) == expected[0]
+
+
+def test_arrays_and_files_hold_the_same_data(like, channels):
+    keys = {"binary": "M mu a chi", "orbit": "p e x", "stop": "years", "spin": "match"}
+    keys["waveform"] = "qS phiS qK phiK distance_gpc max_l"
+    given = {f"{group}_{key}": SOURCE[key] for group in keys for key in keys[group].split()}
+    given.update(detector_response="tdi", detector_noise_seed=4, detector_channels="XYZ")
+    for name in ("data.h5", "data.csv"):
+        succeed("waveform", ROOT / "params/generic.cfg", "-o", name, **given)
+    points = like.reference + draws(like, 4)
+    for data in (channels, "data.h5", "data.csv"):
+        other = kerrspin.Likelihood(**{**SOURCE, "years": None}, data=data)
+        assert other(points) == pytest.approx(like(points), abs=0.1, rel=0.01)
+    with pytest.raises(kerrspin.BadInput, match="begins at LISA's time 0 s, but start_seconds"):
+        kerrspin.Likelihood(**SOURCE, data="data.h5", start_seconds=YEAR)
+
+
+def spoil(rows, place, value):
+    rows = np.array(rows)
+    rows[place] = value
+    return rows
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda A, E, t: [A, spoil(E, 7, np.nan)], "channel E is NaN at sample 7"),
+        (lambda A, E, t: {"A": A, "E": E, "t_seconds": spoil(t, 9, 93)}, "uneven: sample 9"),
+        (lambda A, E, t: [t / 2, A, E], "a step of 5 s, but step_seconds is 10"),
+        (lambda A, E, t: [A[::2], E[::2]], "times the stated spectrum .* at steps of 10 s"),
+        (lambda A, E, t: [A / 30, E / 30], "times the stated spectrum"),
+        (lambda A, E, t: [A, E[1:]], "of one length"),
+        (lambda A, E, t: [A[:150], E[:150]], "a likelihood needs 100"),
+        (lambda A, E, t: "missing.h5", "missing.h5"),
+    ],
+)
+def test_bad_data_are_named(channels, change, words):
+    data = change(*channels[:, :60000], 10.0 * np.arange(60000))
+    with pytest.raises(kerrspin.BadInput, match=words):
+        kerrspin.Likelihood(**{**SOURCE, "max_l": 2}, data=data)
+
+
+def test_data_of_the_opposite_sign_get_a_warning(channels, caplog):
+    kerrspin.Likelihood(**SOURCE, data=-channels)
+    assert "not near a peak" in caplog.text
+
+
+def test_a_fit_without_the_spin_shows_its_bias():
+    truth = {**SOURCE, "chi": 0.3, "distance_gpc": 0.3}
+    found = kerrspin.fisher(**truth, response="tdi")
+    data = kerrspin.waveform(**truth).tdi()
+    like = kerrspin.Likelihood(**{**truth, "chi": 0}, data=data, fixed=["chi"])
+    bias = np.array([found.bias[name] for name in like.parameters])
+    line = like(like.reference + np.outer([0.9, 1, 1.1], bias))
+    assert line[1] > 50 and line[1] > max(line[0], line[2])
+    assert line[1] == pytest.approx(like.exact(like.reference + bias), rel=0.02)
+
+
+@pytest.mark.slow
+def test_twice_the_peak_follows_chi_squared():
+    """The source is loud, so that ln L is quadratic and one step of Newton's finds its peak."""
+    from scipy.stats import kstest
+
+    peaks = []
+    for seed in range(60):
+        like = kerrspin.Likelihood(**{**SOURCE, "distance_gpc": 1e-3}, noise_seed=seed)
+        axes = np.linalg.inv(like.factor).T
+        slope = (like(like.reference + 0.3 * axes) - like(like.reference - 0.3 * axes)) / 0.6
+        peaks.append(2 * like(like.reference + slope @ axes))
+    print(np.mean(peaks), np.var(peaks))
+    assert kstest(peaks, "chi2", [15]).pvalue > 0.01
+    assert np.mean(peaks) == pytest.approx(15, abs=3 * np.sqrt(30 / 60))
