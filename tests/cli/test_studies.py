@@ -90,5 +90,7 @@ def test_the_commands_in_each_example_work(config):
     assert commands
     for line in commands:
         small = {"scan_e": [0.1, 0.2], "scan_x": [0.4, 0.5], "plot_style": "map"}
-        summary = report(*line.split(), **small if config.stem == "spin-error-map" else {})
+        summary = report(
+            *line.split(), **small if config.stem in ("spin-error-map", "resonance-map") else {}
+        )
         assert Path(summary["file"]).stat().st_size > 0 and not summary.get("failed")

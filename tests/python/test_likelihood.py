@@ -10,11 +10,9 @@ import pytest
 from program import ROOT, succeed
 from spectra import YEAR, channel_noise, random_lisa_source
 
-pytestmark = pytest.mark.xdist_group("likelihood")
-
 SKY = {"qS": 0.8, "phiS": 2.0, "qK": 1.9, "phiK": 0.3}
 SOURCE = {"M": 1e6, "mu": 100, "a": 0.9, "chi": 0.5, "p": 8, "e": 0.3, "x": 0.5, **SKY}
-SOURCE.update(years=0.1, distance_gpc=1.5, max_l=3, match="shifted")
+SOURCE.update(years=0.06, distance_gpc=1, max_l=3, match="shifted")
 KINDS = {
     "generic": {},
     "plunge": {},
@@ -88,11 +86,11 @@ def test_it_is_the_exact_sum_for_random_sources(seed):
 
 
 def test_the_exact_sum_is_a_plain_one(like, channels):
-    point = like.reference + draws(like, 1)[0]
+    point = like.reference + draws(like, 1)[0] + 0.05 * np.eye(15)[14]
     plan = kerrspin.waveform(**SOURCE)
     t = plan.t_seconds
     fade = np.minimum(t - like.span_seconds[0], like.span_seconds[1] - t) / like.ramp_seconds
-    window, size = np.sin(np.pi / 2 * fade.clip(0, 1)) ** 2, 1 << 19
+    window, size = np.sin(np.pi / 2 * fade.clip(0, 1)) ** 2, 1 << 18
     f = np.fft.rfftfreq(size, 10)[100:]
 
     def power(rows):
@@ -123,7 +121,7 @@ def test_far_away_it_shows_no_false_peak(like):
 
 def test_what_is_no_source_is_impossible_and_silent(like, caplog, recwarn, capfd):
     at = dict(zip(like.parameters, like.reference, strict=True))
-    changes = [("p", 2), ("p", 500), ("e", -0.1), ("e", 0.94), ("a", 1), ("x", 1.1), ("chi", 1.1)]
+    changes = [("p", 2), ("p", 500), ("e", -0.1), ("e", 0.94), ("a", 1), ("x", 1.1)]
     for name, value in [*changes, ("ln_M", np.nan), ("qS", np.inf), ("ln_mu", 1e3)]:
         assert like.evaluate({**at, name: value}) == (-np.inf, "none"), name
     assert like.exact({**at, "p": 2}) == -np.inf

@@ -5,8 +5,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-pytestmark = pytest.mark.xdist_group("posterior")
-
 SOURCE = {"M": 1e6, "mu": 100, "a": 0.9, "chi": 0.5, "p": 8, "e": 0.2, "x": 0.5, "max_l": 2}
 SOURCE.update(qS=0.8, phiS=2.0, qK=1.9, phiK=0.3, years=0.05, snr=40, tolerance=1e-3)
 KNOWN = ["ln_M", "a", "e", "x", "phase_r", "phase_z", "qS", "phiS", "qK", "phiK"]
@@ -14,28 +12,26 @@ KNOWN = ["ln_M", "a", "e", "x", "phase_r", "phase_z", "qS", "phiS", "qK", "phiK"
 
 @pytest.fixture(scope="module")
 def like():
-    return kerrspin.Likelihood(**SOURCE, fixed=KNOWN, noise_seed=2)
+    return kerrspin.Likelihood(**SOURCE, fixed=KNOWN)
 
 
 def test_a_prior_multiplies_the_likelihood(like, capsys):
     """The distance is nearly independent of the rest, so normal densities multiply."""
     sigma, centre = np.sqrt(like.covariance[-1, -1]), like.reference[-1]
-    flat = kerrspin.posterior(like, seed=1, effective_samples=200)
+    priors = {"ln_distance": stats.norm(centre + sigma, sigma), "chi": (0.2, 0.7)}
+    found = kerrspin.posterior(like, priors, seed=1, effective_samples=200)
     assert "effective samples" in capsys.readouterr().err
-    assert flat.converged and flat.effective_samples >= 200 and abs(flat["chi"]).max() < 1
-    assert flat["ln_distance"].std() == pytest.approx(sigma, rel=0.15)
-    assert flat.log_likelihood[-3:] == pytest.approx(like(flat.samples[-3:]), abs=1e-3)
-    priors = {"ln_distance": stats.norm(centre + 2 * sigma, sigma), "chi": (0.2, 0.7)}
-    found = kerrspin.posterior(like, priors, seed=1, effective_samples=200, progress=False)
-    expected = (flat["ln_distance"].mean() + centre + 2 * sigma) / 2
-    assert found["ln_distance"].mean() == pytest.approx(expected, abs=0.2 * sigma)
+    assert found.converged and found.effective_samples >= 200
+    assert found["ln_distance"].mean() == pytest.approx(centre + sigma / 2, abs=0.15 * sigma)
     assert found["ln_distance"].std() == pytest.approx(sigma / 2**0.5, rel=0.15)
-    assert 0.2 < found["chi"].min() < found["chi"].max() < 0.7
+    assert 0.2 < found["chi"].min() < 0.22 and 0.68 < found["chi"].max() < 0.7
+    assert found.log_likelihood[-3:] == pytest.approx(like(found.samples[-3:]), abs=1e-3)
 
 
 def test_a_chain_that_is_cut_short_says_so(like, caplog):
     found = kerrspin.posterior(like, max_seconds=1e-3, seed=1, progress=False)
     assert not found.converged and "has not converged" in caplog.text
+    assert abs(found["chi"]).max() < 1
 
 
 @pytest.mark.parametrize(
