@@ -22,9 +22,9 @@ typedef struct {
     ks_point_source source;
     ks_history history;
     double *harmonics; /* [m][degree] */
-    ks_pitch *pitches; /* these three are for one staff at a time */
+    ks_pitch *pitches; /* this and the next four are for one staff at a time */
     ks_lanes (*changes)[4];
-    double complex (*chords)[2];
+    double complex (*chords)[2], (*solos)[2];
     double *chord_powers;
     double sums[3], missed; /* the last is the squared norm of what the amplitudes' slopes miss */
 } player;
@@ -59,19 +59,21 @@ static kerrspin_status begin(const ks_model *model, const double *point, player 
                            error));
     if (run->history.stop == KERRSPIN_STOP_TABLE_EDGE)
         return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "the run leaves the table");
-    size_t nodes = 1, chords = 1;
+    size_t nodes = 1, chords = 1, solos = 1;
     for (const ks_staff *staff = score->staves; staff < score->staves + score->staff_count;
          staff++) {
         nodes = nodes_of(staff) > nodes ? nodes_of(staff) : nodes;
         chords = nodes_of(staff) * staff->chord_count > chords
                      ? nodes_of(staff) * staff->chord_count
                      : chords;
+        solos = staff->solo_count > solos ? staff->solo_count : solos;
     }
     run->pitches = malloc(nodes * sizeof *run->pitches);
     run->changes = malloc(nodes * sizeof *run->changes);
     run->chords = malloc(chords * sizeof *run->chords);
+    run->solos = malloc(solos * nodes * sizeof *run->solos);
     run->chord_powers = malloc(chords * sizeof *run->chord_powers);
-    return run->pitches && run->changes && run->chords && run->chord_powers &&
+    return run->pitches && run->changes && run->chords && run->solos && run->chord_powers &&
                    tabulate_harmonics(run)
                ? KERRSPIN_OK
                : KS_NO_MEMORY(error);
@@ -84,6 +86,7 @@ static void finish(player *run)
     free(run->pitches);
     free(run->changes);
     free(run->chords);
+    free(run->solos);
     free(run->chord_powers);
 }
 
@@ -169,6 +172,27 @@ static void add_to_chords(player *run, const ks_staff *staff, const ks_section *
     }
 }
 
+static void keep_solos(player *run, const ks_staff *staff, const ks_section *section)
+{
+    for (int lane = 0; lane < KS_SECTION; lane++)
+        for (size_t i = 0; i < nodes_of(staff) && section->solos[lane]; i++)
+            for (size_t c = 0; c < 2; c++)
+                run->solos[(size_t)(section->solos[lane] - 1) * nodes_of(staff) + i][c] =
+                    run->changes[i][2 * c][lane] + I * run->changes[i][2 * c + 1][lane];
+}
+
+static double duet_power(const player *run, const ks_staff *staff, const ks_duet *duet)
+{
+    double complex(*one)[2] = run->solos + duet->solos[0] * nodes_of(staff) + duet->first_node;
+    double complex(*other)[2] = run->solos + duet->solos[1] * nodes_of(staff) + duet->first_node;
+    double sum = 0;
+    for (int g = 0; g < KS_GAUSS_POINTS; g++)
+        for (int c = 0; c < 2; c++)
+            sum += creal(ks_times(ks_times(duet->weight[g], one[g][c]),
+                                  duet->opposed ? other[g][c] : conj(other[g][c])));
+    return sum;
+}
+
 static void sum_section(player *run, const ks_staff *staff, const ks_section *section,
                         ks_section_sum *kernel, bool keep_changes, double sums[3])
 {
@@ -188,11 +212,15 @@ static void sum_staff(player *run, const ks_staff *staff)
     double sums[3] = {0};
     memset(run->chords, 0, chords * sizeof *run->chords);
     for (size_t i = 0; i < staff->section_count; i++) {
-        sum_section(run, staff, &staff->sections[i], kernel, coherent, sums);
+        const ks_section *section = &staff->sections[i];
+        sum_section(run, staff, section, kernel, coherent || section->has_solos, sums);
+        keep_solos(run, staff, section);
         if (coherent)
-            add_to_chords(run, staff, &staff->sections[i]);
+            add_to_chords(run, staff, section);
     }
     sums[1] *= !coherent;
+    for (size_t i = 0; i < staff->duet_count; i++)
+        sums[1] += duet_power(run, staff, &staff->duets[i]);
     for (size_t i = 0; i < chords; i++)
         for (int c = 0; c < 2; c++)
             sums[1] +=

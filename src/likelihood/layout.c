@@ -351,6 +351,7 @@ void ks_score_free(ks_score *score)
             free(staff->sections[j].slopes);
         }
         free(staff->sections);
+        free(staff->duets);
         free(staff->nodes);
         free(staff->pieces);
     }

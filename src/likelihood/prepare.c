@@ -313,6 +313,7 @@ static kerrspin_status build(builder *run, kerrspin_error *error)
                           run->request->fisher.threads, error));
     ks_fast_sum silence;
     KS_TRY(ks_score_tune(score, &made->model, &silence, error));
+    KS_TRY(ks_score_pair(score, run->reference.waveform, &silence, error));
     review(run, silence);
     return KERRSPIN_OK;
 }

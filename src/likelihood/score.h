@@ -31,6 +31,8 @@ typedef struct {
     /* [node], of h+ and hx; NULL if its voices are weak. The sum waits on memory, hence floats. */
     float (*slopes)[KS_MOVES][KS_VOICE_PARTS][KS_SECTION];
     int chords[KS_SECTION]; /* if coherent: each one's number plus 1, negative if reversed */
+    int solos[KS_SECTION];  /* each one's number plus 1 among the voices of duets, or 0 */
+    bool has_solos;
 } ks_section;
 
 typedef struct {
@@ -46,9 +48,17 @@ typedef struct {
     double progress[2];
 } ks_piece;
 
+/* Two voices whose frequencies meet within a piece, or whose frequencies are opposed there. */
+typedef struct {
+    size_t first_node, solos[2];
+    bool opposed;
+    double complex weight[KS_GAUSS_POINTS]; /* of the product of their changes, in <dh|dh> */
+} ks_duet;
+
 typedef struct {
     int span, terms;
-    size_t piece_count, section_count, chord_count;
+    size_t piece_count, section_count, chord_count, solo_count, duet_count;
+    ks_duet *duets;
     ks_piece *pieces;
     ks_node *nodes; /* KS_GAUSS_POINTS for each piece */
     ks_section *sections;
@@ -76,6 +86,9 @@ void ks_score_free(ks_score *score);
 kerrspin_status ks_score_weigh(ks_score *score, const ks_template *reference, const ks_data *data,
                                double *const filtered[2], int threads, kerrspin_error *error);
 
+/* The shares of a piece's nodes, at a place from 0 to 1. */
+void ks_share_piece(const ks_gauss_rule *rule, double place, double basis[KS_GAUSS_POINTS]);
+
 typedef struct {
     double value, error;   /* ln L less the reference's, and an estimate of its error */
     double overlap, power; /* <r|dh> and <dh|dh> */
@@ -84,6 +97,10 @@ typedef struct {
 /* Sets the reference's own phases and values, and gives the sum for a template of silence. */
 kerrspin_status ks_score_tune(ks_score *score, const ks_model *model, ks_fast_sum *silence,
                               kerrspin_error *error);
+
+/* After that, finds the duets, and adds theirs to that sum. */
+kerrspin_status ks_score_pair(ks_score *score, const kerrspin_waveform *reference,
+                              ks_fast_sum *silence, kerrspin_error *error);
 
 kerrspin_status ks_score_sum(const ks_score *score, const ks_model *model, const double *point,
                              ks_fast_sum *sum, kerrspin_error *error);

@@ -35,7 +35,7 @@ typedef struct {
     } points[2];
 } stretch;
 
-static void share_piece(const ks_gauss_rule *rule, double place, double basis[KS_GAUSS_POINTS])
+void ks_share_piece(const ks_gauss_rule *rule, double place, double basis[KS_GAUSS_POINTS])
 {
     for (int i = 0; i < KS_GAUSS_POINTS; i++) {
         basis[i] = 1;
@@ -73,9 +73,10 @@ static kerrspin_status begin_stretch(const weigher *run, const ks_piece *piece, 
         at->points[i].duration = 0.5 * count * data->step_seconds * window * window;
         for (int j = 0; j < 3; j++)
             at->points[i].arm_phase[j] = now.frequency[j] * arms.arm;
-        share_piece(&run->score->rule,
-                    (now.progress - piece->progress[0]) / (piece->progress[1] - piece->progress[0]),
-                    at->points[i].basis);
+        ks_share_piece(&run->score->rule,
+                       (now.progress - piece->progress[0]) /
+                           (piece->progress[1] - piece->progress[0]),
+                       at->points[i].basis);
     }
     return ks_block_transform(&run->transforms[at->window->power], gsl_fft_forward, at->spectrum,
                               error);

@@ -65,6 +65,8 @@ def random_reference(kind, seed):
     years = rng.uniform(0.25, 0.5)
     plunges = kind == "plunge" or seed % 2 and kind not in ("generic", "backward")
     source.update(years=years, years_to_plunge=years * (0.9 if plunges else 1.3))
+    if kind == "backward":
+        source.update(years_to_plunge=None, gap=1, e=source["e"] / 3)
     return {**source, "noise_seed": seed if seed % 3 else None, **KINDS[kind]}
 
 

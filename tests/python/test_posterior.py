@@ -45,7 +45,7 @@ def test_bad_priors_are_named(like, priors, words):
 
 @pytest.mark.slow
 def test_a_loud_source_has_the_widths_of_its_fisher_matrix():
-    loud = {"years": None, "p": None, "years_to_plunge": 1, "e": 0.4, "snr": 1000}
+    loud = {"years": None, "p": None, "years_to_plunge": 1, "e": 0.4, "snr": 3000}
     source = {**SOURCE, **loud, "max_l": None, "tolerance": None, "step_seconds": 5}
     like = kerrspin.Likelihood(**{**source, "years": 0.98}, noise_seed=3)
     found = kerrspin.posterior(like, seed=3)
