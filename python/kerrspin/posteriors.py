@@ -75,10 +75,11 @@ class _Target:
 
 
 class _Proposal:
-    """Independent draws from Student distributions, which are fitted to the chain as it burns in."""
+    """Independent draws from Student distributions, fitted to the chain as it burns in."""
 
     def __init__(self, count: int) -> None:
-        self.mean, self.root = np.zeros(count), np.eye(count)
+        self.mean: Array = np.zeros(count)
+        self.root: Any = np.eye(count)
         self.tails = np.where(np.arange(count) < 2, *_TAILS)
 
     def fit(self, places: Array) -> None:

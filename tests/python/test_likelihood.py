@@ -52,7 +52,9 @@ def check_against_exact(like, points, least_fast=0.5):
     exact = like.exact(points)
     assert np.array_equal(np.isinf(exact), how == "none")
     held = (how == "fast") | (how == "exact")
-    assert np.all(abs(found[held] - exact[held]) < 0.1 + 0.02 * abs(exact[held]))
+    shares = abs(found[held] - exact[held]) / (0.1 + 0.02 * abs(exact[held]))
+    print("share of the allowed error:", shares.max(initial=0), *how)
+    assert np.all(shares < 1)
     assert np.all(exact[how == "rough"] < like.rough_below)
     assert np.mean(how[how != "none"] == "fast") >= least_fast
 
@@ -78,6 +80,14 @@ def test_it_is_the_exact_sum_for_special_orbits(kind):
     assert like.fisher.left_out == LEFT_OUT.get(kind, "").split()
     assert len(like.parameters) == 15 - len(like.fisher.left_out)
     check_against_exact(like, like.reference + draws(like, 4) * [[1], [1], [0.3], [3]], 0.25)
+
+
+def test_voices_interfere_where_their_frequencies_meet():
+    """Without that, this source's power is off by 2% and a step's by 5%."""
+    source = {**random_reference("plunge", 100), "noise_seed": None, "years": 0.326, "max_l": 4}
+    like = kerrspin.Likelihood(**source)
+    points = like.reference + np.array([3 * draws(like, 8)[6], 0.02 * np.eye(15)[14]])
+    assert like(points) / like.exact(points) == pytest.approx([1, 1], abs=0.012)
 
 
 @pytest.mark.slow
