@@ -47,7 +47,7 @@ def channels() -> None:
     theirs = usual_response(kerrspin.GenerateEMRIWaveform(threads=1), 1)
     usual, ours = race([theirs, lambda: kerrspin.waveform(**SOURCE, years=1).tdi()], 2)
     print(f"our strain through fastlisaresponse: {usual:.1f} s, ratio {usual / ours:.0f}")
-    longer = SOURCE | {"p": None, "years_to_plunge": 4}
+    longer: dict[str, Any] = SOURCE | {"p": None, "years_to_plunge": 4}
     fisher = functools.partial(kerrspin.fisher, **longer)
     averaged, tdi = race([fisher, functools.partial(fisher, response="tdi")], 5)
     print(f"Fisher matrix of four years: averaged {averaged:.2f} s, TDI {tdi:.2f} s")

@@ -133,9 +133,9 @@ static bool try_duet(matcher *run, const singer *one, const singer *other, bool 
     const ks_voice first = one->section->voices[one->lane],
                    second = other->section->voices[other->lane];
     const int sign = opposed ? 1 : -1;
-    const ks_voice beat = {.m = first.m + sign * second.m,
-                           .k = first.k + sign * second.k,
-                           .n = first.n + sign * second.n};
+    const ks_voice beat = {.m = (int16_t)(first.m + sign * second.m),
+                           .k = (int16_t)(first.k + sign * second.k),
+                           .n = (int16_t)(first.n + sign * second.n)};
     const bool one_chord =
         run->score->coherent && beat.n == 0 && beat.k + (int)run->score->sense * beat.m == 0;
     ks_duet duet = {run->first_node, .opposed = opposed};

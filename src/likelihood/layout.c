@@ -85,6 +85,7 @@ static kerrspin_status cut_pieces(const planner *run, ks_staff *staff, kerrspin_
                             fabs(progress_heard(run, (double)run->data->count - 1))};
     const double first = fmax(fabs(span[0]), fmin(ends[0], ends[1])),
                  last = fmin(fabs(span[1]), fmax(ends[0], ends[1]));
+    staff->piece_count = 0;
     for (double to = copysign(first, span[1]); fabs(to) < last;) {
         const double from = to;
         to = ks_piece_end(&run->needs, staff->span, from, copysign(last, span[1]));
@@ -93,11 +94,11 @@ static kerrspin_status cut_pieces(const planner *run, ks_staff *staff, kerrspin_
     }
     if (!(staff->nodes = calloc(staff->piece_count * KS_GAUSS_POINTS + 1, sizeof *staff->nodes)))
         return KS_NO_MEMORY(error);
-    for (size_t i = 0; i < staff->piece_count * KS_GAUSS_POINTS; i++) {
-        const double *piece = staff->pieces[i / KS_GAUSS_POINTS].progress;
-        place_node(run, staff,
-                   piece[0] + (piece[1] - piece[0]) * run->score->rule.place[i % KS_GAUSS_POINTS],
-                   &staff->nodes[i]);
+    for (size_t i = 0; i < staff->piece_count; i++) {
+        const double *piece = staff->pieces[i].progress;
+        for (size_t g = 0; g < KS_GAUSS_POINTS; g++)
+            place_node(run, staff, piece[0] + (piece[1] - piece[0]) * run->score->rule.place[g],
+                       &staff->nodes[i * KS_GAUSS_POINTS + g]);
     }
     return KERRSPIN_OK;
 }
