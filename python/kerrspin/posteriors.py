@@ -21,7 +21,7 @@ _BURN_IN = (25, 25, 50)  # steps, after each of which the chart and the proposal
 _FEWEST_STEPS = 4  # that can be fitted or judged at all
 _LENGTH_IN_TIMES = 30  # of autocorrelation, below which those are not to be trusted
 _MOST_DRIFT = 1.1  # of the split chain's variance over its halves', as Gelman and Rubin measure it
-_HOPELESS = 40.0  # below the peak, where a rough ln L rejects a step just as well
+_HOPELESS = 10.0  # and 1 for each parameter, below the peak: 1e-5 of a posterior lies further down
 _TAILS = 2.5, 30.0  # the proposal's degrees of freedom along the two axes that curve, and the rest
 
 
@@ -54,7 +54,7 @@ class _Target:
 
     def __init__(self, like: Likelihood, priors: Priors, chart: Chart) -> None:
         self.like, self.priors, self.points, self.centre = like, priors, chart.points, chart.centre
-        self.floor = like.evaluate(chart.centre, math.inf)[0] - _HOPELESS
+        self.floor = like.evaluate(chart.centre, math.inf)[0] - _HOPELESS - chart.centre.size
 
     def __call__(self, places: Array) -> Array:
         """The logarithms of the posterior and the likelihood, as emcee takes a value and a blob."""

@@ -7,6 +7,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static const size_t most_csv_bytes = (size_t)256 << 20;
 
@@ -59,7 +60,7 @@ static kerrspin_status read_datasets(ks_h5 *h5, reader *run, kerrspin_error *err
 static int find_column(const ks_csv *csv, const char *name)
 {
     int column = csv->columns - 1;
-    while (column >= 0 && strcmp(csv->cell[column], name) != 0)
+    while (column >= 0 && strcasecmp(csv->cell[column], name) != 0)
         column--;
     return column;
 }
