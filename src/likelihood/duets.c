@@ -136,10 +136,8 @@ static bool try_duet(matcher *run, const singer *one, const singer *other, bool 
     const ks_voice beat = {.m = (int16_t)(first.m + sign * second.m),
                            .k = (int16_t)(first.k + sign * second.k),
                            .n = (int16_t)(first.n + sign * second.n)};
-    const bool one_chord =
-        run->score->coherent && beat.n == 0 && beat.k + (int)run->score->sense * beat.m == 0;
     ks_duet duet = {run->first_node, .opposed = opposed};
-    if (one_chord || !average_beat(run, beat, duet.weight))
+    if (!average_beat(run, beat, duet.weight))
         return true;
     double complex values[2][KS_GAUSS_POINTS][2], whole[2] = {0};
     take_values(run, one, values[0]);
@@ -198,6 +196,8 @@ static bool pair_piece(matcher *run, size_t piece, singer *singers)
 kerrspin_status ks_score_pair(ks_score *score, const kerrspin_waveform *reference,
                               ks_fast_sum *silence, kerrspin_error *error)
 {
+    if (score->coherent) /* a chord's voices cancel, and a choice among them would spoil that */
+        return KERRSPIN_OK;
     matcher *run = calloc(1, sizeof *run);
     if (!run)
         return KS_NO_MEMORY(error);
