@@ -17,10 +17,13 @@ enum {
     MOST_TICKS = 4096
 };
 
+/* A voice in the present piece. In a coherent score it is a whole chord, whose voices cancel. */
 typedef struct {
+    ks_voice voice;
     ks_section *section;
     int lane;
-    double power; /* in the present piece */
+    double power, weights[KS_GAUSS_POINTS];
+    double complex values[KS_GAUSS_POINTS][2]; /* the reference's */
 } singer;
 
 /* One step of the midpoint rule over a piece. */
@@ -105,21 +108,11 @@ static bool average_beat(const matcher *run, ks_voice beat, double complex means
     return true;
 }
 
-static double cell_of(const matcher *run, const singer *voice, int g, int row)
+static size_t solo_of(const matcher *run, const singer *voice)
 {
-    return voice->section->cells[run->first_node + (size_t)g][row][voice->lane];
-}
-
-static void take_values(const matcher *run, const singer *voice, double complex values[][2])
-{
-    for (int g = 0; g < KS_GAUSS_POINTS; g++)
-        for (int c = 0; c < 2; c++)
-            values[g][c] = cell_of(run, voice, g, KS_CELL_REFERENCE + 2 * c) +
-                           I * cell_of(run, voice, g, KS_CELL_REFERENCE + 2 * c + 1);
-}
-
-static size_t solo_of(ks_staff *staff, const singer *voice)
-{
+    ks_staff *staff = run->staff;
+    if (run->score->coherent)
+        return (size_t)abs(voice->section->chords[voice->lane]) - 1;
     int *solo = &voice->section->solos[voice->lane];
     if (*solo == 0)
         *solo = (int)++staff->solo_count;
@@ -130,8 +123,7 @@ static size_t solo_of(ks_staff *staff, const singer *voice)
 /* False without memory. */
 static bool try_duet(matcher *run, const singer *one, const singer *other, bool opposed)
 {
-    const ks_voice first = one->section->voices[one->lane],
-                   second = other->section->voices[other->lane];
+    const ks_voice first = one->voice, second = other->voice;
     const int sign = opposed ? 1 : -1;
     const ks_voice beat = {.m = (int16_t)(first.m + sign * second.m),
                            .k = (int16_t)(first.k + sign * second.k),
@@ -139,15 +131,12 @@ static bool try_duet(matcher *run, const singer *one, const singer *other, bool 
     ks_duet duet = {run->first_node, .opposed = opposed};
     if (!average_beat(run, beat, duet.weight))
         return true;
-    double complex values[2][KS_GAUSS_POINTS][2], whole[2] = {0};
-    take_values(run, one, values[0]);
-    take_values(run, other, values[1]);
+    double complex whole[2] = {0};
     for (int g = 0; g < KS_GAUSS_POINTS; g++) {
-        duet.weight[g] *=
-            cell_of(run, one, g, KS_CELL_POWER) + cell_of(run, other, g, KS_CELL_POWER);
+        duet.weight[g] *= one->weights[g] + other->weights[g];
         for (int c = 0; c < 2; c++)
-            whole[c] += duet.weight[g] * values[0][g][c] *
-                        (opposed ? values[1][g][c] : conj(values[1][g][c]));
+            whole[c] += duet.weight[g] * one->values[g][c] *
+                        (opposed ? other->values[g][c] : conj(other->values[g][c]));
     }
     if (!(cabs(whole[0]) + cabs(whole[1]) > run->least_power))
         return true;
@@ -155,8 +144,8 @@ static bool try_duet(matcher *run, const singer *one, const singer *other, bool 
     ks_duet *duets = realloc(staff->duets, (staff->duet_count + 1) * sizeof *duets);
     if (!duets)
         return false;
-    duet.solos[0] = solo_of(staff, one);
-    duet.solos[1] = solo_of(staff, other);
+    duet.solos[0] = solo_of(run, one);
+    duet.solos[1] = solo_of(run, other);
     staff->duets = duets;
     duets[staff->duet_count++] = duet;
     run->cross_power += creal(whole[0] + whole[1]);
@@ -169,19 +158,48 @@ static int by_power(const void *left, const void *right)
     return (one->power < other->power) - (one->power > other->power);
 }
 
+static void add_voice(const matcher *run, ks_section *section, int lane, singer *to)
+{
+    const bool coherent = run->score->coherent, reversed = coherent && section->chords[lane] < 0;
+    const ks_voice own = section->voices[lane];
+    const int sign = reversed ? -1 : 1;
+    to->voice = coherent
+                    ? (ks_voice){.k = (int16_t)(sign * (own.k + (int)run->score->sense * own.m)),
+                                 .n = (int16_t)(sign * own.n)}
+                    : own;
+    to->section = section;
+    to->lane = lane;
+    for (size_t g = 0; g < KS_GAUSS_POINTS; g++) {
+        ks_lanes *cell = section->cells[run->first_node + g];
+        const double complex turn =
+            coherent ? cexp(-I * (own.m * run->staff->nodes[run->first_node + g].nodal_phase)) : 1;
+        to->weights[g] = cell[KS_CELL_POWER][lane];
+        for (int c = 0; c < 2; c++) {
+            const double complex value = turn * (cell[KS_CELL_REFERENCE + 2 * c][lane] +
+                                                 I * cell[KS_CELL_REFERENCE + 2 * c + 1][lane]);
+            to->values[g][c] += reversed ? conj(value) : value;
+        }
+    }
+}
+
 static bool pair_piece(matcher *run, size_t piece, singer *singers)
 {
     const ks_staff *staff = run->staff;
     const size_t count = staff->section_count * KS_SECTION;
     run->first_node = piece * KS_GAUSS_POINTS;
+    for (size_t i = 0; i < count; i++)
+        singers[i] = (singer){.power = 0};
     for (size_t i = 0; i < count; i++) {
-        singer *voice = &singers[i];
-        *voice = (singer){&staff->sections[i / KS_SECTION], (int)(i % KS_SECTION), 0};
-        for (int g = 0; g < KS_GAUSS_POINTS; g++)
-            for (int part = 0; part < 4; part++)
-                voice->power += fabs(cell_of(run, voice, g, KS_CELL_POWER)) *
-                                pow(cell_of(run, voice, g, KS_CELL_REFERENCE + part), 2);
+        ks_section *section = &staff->sections[i / KS_SECTION];
+        const int lane = (int)(i % KS_SECTION);
+        add_voice(run, section, lane,
+                  &singers[run->score->coherent ? (size_t)abs(section->chords[lane]) - 1 : i]);
     }
+    for (singer *voice = singers; voice < singers + count; voice++)
+        for (int g = 0; g < KS_GAUSS_POINTS; g++)
+            for (int c = 0; c < 2; c++)
+                voice->power += fabs(voice->weights[g]) *
+                                creal(voice->values[g][c] * conj(voice->values[g][c]));
     qsort(singers, count, sizeof *singers, by_power);
     set_ticks(run, &staff->pieces[piece]);
     for (size_t i = 1; i < count && i < MOST_SINGERS; i++)
@@ -196,8 +214,6 @@ static bool pair_piece(matcher *run, size_t piece, singer *singers)
 kerrspin_status ks_score_pair(ks_score *score, const kerrspin_waveform *reference,
                               ks_fast_sum *silence, kerrspin_error *error)
 {
-    if (score->coherent) /* a chord's voices cancel, and a choice among them would spoil that */
-        return KERRSPIN_OK;
     matcher *run = calloc(1, sizeof *run);
     if (!run)
         return KS_NO_MEMORY(error);

@@ -183,13 +183,16 @@ static void keep_solos(player *run, const ks_staff *staff, const ks_section *sec
 
 static double duet_power(const player *run, const ks_staff *staff, const ks_duet *duet)
 {
-    double complex(*one)[2] = run->solos + duet->solos[0] * nodes_of(staff) + duet->first_node;
-    double complex(*other)[2] = run->solos + duet->solos[1] * nodes_of(staff) + duet->first_node;
     double sum = 0;
-    for (int g = 0; g < KS_GAUSS_POINTS; g++)
+    for (size_t g = 0, node = duet->first_node; g < KS_GAUSS_POINTS; g++, node++) {
+        const double complex *pair[2];
+        for (int i = 0; i < 2; i++)
+            pair[i] = run->score->coherent ? run->chords[node * staff->chord_count + duet->solos[i]]
+                                           : run->solos[duet->solos[i] * nodes_of(staff) + node];
         for (int c = 0; c < 2; c++)
-            sum += creal(ks_times(ks_times(duet->weight[g], one[g][c]),
-                                  duet->opposed ? other[g][c] : conj(other[g][c])));
+            sum += creal(ks_times(ks_times(duet->weight[g], pair[0][c]),
+                                  duet->opposed ? pair[1][c] : conj(pair[1][c])));
+    }
     return sum;
 }
 

@@ -50,7 +50,7 @@ typedef struct {
 
 /* Two voices whose frequencies meet within a piece, or whose frequencies are opposed there. */
 typedef struct {
-    size_t first_node, solos[2];
+    size_t first_node, solos[2]; /* in a coherent score, the latter are chords */
     bool opposed;
     double complex weight[KS_GAUSS_POINTS]; /* of the product of their changes, in <dh|dh> */
 } ks_duet;
