@@ -13,6 +13,9 @@ static const double next_term = 0.4;
  * second times the observer's turn. */
 static const double slope_error = 0.08, error_per_turn = 2;
 
+/* A wide turn of the observer is also off by this share times its square, which is fitted. */
+static const double error_per_squared_turn = 0.15;
+
 /* A missed part of norm 1 moves ln L by up to the first through the noise, and by the second times
  * the norm of the rest of dh, with which it has little in common. */
 static const double noise_gain = 1.5, signal_gain = 0.15;
@@ -127,7 +130,9 @@ static double slopes_miss(const player *run, const ks_node *node, const double m
             squared += moves[i] * node->gram[i][j] * moves[j];
     }
     const double turn = fabs(run->source.listener.view.theta - run->score->theta);
-    return fmin(sqrt(fabs(squared)) * (slope_error + error_per_turn * turn + gross), 2);
+    return fmin(sqrt(fabs(squared)) * (slope_error + error_per_turn * turn + gross) +
+                    error_per_squared_turn * turn * turn,
+                2);
 }
 
 /* With `tuning`, the source is the reference, and the nodes take their values from it. */

@@ -91,7 +91,7 @@ def test_voices_interfere_where_their_frequencies_meet():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 136))
+@pytest.mark.parametrize("seed", [*range(100, 136), 245])
 def test_it_is_the_exact_sum_for_random_sources(seed):
     like = kerrspin.Likelihood(**random_reference(list(KINDS)[seed % len(KINDS)], seed))
     check_against_exact(like, like.reference + draws(like, 8) * np.repeat([[1], [3]], 4, 0), 0.25)
