@@ -160,12 +160,13 @@ static int by_power(const void *left, const void *right)
 
 static void add_voice(const matcher *run, ks_section *section, int lane, singer *to)
 {
-    const bool coherent = run->score->coherent, reversed = coherent && section->chords[lane] < 0;
+    const bool coherent = run->score->coherent;
     const ks_voice own = section->voices[lane];
+    int chord[3];
+    const bool reversed = coherent && ks_chord_of(own, (int)run->score->sense, true, chord);
     const int sign = reversed ? -1 : 1;
     to->voice = coherent
-                    ? (ks_voice){.k = (int16_t)(sign * (own.k + (int)run->score->sense * own.m)),
-                                 .n = (int16_t)(sign * own.n)}
+                    ? (ks_voice){.k = (int16_t)(sign * chord[1]), .n = (int16_t)(sign * chord[0])}
                     : own;
     to->section = section;
     to->lane = lane;

@@ -32,11 +32,6 @@ typedef struct {
     double sums[3], missed; /* the last is the squared norm of what the amplitudes' slopes miss */
 } player;
 
-static size_t nodes_of(const ks_staff *staff)
-{
-    return staff->piece_count * KS_GAUSS_POINTS;
-}
-
 static bool tabulate_harmonics(player *run)
 {
     const ks_score *score = run->score;
@@ -65,9 +60,9 @@ static kerrspin_status begin(const ks_model *model, const double *point, player 
     size_t nodes = 1, chords = 1, solos = 1;
     for (const ks_staff *staff = score->staves; staff < score->staves + score->staff_count;
          staff++) {
-        nodes = nodes_of(staff) > nodes ? nodes_of(staff) : nodes;
-        chords = nodes_of(staff) * staff->chord_count > chords
-                     ? nodes_of(staff) * staff->chord_count
+        nodes = ks_node_count(staff) > nodes ? ks_node_count(staff) : nodes;
+        chords = ks_node_count(staff) * staff->chord_count > chords
+                     ? ks_node_count(staff) * staff->chord_count
                      : chords;
         solos = staff->solo_count > solos ? staff->solo_count : solos;
     }
@@ -141,7 +136,7 @@ static void find_pitches(player *run, const ks_staff *staff, bool tuning)
     const ks_listener *listener = &run->source.listener;
     const ks_antenna antenna = ks_listener_antenna(listener);
     const double complex factor = ks_view_direction(listener->view, run->source.problem.mu).factor;
-    for (size_t i = 0; i < nodes_of(staff); i++) {
+    for (size_t i = 0; i < ks_node_count(staff); i++) {
         ks_node *node = &staff->nodes[i];
         ks_pitch *pitch = &run->pitches[i];
         if (!find_pitch(run, &antenna, factor, node->seconds, pitch)) {
@@ -163,7 +158,7 @@ static void find_pitches(player *run, const ks_staff *staff, bool tuning)
 /* A chord's voices differ by m times the nodal phase, and share their weight. */
 static void add_to_chords(player *run, const ks_staff *staff, const ks_section *section)
 {
-    for (size_t i = 0; i < nodes_of(staff); i++) {
+    for (size_t i = 0; i < ks_node_count(staff); i++) {
         const double complex turn = cexp(-I * (section->voices->m * staff->nodes[i].nodal_phase));
         for (int lane = 0; lane < KS_SECTION; lane++) {
             const size_t chord = i * staff->chord_count + (size_t)abs(section->chords[lane]) - 1;
@@ -180,9 +175,9 @@ static void add_to_chords(player *run, const ks_staff *staff, const ks_section *
 static void keep_solos(player *run, const ks_staff *staff, const ks_section *section)
 {
     for (int lane = 0; lane < KS_SECTION; lane++)
-        for (size_t i = 0; i < nodes_of(staff) && section->solos[lane]; i++)
+        for (size_t i = 0; i < ks_node_count(staff) && section->solos[lane]; i++)
             for (size_t c = 0; c < 2; c++)
-                run->solos[(size_t)(section->solos[lane] - 1) * nodes_of(staff) + i][c] =
+                run->solos[(size_t)(section->solos[lane] - 1) * ks_node_count(staff) + i][c] =
                     run->changes[i][2 * c][lane] + I * run->changes[i][2 * c + 1][lane];
 }
 
@@ -192,8 +187,9 @@ static double duet_power(const player *run, const ks_staff *staff, const ks_duet
     for (size_t g = 0, node = duet->first_node; g < KS_GAUSS_POINTS; g++, node++) {
         const double complex *pair[2];
         for (int i = 0; i < 2; i++)
-            pair[i] = run->score->coherent ? run->chords[node * staff->chord_count + duet->solos[i]]
-                                           : run->solos[duet->solos[i] * nodes_of(staff) + node];
+            pair[i] = run->score->coherent
+                          ? run->chords[node * staff->chord_count + duet->solos[i]]
+                          : run->solos[duet->solos[i] * ks_node_count(staff) + node];
         for (int c = 0; c < 2; c++)
             sum += creal(ks_times(ks_times(duet->weight[g], pair[0][c]),
                                   duet->opposed ? pair[1][c] : conj(pair[1][c])));
@@ -216,7 +212,7 @@ static void sum_staff(player *run, const ks_staff *staff)
 {
     ks_section_sum *kernel = KS_KERNEL_OF(ks_sum_section);
     const bool coherent = run->score->coherent;
-    const size_t chords = nodes_of(staff) * staff->chord_count;
+    const size_t chords = ks_node_count(staff) * staff->chord_count;
     double sums[3] = {0};
     memset(run->chords, 0, chords * sizeof *run->chords);
     for (size_t i = 0; i < staff->section_count; i++) {
@@ -264,14 +260,14 @@ kerrspin_status ks_score_sum(const ks_score *score, const ks_model *model, const
 static void tune_staff(player *run, ks_score *score, const ks_staff *staff, double nyquist)
 {
     ks_section_sum *kernel = KS_KERNEL_OF(ks_sum_section);
-    for (size_t i = 0; i < nodes_of(staff); i++)
+    for (size_t i = 0; i < ks_node_count(staff); i++)
         staff->nodes[i].power = 0;
     find_pitches(run, staff, true);
     sum_staff(run, staff);
     for (const ks_section *section = staff->sections;
          section < staff->sections + staff->section_count; section++) {
         sum_section(run, staff, section, kernel, true, (double[3]){0});
-        for (size_t i = 0; i < nodes_of(staff); i++) {
+        for (size_t i = 0; i < ks_node_count(staff); i++) {
             memcpy(section->cells[i] + KS_CELL_REFERENCE, run->changes[i], sizeof run->changes[i]);
             for (int lane = 0; lane < KS_SECTION; lane++) {
                 double power = 0;

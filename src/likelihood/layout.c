@@ -92,7 +92,7 @@ static kerrspin_status cut_pieces(const planner *run, ks_staff *staff, kerrspin_
         if (!add_piece(run, staff, from, to))
             return KS_NO_MEMORY(error);
     }
-    if (!(staff->nodes = calloc(staff->piece_count * KS_GAUSS_POINTS + 1, sizeof *staff->nodes)))
+    if (!(staff->nodes = calloc(ks_node_count(staff) + 1, sizeof *staff->nodes)))
         return KS_NO_MEMORY(error);
     for (size_t i = 0; i < staff->piece_count; i++) {
         const double *piece = staff->pieces[i].progress;
@@ -194,7 +194,7 @@ static void take_slopes(const ks_voices *slopes, const ks_staff *staff, size_t l
 {
     const ks_voice *found =
         bsearch(&section->voices[lane], slopes->voices, slopes->count, sizeof *found, by_rank);
-    for (size_t i = 0; found && i < staff->piece_count * KS_GAUSS_POINTS; i++) {
+    for (size_t i = 0; found && i < ks_node_count(staff); i++) {
         ks_node *node = &staff->nodes[i];
         double basis[KS_SPAN_NODES], waves[KS_CHANNELS][KS_VOICE_PARTS];
         ks_voices_basis(slopes, node->progress, basis);
@@ -230,7 +230,7 @@ static bool add_section(const planner *run, ks_staff *staff, const member *voice
                         double faint, int (*chords)[3])
 {
     ks_section *section = &staff->sections[staff->section_count++];
-    const size_t nodes = staff->piece_count * KS_GAUSS_POINTS;
+    const size_t nodes = ks_node_count(staff);
     double power = 0;
     for (size_t lane = 0; lane < KS_SECTION; lane++) {
         section->voices[lane] = voices[lane < count ? lane : 0].heard.voice;
@@ -254,7 +254,7 @@ static bool add_section(const planner *run, ks_staff *staff, const member *voice
 static void rank_voices(const planner *run, const ks_staff *staff, const ks_voices *heard,
                         member *voices)
 {
-    const ks_node *middle = &staff->nodes[staff->piece_count * KS_GAUSS_POINTS / 2];
+    const ks_node *middle = &staff->nodes[ks_node_count(staff) / 2];
     double whole = 1e-300;
     for (size_t v = 0; v < heard->count; v++) {
         const double hertz = fabs(ks_voice_dot(heard->voices[v], middle->frequency)) / (2 * M_PI);
@@ -290,8 +290,7 @@ static kerrspin_status seat_voices(const planner *run, ks_staff *staff, kerrspin
     }
     free(voices);
     free(chords);
-    for (ks_node *node = staff->nodes; node < staff->nodes + staff->piece_count * KS_GAUSS_POINTS;
-         node++)
+    for (ks_node *node = staff->nodes; node < staff->nodes + ks_node_count(staff); node++)
         for (int i = 0; i < KS_MOVES * KS_MOVES; i++)
             node->gram[i / KS_MOVES][i % KS_MOVES] /= node->power + 1e-300;
     return done ? KERRSPIN_OK : KS_NO_MEMORY(error);

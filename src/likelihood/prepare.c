@@ -287,7 +287,7 @@ static void review(const builder *run, ks_fast_sum silence)
          staff++) {
         const size_t voices = 2 * run->reference.strain->voices[staff->span].count;
         info->voices = voices > info->voices ? voices : info->voices;
-        info->nodes += staff->piece_count * KS_GAUSS_POINTS;
+        info->nodes += ks_node_count(staff);
     }
 }
 

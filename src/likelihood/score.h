@@ -64,6 +64,11 @@ typedef struct {
     ks_section *sections;
 } ks_staff;
 
+static inline size_t ks_node_count(const ks_staff *staff)
+{
+    return staff->piece_count * KS_GAUSS_POINTS;
+}
+
 typedef struct {
     ks_gauss_rule rule;
     double top[KS_GAUSS_POINTS]; /* gives the last Legendre term of a piece's values */

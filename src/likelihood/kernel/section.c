@@ -67,7 +67,7 @@ void KERNEL_NAME(ks_sum_section)(const ks_score *score, const ks_staff *staff,
         cvec waves[KS_SPAN_NODES][2];
         load_labels(section->voices + lane, labels);
         project(section, staff->terms, harmonics, lane, waves);
-        for (size_t index = 0; index < staff->piece_count * KS_GAUSS_POINTS;) {
+        for (size_t index = 0; index < ks_node_count(staff);) {
             cvec top[2] = {0};
             vec weight = {0};
             for (int g = 0; g < KS_GAUSS_POINTS; g++, index++) {
