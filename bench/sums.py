@@ -3,13 +3,12 @@
 import ctypes
 import functools
 import statistics
-import subprocess
 import tempfile
 from pathlib import Path
 
 import kerrspin
 from kerrspin import _library, _structs
-from timing import ROOT, race
+from timing import build_release, race
 
 RELEASE = "fca4b66"
 ORBITS = [  # a, gap, e, x
@@ -26,15 +25,6 @@ ORBITS = [  # a, gap, e, x
 ]
 
 
-def build_release(folder: Path) -> ctypes.CDLL:
-    steps = (
-        f'git -C "$0" archive {RELEASE} | tar x && autoreconf --install && '
-        "./configure --without-mpi && make -j2 libkerrspin.la"
-    )
-    subprocess.run(["sh", "-c", steps, ROOT], cwd=folder, check=True, capture_output=True)
-    return ctypes.CDLL(str(folder / ".libs" / "libkerrspin.so"))
-
-
 def solve(library: ctypes.CDLL, orbit: tuple[float, ...]) -> None:
     options, flux = _structs.FluxOptions(tolerance=1e-6, threads=1), _structs.Flux()
     arguments = _structs.Elements(*orbit), ctypes.byref(options), ctypes.byref(flux), None
@@ -44,7 +34,8 @@ def solve(library: ctypes.CDLL, orbit: tuple[float, ...]) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        libraries, ratios = (build_release(Path(scratch)), _library.library), []
+        built = build_release(RELEASE, Path(scratch) / "old") / ".libs" / "libkerrspin.so"
+        libraries, ratios = (ctypes.CDLL(str(built)), _library.library), []
         for a, gap, e, x in ORBITS:
             orbit = (a, kerrspin.separatrix(a, e, x) + gap, e, x)
             old, new = race([functools.partial(solve, library, orbit) for library in libraries], 3)

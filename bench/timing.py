@@ -22,6 +22,17 @@ def race(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
     return [statistics.median(seconds) for seconds in timings]
 
 
+def build_release(commit: str, folder: Path) -> Path:
+    """Builds an earlier release from the git history in a new folder, and returns that."""
+    steps = (
+        f'git -C "$0" archive {commit} | tar x && autoreconf --install && '
+        "./configure --without-mpi CFLAGS=-O2 && make -j2"
+    )
+    folder.mkdir()
+    subprocess.run(["sh", "-c", steps, ROOT], cwd=folder, check=True, capture_output=True)
+    return folder
+
+
 def run_program(*arguments: str, env: Mapping[str, str] | None = None) -> tuple[float, float, str]:
     """Returns the seconds taken, the peak memory in MB and the standard output."""
     start = time.perf_counter()

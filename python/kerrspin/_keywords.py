@@ -9,7 +9,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from ctypes import byref
+from ctypes import byref, c_double
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from . import sources
@@ -89,9 +89,13 @@ def configure(values: Mapping[str, Any], keys: Mapping[str, str]) -> Handle:
     call("config_read", None, byref(config))
     for name, key in keys.items():
         value = values.get(name)
-        if isinstance(value, str | os.PathLike):
+        if value is None:
+            continue
+        if isinstance(value, float):
+            call("config_give", config, key.encode(), None, 1, byref(c_double(value)))
+        elif isinstance(value, str | os.PathLike):
             call("config_give", config, key.encode(), text(value), 0, None)
-        elif value is not None:
+        else:
             try:
                 numbers = array(value).ravel()
             except (TypeError, ValueError, OverflowError):

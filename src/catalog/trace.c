@@ -146,12 +146,13 @@ static kerrspin_status follow(const tracer *run, double p, kerrspin_error *error
     return KERRSPIN_OK;
 }
 
-static kerrspin_status traced_lifetime(void *context, double gap, double *time,
-                                       kerrspin_error *error)
+static kerrspin_status traced_lifetime(void *context, ks_plunge_trial *trial, kerrspin_error *error)
 {
     const tracer *run = context;
-    KS_TRY(follow(run, ks_separatrix(run->problem.a, run->problem.e, run->problem.x) + gap, error));
-    *time = run->trace->point[run->trace->count - 1].y[3];
+    const double separatrix = ks_separatrix(run->problem.a, run->problem.e, run->problem.x);
+    KS_TRY(follow(run, separatrix + trial->gap, error));
+    trial->time = run->trace->point[run->trace->count - 1].y[3];
+    trial->tolerance = 0; /* the trace defines its own time */
     return KERRSPIN_OK;
 }
 
@@ -173,7 +174,7 @@ kerrspin_status ks_trace_run(const kerrspin_table *model, const ks_problem *prob
         const double gaps[2] = {0, 0.9 * KERRSPIN_MAX_P}, tolerance = 1e-5;
         run.problem.stop.slow_time = run.problem.stop.p = 0;
         KS_TRY(ks_plunge_search(problem, gaps, tolerance, traced_lifetime, &run,
-                                &(ks_plunge_guess){0}, error));
+                                &(double){0}, error));
     } else {
         KS_TRY(follow(&run, problem->p, error));
     }

@@ -156,8 +156,8 @@ void ks_h5_put_list(ks_h5 *h5, const char *object, const char *name, size_t coun
     put_attribute(h5, object, name, H5T_NATIVE_DOUBLE, count, values);
 }
 
-static void put_dataset(ks_h5 *h5, const char *path, hid_t type, ks_shape shape, bool checksum,
-                        const void *values)
+static void put_dataset(ks_h5 *h5, const char *path, hid_t stored, hid_t type, ks_shape shape,
+                        bool checksum, const void *values)
 {
     hsize_t sizes[KS_H5_MAX_RANK];
     for (int i = 0; i < shape.rank; i++)
@@ -168,7 +168,7 @@ static void put_dataset(ks_h5 *h5, const char *path, hid_t type, ks_shape shape,
         checked(h5, H5Pset_chunk(layout, shape.rank, sizes));
         checked(h5, H5Pset_fletcher32(layout));
     }
-    const hid_t dataset = H5Dcreate2(h5->file, path, type, space, link, layout, H5P_DEFAULT);
+    const hid_t dataset = H5Dcreate2(h5->file, path, stored, space, link, layout, H5P_DEFAULT);
     checked(h5, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
     checked(h5, H5Dclose(dataset));
     checked(h5, H5Pclose(layout));
@@ -179,14 +179,21 @@ static void put_dataset(ks_h5 *h5, const char *path, hid_t type, ks_shape shape,
 void ks_h5_put_array(ks_h5 *h5, const char *path, ks_shape shape, const double *values,
                      const char *units)
 {
-    put_dataset(h5, path, H5T_NATIVE_DOUBLE, shape, true, values);
+    put_dataset(h5, path, H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, shape, true, values);
+    ks_h5_put_text(h5, path, "units", units);
+}
+
+void ks_h5_put_floats(ks_h5 *h5, const char *path, ks_shape shape, const double *values,
+                      const char *units)
+{
+    put_dataset(h5, path, H5T_NATIVE_FLOAT, H5T_NATIVE_DOUBLE, shape, true, values);
     ks_h5_put_text(h5, path, "units", units);
 }
 
 void ks_h5_put_strings(ks_h5 *h5, const char *path, size_t count, const char *const *strings)
 {
     const hid_t type = string_type(h5);
-    put_dataset(h5, path, type, (ks_shape){1, {count}}, false, strings);
+    put_dataset(h5, path, type, type, (ks_shape){1, {count}}, false, strings);
     checked(h5, H5Tclose(type));
 }
 

@@ -1,14 +1,18 @@
 #include "forcing/lookup.h"
 
+#include "forcing/reduction.h"
+
 /* As fractions of an axis. A slice's nodes crowd its edges, so its splines hold less far beyond. */
 static const double gap_grid_rim = 0.04, slice_rim = 0.01, mirror_reach = 0.01;
 
 static void set_stencils(ks_place *place)
 {
     const ks_interpolant *spline = &place->table->interpolant[place->rival];
+    static const int of_slice[3] = {[KS_SLICE_RHO] = 0, [KS_SLICE_E] = 1, [KS_SLICE_X] = 2};
     for (int side = 0; side < (place->mirror_share.value > 0 ? 2 : 1); side++)
         for (int d = 0; d < 3; d++) {
-            const dual position = place->coordinates[side][d];
+            const dual position =
+                place->coordinates[side][place->table->layout == KS_SLICE ? of_slice[d] : d];
             ks_axis_locate(&spline->axis[d], position.value, &place->stencil[side].weights[d]);
             place->stencil[side].rates[d] = position.slope;
         }
@@ -72,16 +76,14 @@ static bool locate_on_slice(double a, const dual orbit[3], bool nearest, ks_plac
     return true;
 }
 
+/* The place has its kinematics. */
 static bool locate(const kerrspin_table *table, double a, const dual orbit[3], bool nearest,
                    ks_place *place)
 {
     place->table = table;
     place->rival = false;
-    if (!ks_kinematics_solve(a, orbit, &place->kinematics))
-        return false;
     const ks_fraction *stability = place->kinematics.stability;
-    place->gap = orbit[0].value * stability[KS_RHO].value.value /
-                 (1 + 2 * stability[KS_RHO].complement.value);
+    place->gap = ks_smooth_gap(orbit[0].value, stability[KS_RHO]);
     ks_forcing_scales(orbit, stability[KS_POLE].value, place->scale, &place->spin_scale);
     if (table->layout == KS_PATH) {
         ks_path_locate(&table->data.path, a, orbit, stability[KS_POLE], &place->beside);
@@ -96,13 +98,21 @@ static bool locate(const kerrspin_table *table, double a, const dual orbit[3], b
 
 bool ks_table_locate(const kerrspin_table *table, const dual orbit[3], ks_place *place)
 {
-    return locate(table, table->info.a, orbit, false, place);
+    return ks_kinematics_solve(table->info.a, orbit, &place->kinematics) &&
+           locate(table, table->info.a, orbit, false, place);
+}
+
+bool ks_table_locate_forcing(const kerrspin_table *table, const dual orbit[3], ks_place *place)
+{
+    place->kinematics = (ks_kinematics){0};
+    return ks_stability_solve(table->info.a, orbit, place->kinematics.stability) &&
+           locate(table, table->info.a, orbit, false, place);
 }
 
 bool ks_table_locate_nearest(const kerrspin_table *table, double a, const dual orbit[3],
                              ks_place *place)
 {
-    return locate(table, a, orbit, true, place);
+    return ks_kinematics_solve(a, orbit, &place->kinematics) && locate(table, a, orbit, true, place);
 }
 
 void ks_place_use_rival(ks_place *place)
@@ -117,7 +127,7 @@ static void apply_stencil(const ks_place *place, int side, ks_array term, bool w
 {
     const ks_interpolant *spline = &place->table->interpolant[place->rival];
     const ks_axis *const axes[3] = {&spline->axis[0], &spline->axis[1], &spline->axis[2]};
-    const ks_quad *coefficients = ks_table_coefficients(place->table, place->rival, term);
+    const ks_quad *coefficients = ks_table_coefficients(place->table, place->rival, term, place->stencil[side].weights);
     if (coefficients)
         ks_spline_evaluate(axes, place->stencil[side].weights, coefficients,
                            with_slope ? place->stencil[side].rates : NULL, values);

@@ -34,6 +34,9 @@ typedef struct {
  * Returns false beyond that, or inside the separatrix. */
 bool ks_table_locate(const kerrspin_table *table, const dual orbit[3], ks_place *place);
 
+/* The same where only the forcing functions are wanted. It leaves the frequencies 0. */
+bool ks_table_locate_forcing(const kerrspin_table *table, const dual orbit[3], ks_place *place);
+
 /* The same for a rough model of an orbit outside a slice: the scaled functions are those of its
  * nearest edge. `a` may be another than the table's. */
 bool ks_table_locate_nearest(const kerrspin_table *table, double a, const dual orbit[3],

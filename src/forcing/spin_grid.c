@@ -1,10 +1,10 @@
-/* A table over a range of a, and its reduction to the splines of one a. */
+/* A table over a range of a, and its slices at one a. */
 #include "forcing/layouts.h"
 
-#include "core/lock.h"
 #include "core/number.h"
+#include "forcing/reduction.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 /* Takes the gaps at the corners of one slice's inner and outer edges into a range. */
 static void widen_gaps(const ks_slice *slice, double widest[2], double held[2])
@@ -44,41 +44,46 @@ static void describe(kerrspin_table *table, const ks_chart *chart, bool sliced)
         spins, held[0], held[1], inner, outer);
 }
 
-/* A higher order in a costs a run nothing, since that axis is reduced only once. */
-static int axis_order(const kerrspin_table *table, int axis, int count)
-{
-    const int bonus = axis == 3 && table->info.format_version >= 3 ? 4 : 0;
-    return (int)fmin(fmin(table->info.order + bonus, KERRSPIN_MAX_ORDER), count);
-}
-
-/* On a fine grid, fits of neighbouring high orders err alike. These orders of (rho, e, x, a) differ
+/* On a fine grid, fits of neighbouring high orders err alike. These orders of (a, rho, e, x) differ
  * from them enough to show what the nodes do not resolve. */
-static const int rough_orders[4] = {8, 8, 6, 8}, fine_order = 10;
+static const int rough_orders[4] = {8, 8, 8, 6}, fine_order = 10;
 
-static bool is_fine(const kerrspin_table *table, const ks_table_data *data)
+/* Of both fits, on the axes (a, rho, e, x). Returns whether the rival is a rough one. */
+static bool choose_orders(const kerrspin_table *table, const ks_table_data *data,
+                          const int counts[4], int orders[2][4])
 {
-    bool fine = table->info.format_version >= 3 && table->info.order >= fine_order;
+    const int order = table->info.order;
+    if (data->axis_orders[0][0] > 0 && order == data->order) {
+        memcpy(orders, data->axis_orders, sizeof data->axis_orders);
+        return true;
+    }
+    bool fine = table->info.format_version >= 3 && order >= fine_order;
     for (int d = 0; d < 4; d++)
-        fine &= (d < 3 ? data->nodes[d] : data->spins) >= fine_order;
+        fine &= counts[d] >= fine_order;
+    for (int d = 0; d < 4; d++) {
+        /* A higher order in a costs a run nothing, since that axis is reduced only once. */
+        const int bonus = d == 0 && table->info.format_version >= 3 ? 4 : 0;
+        orders[0][d] = (int)fmin(fmin(order + bonus, KERRSPIN_MAX_ORDER), counts[d]);
+        orders[1][d] = fine ? rough_orders[d] : ks_rival_order(orders[0][d], counts[d]);
+    }
     return fine;
 }
 
 kerrspin_status ks_spin_grid_prepare(kerrspin_table *table, ks_table_data *data,
                                      kerrspin_error *error)
 {
-    table->rough_rival = is_fine(table, data);
-    for (int rival = 0; rival < 2; rival++)
-        for (int d = 0; d < 4; d++) {
-            const int count = d < 3 ? data->nodes[d] : data->spins;
-            const int order = axis_order(table, d, count);
-            KS_TRY(
-                ks_axis_init(d < 3 ? &table->interpolant[rival].axis[d] : &table->spin_axis[rival],
-                             count, data->array[d < 3 ? d : KS_A_FRACTION], 0, 1,
-                             !rival               ? order
-                             : table->rough_rival ? rough_orders[d]
-                                                  : ks_rival_order(order, count),
-                             error));
-        }
+    static const ks_array fractions[4] = {KS_A_FRACTION, KS_GAP, KS_E_FRACTION, KS_X_FRACTION};
+    const int counts[4] = {data->spins, data->nodes[0], data->nodes[1], data->nodes[2]};
+    int orders[2][4];
+    table->rough_rival = choose_orders(table, data, counts, orders);
+    for (int rival = 0; rival < 2; rival++) {
+        ks_axis *axis = table->interpolant[rival].axis;
+        ks_axis *const axes[4] = {&table->spin_axis[rival], &axis[KS_SLICE_RHO], &axis[KS_SLICE_E],
+                                  &axis[KS_SLICE_X]};
+        for (int d = 0; d < 4; d++)
+            KS_TRY(ks_axis_init(axes[d], counts[d], data->array[fractions[d]], 0, 1,
+                                orders[rival][d], error));
+    }
     for (ks_array array = KS_F0; array < KS_ARRAYS; array++)
         if (array != KS_FLUX_ERROR) {
             table->data.array[array] = data->array[array];
@@ -89,47 +94,7 @@ kerrspin_status ks_spin_grid_prepare(kerrspin_table *table, ks_table_data *data,
     for (int end = 0; end < 2; end++)
         table->info.a_range[end] = data->chart.a[end];
     describe(table, &data->chart, false);
-    return KERRSPIN_OK;
-}
-
-/* What each node in a contributes to the spline at one a. On a node that is exactly its own value,
- * so that x stays as it is at a = 0. */
-static void weigh_spins(const ks_axis *axis, const double *nodes, double fraction, double *weights)
-{
-    ks_axis_weights bases;
-    ks_axis_locate(axis, fraction, &bases);
-    bool on_node = false;
-    for (int i = 0; i < axis->count; i++)
-        on_node |= nodes[i] == fraction;
-    for (int i = 0; i < axis->count; i++) {
-        weights[i] = nodes[i] == fraction;
-        for (int j = 0; j < axis->order && !on_node; j++)
-            weights[i] += bases.value[j] * axis->fit[(bases.first + j) * axis->count + i];
-    }
-}
-
-static size_t slice_nodes(const ks_table_data *data)
-{
-    return ks_table_data_count(data) / (size_t)data->spins;
-}
-
-void ks_slice_reduce(const kerrspin_table *table, bool rival, ks_array term)
-{
-    kerrspin_table *shared = (kerrspin_table *)table; /* no reader can tell the change */
-    const ks_table_data *data = &table->parent->data;
-    const ks_interpolant *spline = &table->interpolant[rival];
-    ks_lock(&shared->reducing);
-    if (!table->reduced[rival][term]) {
-        double weights[KERRSPIN_MAX_AXIS_NODES];
-        weigh_spins(&table->parent->spin_axis[rival], data->array[KS_A_FRACTION],
-                    ks_chart_a_fraction(&data->chart, table->info.a), weights);
-        ks_spline_blend(data->spins, weights, slice_nodes(data), data->array[term],
-                        spline->coefficients[term]);
-        ks_spline_fit((const ks_axis *const[3]){spline->axis, spline->axis + 1, spline->axis + 2},
-                      spline->coefficients[term]);
-        shared->reduced[rival][term] = true;
-    }
-    ks_unlock(&shared->reducing);
+    return ks_reduction_init(table, error);
 }
 
 kerrspin_status ks_slice_prepare(kerrspin_table *table, double a, kerrspin_error *error)
@@ -138,13 +103,8 @@ kerrspin_status ks_slice_prepare(kerrspin_table *table, double a, kerrspin_error
     table->slice = ks_chart_slice(&data->chart, a);
     table->info.a = table->info.a_range[0] = table->info.a_range[1] = a;
     describe(table, &data->chart, true);
-    for (int rival = 0; rival < 2; rival++) {
-        ks_interpolant *spline = &table->interpolant[rival];
-        *spline = table->parent->interpolant[rival];
-        for (ks_array term = KS_F0; term <= KS_SELF_FREQUENCY; term++)
-            if (data->array[term] && !(spline->coefficients[term] = aligned_alloc(
-                                           sizeof(ks_quad), slice_nodes(data) * sizeof(ks_quad))))
-                return KS_NO_MEMORY(error);
-    }
-    return KERRSPIN_OK;
+    for (int rival = 0; rival < 2; rival++)
+        memcpy(table->interpolant[rival].axis, table->parent->interpolant[rival].axis,
+               sizeof table->interpolant[rival].axis);
+    return ks_reduction_init(table, error);
 }

@@ -2,25 +2,13 @@
  * times too slow for the right-hand side of an inspiral. */
 #include "forcing/spline.h"
 
+#include "core/wide.h"
+
 #include <gsl/gsl_bspline.h>
 #include <gsl/gsl_linalg.h>
 #include <gsl/gsl_version.h>
 #include <stdlib.h>
 #include <string.h>
-
-typedef double four
-    __attribute__((vector_size(sizeof(ks_quad)), aligned(sizeof(double)), may_alias));
-
-#define INLINE static inline __attribute__((always_inline))
-
-/* The inner loops are compiled twice, and chosen for the processor when they are called. */
-#ifdef KERRSPIN_X86_KERNELS
-#define WIDE __attribute__((target("avx2,fma")))
-#define HAS_WIDE (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-#else
-#define WIDE
-#define HAS_WIDE false
-#endif
 
 static int padded(int order)
 {
@@ -183,6 +171,17 @@ void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weigh
         evaluate_bases(axis, offset, weights);
 }
 
+void ks_axis_weigh_nodes(const ks_axis *axis, double position, double *weights)
+{
+    ks_axis_weights bases;
+    ks_axis_locate(axis, position, &bases);
+    for (int i = 0; i < axis->count; i++) {
+        weights[i] = 0;
+        for (int j = 0; j < axis->order; j++)
+            weights[i] += bases.value[j] * axis->fit[(bases.first + j) * axis->count + i];
+    }
+}
+
 enum {
     LINES = 3, /* with ROWS, as many sums as there are registers for */
     ROWS = 4
@@ -241,10 +240,51 @@ void ks_spline_fit(const ks_axis *const axes[3], ks_quad *values)
         fit_grid(axes, (four *)values);
 }
 
+INLINE void fit_some(const ks_axis *axis, int count, const int *which, size_t lines,
+                     const double *values, four *results)
+{
+    enum {
+        AT_ONCE = 8 /* coefficients, whose sums stay in registers */
+    };
+    for (int first = 0; first < count; first += AT_ONCE) {
+        const double *rows[AT_ONCE], *triple = values;
+        for (int i = 0; i < AT_ONCE; i++)
+            rows[i] = axis->fit + (ptrdiff_t)which[first + i < count ? first + i : first] * axis->count;
+        for (size_t line = 0; line < lines; line++) {
+            four sums[AT_ONCE] = {{0}};
+            for (int j = 0; j < axis->count; j++, triple += 3) {
+                const four value = {triple[0], triple[1], triple[2], 0};
+#pragma GCC unroll 8
+                for (int i = 0; i < AT_ONCE; i++)
+                    sums[i] += rows[i][j] * value;
+            }
+#pragma GCC unroll 8
+            for (int i = 0; i < AT_ONCE; i++)
+                if (first + i < count)
+                    results[(size_t)(first + i) * lines + line] = sums[i];
+        }
+    }
+}
+
+WIDE static void fit_some_wide(const ks_axis *axis, int count, const int *which, size_t lines,
+                               const double *values, four *results)
+{
+    fit_some(axis, count, which, lines, values, results);
+}
+
+void ks_spline_fit_some(const ks_axis *axis, int count, const int *which, size_t lines,
+                        const double *values, ks_quad *results)
+{
+    if (HAS_WIDE)
+        fit_some_wide(axis, count, which, lines, values, (four *)results);
+    else
+        fit_some(axis, count, which, lines, values, (four *)results);
+}
+
 INLINE void blend(int sets, const double *weights, size_t count, const double *values, four *sums)
 {
     enum {
-        BLOCK = 8 /* nodes, whose triples fill six vectors */
+        BLOCK = 16 /* nodes, whose triples fill twelve vectors */
     };
     size_t node = 0;
     for (; node + BLOCK <= count; node += BLOCK) {
@@ -253,12 +293,12 @@ INLINE void blend(int sets, const double *weights, size_t count, const double *v
             double triples[BLOCK][3];
         } sum = {{{0}}};
         for (int i = 0; i < sets; i++) {
-#pragma GCC unroll 6
+#pragma GCC unroll 12
             for (int v = 0; v < 3 * BLOCK / 4; v++)
                 sum.vectors[v] +=
                     weights[i] * ((const four *)(values + 3 * ((size_t)i * count + node)))[v];
         }
-#pragma GCC unroll 8
+#pragma GCC unroll 16
         for (size_t j = 0; j < BLOCK; j++)
             sums[node + j] = (four){sum.triples[j][0], sum.triples[j][1], sum.triples[j][2], 0};
     }

@@ -29,6 +29,9 @@ kerrspin_status ks_axis_init(ks_axis *axis, int count, const double *nodes, doub
 void ks_axis_free(ks_axis *axis);
 void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weights);
 
+/* What the value at each node contributes to the spline at a position. */
+void ks_axis_weigh_nodes(const ks_axis *axis, double position, double *weights);
+
 /* The order whose splines test those of `order`, which is at most the number of nodes. */
 int ks_rival_order(int order, int nodes);
 
@@ -37,6 +40,11 @@ double ks_chebyshev_node(int index, int count);
 
 /* Turns values on the grid, last axis fastest, into coefficients, in place. */
 void ks_spline_fit(const ks_axis *const axes[3], ks_quad *values);
+
+/* The same along one axis, for `count` of its coefficients alone. The values are triples,
+ * [line][node], and the results [which][line]. */
+void ks_spline_fit_some(const ks_axis *axis, int count, const int *which, size_t lines,
+                        const double *values, ks_quad *results);
 
 /* The weighted sum of several sets of `count` triples, as quads. */
 void ks_spline_blend(int sets, const double *weights, size_t count, const double *values,

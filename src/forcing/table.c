@@ -1,6 +1,7 @@
 /* Opens, describes and frees tables of every layout. */
 #include "core/number.h"
 #include "forcing/layouts.h"
+#include "forcing/reduction.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -153,6 +154,7 @@ void kerrspin_table_free(kerrspin_table *table)
                 free(table->interpolant[i].coefficients[term]);
             ks_axis_free(&table->spin_axis[i]);
         }
+        ks_reduction_free(table);
         ks_domain_free(&table->domain);
         ks_table_data_free(&table->data);
         pthread_mutex_destroy(&table->reducing);

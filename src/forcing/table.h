@@ -16,9 +16,23 @@ typedef enum {
     KS_PATH
 } ks_layout;
 
+/* The axes of a spin grid's splines. An inspiral hardly changes x, so that comes first. */
+enum {
+    KS_SLICE_X,
+    KS_SLICE_RHO,
+    KS_SLICE_E
+};
+
+/* The arrays over terms are from KS_F0 on, and NULL where a term is absent. */
 typedef struct {
     ks_axis axis[3];
-    ks_quad *coefficients[KS_SELF_FREQUENCY + 1]; /* from KS_F0 on; NULL where absent */
+    ks_quad *coefficients[KS_SELF_FREQUENCY + 1];
+
+    /* For reduction.c. */
+    double *planes[KS_SELF_FREQUENCY + 1];          /* a spin grid's: [x][rho][a][e][3] */
+    bool *part_ready[KS_SELF_FREQUENCY + 1];        /* its planes [x], or a slice's rows [x][rho] */
+    atomic_bool *cell_ready[KS_SELF_FREQUENCY + 1]; /* a slice's, by their first row */
+    double *spin_weights;                           /* a slice's */
 } ks_interpolant;
 
 /* Each table has two fits to its fluxes. The "rival" is of another order, and its difference from
@@ -37,8 +51,8 @@ struct kerrspin_table {
     bool rough_rival;       /* its rival has much lower orders, and so errs more than it does */
     kerrspin_table *parent; /* a slice's spin grid, whose axes it shares */
     ks_slice slice;
-    pthread_mutex_t reducing; /* a slice reduces each fit of each term when it is first needed */
-    atomic_bool reduced[2][KS_SELF_FREQUENCY + 1];
+    pthread_mutex_t reducing; /* guards `part_ready`, and a spin grid's scratch */
+    ks_quad *scratch;
 
     char identity[16], coverage[256], path[];
 };
@@ -46,18 +60,6 @@ struct kerrspin_table {
 /* Takes the arrays that it keeps out of `data`. */
 kerrspin_status ks_table_from_data(ks_table_data *data, const char *path, int order,
                                    kerrspin_table **table, kerrspin_error *error);
-
-void ks_slice_reduce(const kerrspin_table *table, bool rival, ks_array term);
-
-/* NULL for a term that the table lacks. */
-static inline const ks_quad *ks_table_coefficients(const kerrspin_table *table, bool rival,
-                                                   ks_array term)
-{
-    const ks_quad *coefficients = (const ks_quad *)table->interpolant[rival].coefficients[term];
-    if (coefficients && table->layout == KS_SLICE && !table->reduced[rival][term])
-        ks_slice_reduce(table, rival, term);
-    return coefficients;
-}
 
 /* Another reference, for kerrspin_table_free() to give up. */
 kerrspin_table *ks_table_retain(const kerrspin_table *table);

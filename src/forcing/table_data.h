@@ -38,6 +38,9 @@ typedef enum {
 typedef struct {
     int format_version, order, nodes[3];
     int spins; /* the nodes in a; 0 at one a */
+    /* Of the fit and its rival, in (a, rho, e, x); zeros if they follow from `order`. */
+    int axis_orders[2][4];
+    bool single_f1; /* f1 and the errors are floats in the file */
     ks_chart chart;
     ks_path path;
     uint32_t checksum; /* once it has been read; else 0 */

@@ -26,6 +26,21 @@ static kerrspin_status read_sizes(ks_h5 *h5, bool spins, ks_table_data *data, ke
     return ks_table_data_size(data, nodes, error);
 }
 
+static kerrspin_status read_axis_orders(ks_h5 *h5, ks_table_data *data, kerrspin_error *error)
+{
+    double orders[8];
+    if (!ks_h5_has_attribute(h5, "/", "axis_orders"))
+        return KERRSPIN_OK;
+    const bool read = ks_h5_get_numbers(h5, "/", "axis_orders", 8, orders);
+    for (int i = 0; i < 8; i++) {
+        if (!read || !(orders[i] >= 2 && orders[i] <= KERRSPIN_MAX_ORDER))
+            return KS_REFUSE(error, "the attribute \"axis_orders\" must be 8 numbers from 2 to %d",
+                             KERRSPIN_MAX_ORDER);
+        data->axis_orders[i / 4][i % 4] = (int)orders[i];
+    }
+    return KERRSPIN_OK;
+}
+
 static kerrspin_status read_header(ks_h5 *h5, ks_table_data *data, kerrspin_error *error)
 {
     KS_TRY(ks_h5_require_format(h5, format, KERRSPIN_TABLE_FORMAT_VERSION, &data->format_version,
@@ -58,6 +73,7 @@ static kerrspin_status read_header(ks_h5 *h5, ks_table_data *data, kerrspin_erro
                                attributes[i].values))
             return KS_REFUSE(error, "the attribute \"%s\" is missing or is not %zu number(s)",
                              attributes[i].name, attributes[i].count);
+    KS_TRY(read_axis_orders(h5, data, error));
     data->order = fabs(order) < 1e6 ? (int)order : 0;
     ks_h5_get_text(h5, "/", "program_version", data->program_version, sizeof data->program_version);
     ks_h5_get_text(h5, "/", "source", data->source, sizeof data->source);
@@ -121,6 +137,11 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
         ks_h5_put_numbers(&h5, "/", "a_range", 2, data->chart.a);
         ks_h5_put_numbers(&h5, "/", "rho_range", 2, data->chart.rho);
         ks_h5_put_numbers(&h5, "/", "e_top", 2, data->chart.e_top);
+        double orders[8];
+        for (int i = 0; i < 8; i++)
+            orders[i] = data->axis_orders[i / 4][i % 4];
+        if (orders[0] > 0)
+            ks_h5_put_numbers(&h5, "/", "axis_orders", 8, orders);
     } else if (data->path.count) {
         ks_h5_put_text(&h5, "/", "layout", "path");
         ks_h5_put_numbers(&h5, "/", "a", 1, &data->a);
@@ -134,9 +155,12 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
     ks_h5_put_integer(&h5, "/", "order", data->order);
     ks_h5_put_integer(&h5, "/", "checksum", ks_table_data_checksum(data));
     ks_h5_put_text(&h5, "/", "source", data->source);
-    for (ks_array array = 0; array < KS_ARRAYS; array++)
+    for (ks_array array = 0; array < KS_ARRAYS; array++) {
+        const bool single = data->single_f1 && (array == KS_F1 || array == KS_FLUX_ERROR);
         if (data->array[array])
-            ks_h5_put_array(&h5, ks_array_path(data, array), ks_array_shape(data, array),
-                            data->array[array], ks_array_units(data, array));
+            (single ? ks_h5_put_floats : ks_h5_put_array)(
+                &h5, ks_array_path(data, array), ks_array_shape(data, array), data->array[array],
+                ks_array_units(data, array));
+    }
     return ks_h5_save(&h5, path, error);
 }

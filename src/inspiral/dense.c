@@ -1,7 +1,9 @@
 #include "inspiral/dense.h"
 
+#include "core/wide.h"
+
 /* One component's value and its first two derivatives. */
-static void expand(const ks_dense_step *step, int component, double offset, double result[3])
+INLINE void expand(const ks_dense_step *step, int component, double offset, double result[3])
 {
     double value = 0, slope = 0, half_curvature = 0;
     for (int k = step->order; k >= 0; k--) {
@@ -14,43 +16,67 @@ static void expand(const ks_dense_step *step, int component, double offset, doub
     result[2] = 2 * half_curvature;
 }
 
-void ks_dense_at(const ks_dense_step *step, double offset, ks_dense_point *point)
+INLINE void evaluate_at(const ks_dense_step *step, double offset, ks_dense_point *point)
 {
-    double value[KS_DENSE_WIDTH] = {0}, slope[KS_DENSE_WIDTH] = {0}, curvature[2] = {0};
+    enum {
+        GROUPS = KS_DENSE_WIDTH / 4,
+        CLOCK = KS_TIME / 4 /* the group that also holds the azimuthal phase */
+    };
+    four value[GROUPS] = {{0}}, slope[GROUPS] = {{0}}, curvature = {0};
     for (int k = step->order; k >= 0; k--) {
-        curvature[0] = curvature[0] * offset + slope[KS_PHASE + 2];
-        curvature[1] = curvature[1] * offset + slope[KS_TIME];
-#pragma GCC unroll 14
-        for (int i = 0; i < KS_DENSE_WIDTH; i++) {
-            slope[i] = slope[i] * offset + value[i];
-            value[i] = value[i] * offset + step->term[k][i];
+        curvature = curvature * offset + slope[CLOCK];
+#pragma GCC unroll 4
+        for (int g = 0; g < GROUPS; g++) {
+            slope[g] = slope[g] * offset + value[g];
+            value[g] = value[g] * offset + ((const four *)step->term[k])[g];
         }
     }
     point->progress = step->origin + offset;
-    point->pace = slope[KS_TIME];
-    const double inverse_pace = 1 / slope[KS_TIME];
-    for (int i = 0; i < KS_DENSE_WIDTH; i++) {
-        point->state[i] = value[i];
-        point->rates[i] = slope[i] * inverse_pace;
+    point->pace = slope[CLOCK][KS_TIME % 4];
+    const double inverse_pace = 1 / point->pace;
+#pragma GCC unroll 4
+    for (int g = 0; g < GROUPS; g++) {
+        ((four *)point->state)[g] = value[g];
+        ((four *)point->rates)[g] = slope[g] * inverse_pace;
     }
-    point->chirp = 2 * (curvature[0] - point->rates[KS_PHASE + 2] * curvature[1]) * inverse_pace *
-                   inverse_pace;
+    point->chirp =
+        2 * (curvature[(KS_PHASE + 2) % 4] - point->rates[KS_PHASE + 2] * curvature[KS_TIME % 4]) *
+        inverse_pace * inverse_pace;
+}
+
+void ks_dense_at(const ks_dense_step *step, double offset, ks_dense_point *point)
+{
+    evaluate_at(step, offset, point);
+}
+
+INLINE void evaluate(const ks_dense_step *step, double time, double *offset, ks_dense_point *point)
+{
+    /* Halley's method cubes its error, so a move this small leaves none. */
+    const double settled = 1e-5 * fabs(step->length);
+    const double low = step->length > 0 ? -step->length : 0, high = low + fabs(step->length);
+    double T[3], at = *offset, move = INFINITY;
+    for (int i = 0; i < 20 && fabs(move) > settled; i++) {
+        at = at < low ? low : at > high ? high : at;
+        expand(step, KS_TIME, at, T);
+        const double miss = time - T[0], square = T[1] * T[1], bent = square + 0.5 * miss * T[2];
+        move = miss * T[1] / (bent > 0.5 * square ? bent : square);
+        at += move;
+    }
+    *offset = at < low ? low : at > high ? high : at;
+    evaluate_at(step, *offset, point);
+}
+
+WIDE static void evaluate_wide(const ks_dense_step *step, double time, double *offset,
+                               ks_dense_point *point)
+{
+    evaluate(step, time, offset, point);
 }
 
 void ks_dense_evaluate(const ks_dense_step *step, double time, double *offset,
                        ks_dense_point *point)
 {
-    /* Halley's method cubes its error, so a move this small leaves none. */
-    const double settled = 1e-5 * fabs(step->length);
-    const double low = fmin(0, -step->length), high = fmax(0, -step->length);
-    double T[3], at = *offset, move = INFINITY;
-    for (int i = 0; i < 20 && fabs(move) > settled; i++) {
-        at = at < low ? low : at > high ? high : at;
-        expand(step, KS_TIME, at, T);
-        const double newton = (time - T[0]) / T[1], bend = 1 + 0.5 * newton * T[2] / T[1];
-        move = bend > 0.5 ? newton / bend : newton;
-        at += move;
-    }
-    *offset = at < low ? low : at > high ? high : at;
-    ks_dense_at(step, *offset, point);
+    if (HAS_WIDE)
+        evaluate_wide(step, time, offset, point);
+    else
+        evaluate(step, time, offset, point);
 }

@@ -5,8 +5,8 @@
 #include "inspiral/equations.h"
 
 enum {
-    KS_MOST_ORDER = 12,                /* of CVODE's Adams methods */
-    KS_DENSE_WIDTH = KS_STATE_SIZE + 1 /* even, for pairs of doubles */
+    KS_MOST_ORDER = 10, /* of CVODE's Adams methods; higher ones are too unstable to gain */
+    KS_DENSE_WIDTH = (KS_STATE_SIZE + 3) / 4 * 4 /* whole vectors of four */
 };
 
 /* A Taylor series in the solver's variable, about the step's end. */

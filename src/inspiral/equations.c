@@ -15,19 +15,27 @@ typedef struct {
     ks_place place;
 } flow;
 
-static bool flow_at(const ks_equations *equations, const double *orbit, const double *direction,
+static bool flow_by(bool (*locate)(const kerrspin_table *, const dual[3], ks_place *),
+                    const ks_equations *equations, const double *orbit, const double *direction,
                     flow *result)
 {
     const ks_problem *problem = equations->problem;
     dual point[3];
     for (int i = 0; i < 3; i++)
         point[i] = (dual){orbit[i], direction ? direction[i] : 0};
-    if (!ks_table_locate(equations->table, point, &result->place))
+    if (!locate(equations->table, point, &result->place))
         return false;
     ks_place_geodesic_rates(&result->place, equations->sense,
                             problem->self_force ? problem->mu / problem->M : 0, direction,
                             result->rates);
     return true;
+}
+
+static bool flow_at(const ks_equations *equations, const double *orbit, const double *direction,
+                    flow *result)
+{
+    return flow_by(equations->trial ? ks_table_locate_forcing : ks_table_locate, equations, orbit,
+                   direction, result);
 }
 
 /* xi in (p, e, x), with its rate of change along the flow. */
@@ -72,25 +80,78 @@ static bool feels_spin(const ks_equations *equations)
 }
 
 /* Eq. (30), and its linearisation, eq. (31). */
-bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates,
-                        double *pace)
+static bool assemble(const ks_equations *equations, const ks_evaluation *at, double *rates,
+                     double *pace)
 {
-    flow at;
-    double terms[6] = {0}, sum = 0;
-    if (!flow_at(equations, state, equations->linearised ? state + KS_ORBIT_SHIFT : NULL, &at) ||
-        (feels_spin(equations) && !spin_terms(equations, state, &at, terms)))
-        return false;
+    double sum = 0;
     for (int i = 0; i < 6; i++) {
-        const dual geodesic = at.rates[i];
-        rates[i] = geodesic.value + equations->spin * terms[i];
+        const dual geodesic = at->geodesic[i];
+        rates[i] = geodesic.value + equations->spin * at->spin[i];
         if (equations->linearised)
-            rates[KS_ORBIT_SHIFT + i] = geodesic.slope + terms[i];
-        sum += geodesic.value + geodesic.slope + terms[i];
+            rates[KS_ORBIT_SHIFT + i] = geodesic.slope + at->spin[i];
+        sum += geodesic.value + geodesic.slope + at->spin[i];
     }
     rates[KS_TIME] = 1;
     if (pace)
-        *pace = -at.place.gap / at.rates[0].value;
-    return isfinite(sum) && at.rates[0].value < 0;
+        *pace = -at->gap / at->geodesic[0].value;
+    return isfinite(sum) && at->geodesic[0].value < 0;
+}
+
+bool ks_equations_evaluate(const ks_equations *equations, const double *state, ks_evaluation *kept,
+                           double *rates, double *pace)
+{
+    flow at;
+    memset(kept->spin, 0, sizeof kept->spin);
+    if (!flow_at(equations, state, equations->linearised ? state + KS_ORBIT_SHIFT : NULL, &at) ||
+        (feels_spin(equations) && !spin_terms(equations, state, &at, kept->spin)))
+        return false;
+    memcpy(kept->geodesic, at.rates, sizeof at.rates);
+    memcpy(kept->scale, at.place.scale, sizeof kept->scale);
+    kept->gap = at.place.gap;
+    kept->smooth_gap = ks_smooth_gap(state[0], at.place.kinematics.stability[KS_RHO]);
+    return assemble(equations, kept, rates, pace);
+}
+
+bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates,
+                        double *pace)
+{
+    ks_evaluation unused;
+    return ks_equations_evaluate(equations, state, &unused, rates, pace);
+}
+
+/* Only the rates' scales are found again, which are their steep factors. */
+static bool rescale_forcing(const ks_equations *equations, const double *state, ks_evaluation *at)
+{
+    const dual orbit[3] = {{state[0], 0}, {state[1], 0}, {state[2], 0}};
+    ks_fraction stability[2];
+    if (!ks_stability_solve(equations->problem->a, orbit, stability))
+        return false;
+    dual scale[3], spin_scale;
+    ks_forcing_scales(orbit, stability[KS_POLE].value, scale, &spin_scale);
+    at->gap *= ks_smooth_gap(state[0], stability[KS_RHO]) / at->smooth_gap;
+    for (int i = 0; i < 3; i++)
+        if (at->scale[i].value != 0)
+            at->geodesic[i].value *= scale[i].value / at->scale[i].value;
+    return true;
+}
+
+/* The shifts feed back through the splines' slopes, so they need those too. */
+static bool repeat_forcing(const ks_equations *equations, const double *state, ks_evaluation *at)
+{
+    flow found;
+    if (!flow_by(ks_table_locate_forcing, equations, state, state + KS_ORBIT_SHIFT, &found))
+        return false;
+    memcpy(at->geodesic, found.rates, 3 * sizeof *found.rates);
+    at->gap = found.place.gap;
+    return true;
+}
+
+bool ks_equations_correct(const ks_equations *equations, const double *state,
+                          const ks_evaluation *near, double *rates, double *pace)
+{
+    ks_evaluation at = *near;
+    return (equations->linearised ? repeat_forcing : rescale_forcing)(equations, state, &at) &&
+           assemble(equations, &at, rates, pace);
 }
 
 static void gauge_events(const ks_equations *equations, const double *state, double *events)
@@ -133,10 +194,7 @@ static void resonance_events(const ks_equations *equations, const double *state,
 static double separatrix_event(const ks_problem *problem, const double *state)
 {
     const double p = state[0] - problem->stop.separatrix_gap;
-    dual stability;
-    return p > 1 && ks_stability((kerrspin_elements){problem->a, p, state[1], state[2]}, &stability)
-               ? stability.value
-               : -1;
+    return p > 1 ? ks_signed_stability((kerrspin_elements){problem->a, p, state[1], state[2]}) : -1;
 }
 
 /* Gives the real state too, which the stops are for. */

@@ -27,6 +27,7 @@ typedef struct {
     double gauge_sign; /* of the gauge's determinant at the start */
     bool crossed;      /* or never will */
     unsigned behind;   /* as a ks_passer's */
+    bool trial;        /* only its duration is wanted, so its phases stay 0 */
 } ks_equations;
 
 static inline int ks_state_size(const ks_equations *equations)
@@ -49,6 +50,21 @@ static inline ks_passer ks_passer_of(const ks_equations *equations)
  * the gap. Returns false off the table, inside the separatrix, or where the gauge is singular. */
 bool ks_equations_rates(const ks_equations *equations, const double *state, double *rates,
                         double *pace);
+
+/* The parts of such an evaluation. */
+typedef struct {
+    dual geodesic[6], scale[3];
+    double spin[6], gap, smooth_gap;
+} ks_evaluation;
+
+/* The same, and keeps its parts. */
+bool ks_equations_evaluate(const ks_equations *equations, const double *state, ks_evaluation *kept,
+                           double *rates, double *pace);
+
+/* The same at a state that differs from that evaluation's by no more than a step's error. The
+ * frequencies and the spin's terms are kept, since they do not feed back on the orbit. */
+bool ks_equations_correct(const ks_equations *equations, const double *state,
+                          const ks_evaluation *near, double *rates, double *pace);
 
 /* Each function falls through zero at its event; those of resonances may also rise. The state is
  * the solver's, which has no ripple. */

@@ -170,7 +170,7 @@ kerrspin_status ks_history_integrate(ks_equations equations, const double *start
     /* Since dx/dT < 0, a run from x = 0 is retrograde from its first instant. */
     const bool polar_start = start[2] == 0 && problem->a > 0;
     equations.sense = polar_start ? (problem->backward ? 1 : -1) : ks_sense(start[2]);
-    equations.crossed = polar_start || problem->a == 0;
+    equations.crossed = polar_start || problem->a == 0 || equations.trial;
     history->equations = equations;
     history->count = history->resonances.count = 0;
     history->passage_count = 0;

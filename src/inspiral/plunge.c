@@ -2,83 +2,126 @@
 
 #include "inspiral/track.h"
 
-#include <stdlib.h>
+/* A trial's error in time is up to this many times its rtol. */
+static const double solver_gain = 30;
+
+/* The first guess is off by some tenths of the time, so its trial needs few digits. */
+static const double first_tolerance = 1e-2;
+
+/* Far out this is Peters's gap, which goes as the fourth root of the time. Close in it goes as the
+ * square root; where one turns into the other was fitted to the sources that LISA may see. */
+static double estimate_gap(const ks_problem *problem)
+{
+    const double e = problem->e, turn = 3 * pow(ks_separatrix(problem->a, e, problem->x), 1.6);
+    const double far_squared = sqrt(256 * problem->plunge_slow_time * sqrt(1 - e * e) / 5);
+    return far_squared / (sqrt(far_squared + turn) + sqrt(turn));
+}
 
 kerrspin_status ks_plunge_search(const ks_problem *problem, const double range[2], double tolerance,
-                                 ks_lifetime *lifetime, void *context, ks_plunge_guess *guess,
+                                 ks_lifetime *lifetime, void *context, double *gap,
                                  kerrspin_error *error)
 {
-    /* The secant method in ln(time) against ln(gap - stop), which is nearly a line, from Peters's
-     * estimate. No trial can reach the stop, let alone the separatrix. */
+    /* Newton's method, or without slopes the secant method, in ln(time) against ln(gap - stop).
+     * That is nearly a line. No trial can reach the stop, let alone the separatrix. */
     const double stop = problem->stop.separatrix_gap, target = problem->plunge_slow_time;
     const double limits[2] = {log(fmax(range[0] - stop, 1e-7 * stop)), log(range[1] - stop)};
-    double low = -INFINITY, high = INFINITY, last = NAN, last_miss = NAN;
-    double *gap = &guess->gap, slope = guess->slope > 0 ? guess->slope : 3;
-    double trial = log(*gap > stop ? *gap - stop
-                                   : pow(256 * target / 5 + 256, 0.25) - 4 + sqrt(1e-3 * target));
+    /* The miss from which one move of Newton's method ends well within the tolerance. */
+    const double close = sqrt(tolerance);
+    double low = -INFINITY, high = INFINITY, last = NAN, last_miss = NAN, slope = 3;
+    double at = log(estimate_gap(problem)), wanted = fmax(first_tolerance, tolerance);
     for (int iteration = 0; iteration < 100; iteration++) {
-        double time;
-        trial = fmin(fmax(trial, limits[0]), limits[1]);
-        *gap = stop + exp(trial);
-        KS_TRY(lifetime(context, *gap, &time, error));
-        const double miss = log(fmax(time, 1e-300) / target);
-        if (miss < 0 ? trial >= limits[1] : trial <= limits[0])
+        at = fmin(fmax(at, limits[0]), limits[1]);
+        *gap = stop + exp(at);
+        ks_plunge_trial trial = {*gap, .tolerance = wanted};
+        KS_TRY(lifetime(context, &trial, error));
+        const double miss = log(fmax(trial.time, 1e-300) / target);
+        const bool exact = trial.tolerance <= tolerance, newton = trial.slope > 0;
+        const bool sure = exact || fabs(miss) > 10 * trial.tolerance; /* of its sign */
+        if (sure && (miss < 0 ? at >= limits[1] : at <= limits[0]))
             return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE,
                            "the time to plunge needs a start %s a gap of %.4g, from which the "
                            "inspiral lasts %.6g of it",
-                           miss < 0 ? "above" : "below", *gap, time / target);
-        *(miss < 0 ? &low : &high) = trial;
-        if (fabs(miss) <= tolerance || high - low <= tolerance)
-            return KERRSPIN_OK;
-        const double secant = (miss - last_miss) / (trial - last);
-        guess->slope = slope = secant > 0.2 && secant < 10 ? secant : slope;
-        last = trial;
+                           miss < 0 ? "above" : "below", *gap, trial.time / target);
+        if (sure)
+            *(miss < 0 ? &low : &high) = at;
+        const double secant = (miss - last_miss) / (at - last);
+        slope = newton                        ? trial.slope * exp(at) / trial.time
+                : secant > 0.2 && secant < 10 ? secant
+                                              : slope;
+        last = at;
         last_miss = miss;
-        trial -= miss / slope;
-        if (!(trial > low && trial < high) || (iteration > 8 && isfinite(high - low)))
-            trial = 0.5 * (low + high);
+        at -= miss / slope;
+        if (exact && newton && fabs(miss) <= close && at >= limits[0] && at <= limits[1]) {
+            *gap = stop + exp(at);
+            return KERRSPIN_OK;
+        }
+        if (exact && (fabs(miss) <= tolerance || high - low <= tolerance))
+            return KERRSPIN_OK;
+        const bool nearly = iteration > 0 && (!sure || (newton && miss * miss <= 10 * close));
+        wanted = exact || nearly ? tolerance : close;
+        if (isfinite(high - low) && (!(at > low && at < high) || iteration > 8))
+            at = 0.5 * (low + high);
     }
     return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "no starting p was found for the time to plunge");
 }
 
 typedef struct {
-    ks_equations equations;
-    double separatrix;
+    ks_problem problem;
+    const kerrspin_table *table;
+    double separatrix, least_rtol;
     ks_history history;
 } trial_run;
 
-static kerrspin_status lifetime_on_table(void *context, double gap, double *time,
+/* The run carries its derivatives in the starting p at a fixed time. Its stop moves in time by as
+ * much as brings those back onto the surface of the stop. */
+static double lifetime_slope(const ks_history *history)
+{
+    const ks_problem *problem = history->equations.problem;
+    const double *end = ks_history_end(history);
+    double rates[KS_STATE_SIZE], across[2];
+    if (history->stop != KERRSPIN_STOP_SEPARATRIX ||
+        !ks_equations_rates(&history->equations, end, rates, NULL))
+        return 0;
+    for (int i = 0; i < 2; i++) {
+        const double *along = i ? rates : end + KS_ORBIT_SHIFT;
+        const dual orbit[3] = {
+            {end[0] - problem->stop.separatrix_gap, along[0]}, {end[1], along[1]}, {end[2], along[2]}};
+        ks_fraction stability[2];
+        (void)ks_stability_solve(problem->a, orbit, stability); /* it is 0 there, of either sign */
+        across[i] = stability[KS_RHO].value.slope;
+    }
+    return across[1] < 0 ? -across[0] / across[1] : 0;
+}
+
+#include <stdio.h>
+#include <stdlib.h>
+static kerrspin_status lifetime_on_table(void *context, ks_plunge_trial *trial,
                                          kerrspin_error *error)
 {
     trial_run *run = context;
-    const ks_problem *problem = run->equations.problem;
-    const double start[KS_STATE_SIZE] = {run->separatrix + gap, problem->e, problem->x};
-    KS_TRY(ks_history_integrate(run->equations, start, false, &run->history, error));
-    *time = ks_history_end(&run->history)[KS_TIME];
+    run->problem.rtol = fmax(trial->tolerance / solver_gain, run->least_rtol);
+    const ks_equations equations = {run->table, &run->problem, .linearised = true,
+                                    .unsourced = true, .trial = true};
+    const double start[KS_STATE_SIZE] = {run->separatrix + trial->gap, run->problem.e,
+                                         run->problem.x, [KS_ORBIT_SHIFT] = 1};
+    KS_TRY(ks_history_integrate(equations, start, false, &run->history, error));
+    trial->time = ks_history_end(&run->history)[KS_TIME];
+    trial->slope = lifetime_slope(&run->history);
+    if(getenv("DBG"))fprintf(stderr,"tol %.1e gap %.9f miss %.2e slope %.7f steps %ld evals %ld stop %d\n",trial->tolerance,trial->gap,log(trial->time/run->problem.plunge_slow_time),trial->slope*(trial->gap-.05)/trial->time,run->history.solver_steps,run->history.evaluations,run->history.stop);
     return KERRSPIN_OK;
 }
 
-/* A search at a loose tolerance costs a third as much a trial, and leaves two trials to the real
- * one.
- */
-static kerrspin_status search_table(trial_run *run, ks_problem *problem, ks_plunge_guess *guess,
-                                    kerrspin_error *error)
+static kerrspin_status search_table(trial_run *run, double *gap, kerrspin_error *error)
 {
-    const double rtol = problem->rtol, rough_rtol = 1e-7, solver_gain = 30;
+    const ks_problem *problem = &run->problem;
     double range[2];
-    KS_TRY(kerrspin_table_p_range(run->equations.table, problem->e, problem->x, range, error));
+    KS_TRY(kerrspin_table_p_range(run->table, problem->e, problem->x, range, error));
     for (int end = 0; end < 2; end++)
         range[end] -= run->separatrix;
     if (!(range[1] > problem->stop.separatrix_gap))
         return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "it ends within stop.separatrix_gap");
-    problem->rtol = fmax(rtol, rough_rtol);
-    const kerrspin_status rough = ks_plunge_search(problem, range, solver_gain * problem->rtol,
-                                                   lifetime_on_table, run, guess, error);
-    problem->rtol = rtol;
-    if (rough != KERRSPIN_OUTSIDE_TABLE)
-        KS_TRY(rough);
-    KS_TRY(
-        ks_plunge_search(problem, range, solver_gain * rtol, lifetime_on_table, run, guess, error));
+    KS_TRY(ks_plunge_search(problem, range, solver_gain * run->least_rtol, lifetime_on_table, run,
+                            gap, error));
     if (run->history.stop == KERRSPIN_STOP_SEPARATRIX)
         return KERRSPIN_OK;
     char reason[sizeof((kerrspin_track *)0)->stop_message];
@@ -89,18 +132,18 @@ static kerrspin_status search_table(trial_run *run, ks_problem *problem, ks_plun
 kerrspin_status ks_plunge_solve(const kerrspin_table *table, const ks_problem *problem, double *p,
                                 kerrspin_error *error)
 {
-    ks_problem to_the_end = *problem;
-    to_the_end.stop.slow_time = to_the_end.stop.p = 0;
-    trial_run run = {{.table = table, .problem = &to_the_end},
-                     .separatrix = ks_separatrix(problem->a, problem->e, problem->x)};
-    ks_plunge_guess guess = {0};
-    const kerrspin_status status = search_table(&run, &to_the_end, &guess, error);
+    trial_run run = {*problem, table, ks_separatrix(problem->a, problem->e, problem->x),
+                     .least_rtol = problem->rtol};
+    run.problem.stop.slow_time = run.problem.stop.p = 0;
+    run.problem.jumps = KS_NO_JUMPS;
+    double gap = NAN;
+    const kerrspin_status status = search_table(&run, &gap, error);
     if (status == KERRSPIN_OUTSIDE_TABLE)
         ks_prefix(error,
                   "the table %s, which covers %s, cannot give the start; use table = \"auto\" "
                   "or `kerrspin table build`",
                   table->path, table->coverage);
     ks_history_free(&run.history);
-    *p = run.separatrix + guess.gap;
+    *p = run.separatrix + gap;
     return status;
 }

@@ -4,17 +4,20 @@
 
 #include "inspiral/equations.h"
 
-/* The slow time that an inspiral takes from a gap; it must rise with the gap. */
-typedef kerrspin_status ks_lifetime(void *context, double gap, double *time, kerrspin_error *error);
-
-/* Zeros at first; a search goes on from where the last one ended. */
 typedef struct {
-    double gap, slope;
-} ks_plunge_guess;
+    double gap;
+    double tolerance; /* relative, of the time; the trial may lower it to what it has reached */
+    double time;      /* that the inspiral takes; it must rise with the gap */
+    double slope;     /* d(time)/d(gap), or 0 if it is not known */
+} ks_plunge_trial;
 
-/* Tries gaps within `range` only. KERRSPIN_OUTSIDE_TABLE if the answer is not among them. */
+/* Fills in the time, and the slope if it can. */
+typedef kerrspin_status ks_lifetime(void *context, ks_plunge_trial *trial, kerrspin_error *error);
+
+/* Tries gaps within `range` only. KERRSPIN_OUTSIDE_TABLE if the answer is not among them. Without
+ * slopes, the last trial is at the answer. */
 kerrspin_status ks_plunge_search(const ks_problem *problem, const double range[2], double tolerance,
-                                 ks_lifetime *lifetime, void *context, ks_plunge_guess *guess,
+                                 ks_lifetime *lifetime, void *context, double *gap,
                                  kerrspin_error *error);
 
 kerrspin_status ks_plunge_solve(const kerrspin_table *table, const ks_problem *problem, double *p,

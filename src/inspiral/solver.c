@@ -17,16 +17,47 @@ enum {
 /* Shifts need five digits and phases eleven, so their floors may be this much higher. */
 static const double shift_floor = 30;
 
+/* A trial's sensitivities only give the slope for Newton's method, which needs half the digits. */
+static const double sensitivity_slack = 1e3;
+
+/* From this tolerance on CVODE takes high orders, whose steps are unstable unless they are
+ * corrected twice. So the corrector must converge to this share of the tolerance, not to 0.1. The
+ * steps are then a third longer, and their errors smaller. */
+static const double high_order_rtol = 1e-8, corrector_share = 3e-3;
+
+/* The second correction of a step is at the same `progress`, and nearly the same state. */
 static int rates_callback(sunrealtype progress, N_Vector state, N_Vector slopes, void *context)
 {
-    (void)progress;
     ks_solver *solver = context;
+    const int size = ks_state_size(solver->equations);
     double *rates = NV_DATA_S(slopes), pace;
-    solver->evaluations++;
-    if (!ks_equations_rates(solver->equations, NV_DATA_S(state), rates, &pace))
+    const bool correcting = progress == solver->last_progress;
+    const bool found = correcting ? ks_equations_correct(solver->equations, NV_DATA_S(state),
+                                                         &solver->last, rates, &pace)
+                                  : ks_equations_evaluate(solver->equations, NV_DATA_S(state),
+                                                          &solver->last, rates, &pace);
+    solver->evaluations += !correcting;
+    solver->last_progress = found ? progress : NAN;
+    if (!found)
         return 1; /* CVODE then tries a shorter step */
-    for (int i = 0; i < ks_state_size(solver->equations); i++)
+    for (int i = 0; i < size; i++)
         rates[i] *= pace;
+    rates[size] = 0;
+    return 0;
+}
+
+static int weights_callback(N_Vector vector, N_Vector weights, void *context)
+{
+    const ks_solver *solver = context;
+    const ks_equations *equations = solver->equations;
+    const int size = ks_state_size(equations);
+    const double *state = NV_DATA_S(vector), precision = 1 / equations->problem->rtol;
+    double *weight = NV_DATA_S(weights);
+    for (int i = 0; i < size; i++)
+        weight[i] = precision / (fabs(state[i]) + solver->floors[i]);
+    weight[size] = 1;
+    for (int i = KS_ORBIT_SHIFT; i < size && equations->trial; i++)
+        weight[i] /= sensitivity_slack;
     return 0;
 }
 
@@ -59,10 +90,10 @@ static bool silence(void *cvode)
 }
 
 /* Absolute tolerances, for what starts at zero or passes through it. Returns the time scale. */
-static double set_floors(const ks_solver *solver, const double *rates, double pace, double *floors)
+static double set_floors(ks_solver *solver, const double *rates, double pace)
 {
     const ks_problem *problem = solver->equations->problem;
-    const double *state = solver->state, rtol = problem->rtol;
+    const double *state = solver->state;
     double duration = 0.1 * pace; /* a quadrupole inspiral lasts a quarter of it */
     if (problem->stop.slow_time > 0)
         duration = fmin(duration, problem->stop.slow_time);
@@ -76,14 +107,14 @@ static double set_floors(const ks_solver *solver, const double *rates, double pa
         sizes[KS_PHASE_SHIFT + i] = shift_floor * phase;
     }
     for (int i = 0; i < ks_state_size(solver->equations); i++)
-        floors[i] = rtol * fmax(sizes[i], 1e-200);
+        solver->floors[i] = fmax(sizes[i], 1e-200);
     return duration;
 }
 
 static bool configure(ks_solver *solver, const double *rates, double pace)
 {
     const ks_problem *problem = solver->equations->problem;
-    const double duration = set_floors(solver, rates, pace, NV_DATA_S(solver->scratch));
+    const double duration = set_floors(solver, rates, pace);
     /* The first step is of order 1, so its error is its length squared. */
     const double first_step =
         (problem->backward ? -0.1 : 0.1) * sqrt(problem->rtol) * fmin(1, duration / pace);
@@ -93,8 +124,11 @@ static bool configure(ks_solver *solver, const double *rates, double pace)
     void *cvode = solver->cvode;
     return CVodeInit(cvode, rates_callback, 0, solver->vector) == CV_SUCCESS && silence(cvode) &&
            CVodeSetUserData(cvode, solver) == CV_SUCCESS &&
-           CVodeSVtolerances(cvode, problem->rtol, solver->scratch) == CV_SUCCESS &&
+           CVodeWFtolerances(cvode, weights_callback) == CV_SUCCESS &&
            CVodeSetNonlinearSolver(cvode, solver->iteration) == CV_SUCCESS &&
+CVodeSetMaxOrd(cvode, KS_MOST_ORDER) == CV_SUCCESS &&
+           (problem->rtol > high_order_rtol ||
+            CVodeSetNonlinConvCoef(cvode, corrector_share) == CV_SUCCESS) &&
            CVodeSetInitStep(cvode, first_step) == CV_SUCCESS &&
            CVodeSetMaxConvFails(cvode, MOST_FAILED_STEPS) == CV_SUCCESS &&
            CVodeSetMaxErrTestFails(cvode, MOST_REJECTED_STEPS) == CV_SUCCESS &&
@@ -105,7 +139,7 @@ static bool configure(ks_solver *solver, const double *rates, double pace)
 kerrspin_status ks_solver_init(ks_solver *solver, ks_equations *equations, const double *state,
                                kerrspin_error *error)
 {
-    *solver = (ks_solver){.equations = equations};
+    *solver = (ks_solver){.equations = equations, .last_progress = NAN};
     double rates[KS_STATE_SIZE], pace;
     if (!ks_equations_rates(equations, state, rates, &pace))
         return KS_REFUSE(error,
@@ -187,6 +221,7 @@ kerrspin_status ks_solver_keep_step(ks_solver *solver, ks_dense_step *kept, kerr
 
 kerrspin_status ks_solver_restart(ks_solver *solver, kerrspin_error *error)
 {
+    solver->last_progress = NAN;
     const int flag = CVodeReInit(solver->cvode, solver->progress, solver->vector);
     return flag == CV_SUCCESS ? KERRSPIN_OK : stalled(solver, flag, error);
 }

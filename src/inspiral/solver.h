@@ -21,6 +21,9 @@ typedef struct {
     SUNNonlinearSolver iteration;
     double progress;
     double *state; /* at `progress` */
+    double floors[KS_STATE_SIZE]; /* absolute tolerances, over rtol */
+    ks_evaluation last;
+    double last_progress; /* of that; NaN if it is of no use */
     long steps, evaluations;
 } ks_solver;
 

@@ -38,15 +38,27 @@ static void fill_shifts(const ks_problem *problem, const ks_dense_point *point,
     }
 }
 
-/* The last three samples give so good a guess that one step of Newton's method mostly serves. */
-static double next_separatrix(const recorder *out, const kerrspin_sample *sample)
+/* The track is cut into parts that go on side by side. In each, the last three samples give so good
+ * a guess that one step of Newton's method mostly serves. */
+static void find_separatrices(double a, kerrspin_track *track)
 {
-    const double a = out->equations.problem->a;
-    if (out->track->count <= 3)
-        return ks_separatrix(a, sample->e, sample->x);
-    return ks_separatrix_near(a, sample->e, sample->x,
-                              3 * (sample[-1].separatrix - sample[-2].separatrix) +
-                                  sample[-3].separatrix);
+    const size_t length = track->count / KS_AT_ONCE, unguessed = 3;
+    for (size_t i = 0; i < track->count; i++)
+        if (i >= KS_AT_ONCE * length || i % length < unguessed)
+            track->samples[i].separatrix =
+                ks_separatrix(a, track->samples[i].e, track->samples[i].x);
+    for (size_t i = unguessed; i < length; i++) {
+        double p[KS_AT_ONCE], e[KS_AT_ONCE], x[KS_AT_ONCE];
+        for (size_t part = 0; part < KS_AT_ONCE; part++) {
+            const kerrspin_sample *at = &track->samples[part * length + i];
+            p[part] = 3 * (at[-1].separatrix - at[-2].separatrix) + at[-3].separatrix;
+            e[part] = at->e;
+            x[part] = at->x;
+        }
+        ks_separatrices_near(a, e, x, p);
+        for (size_t part = 0; part < KS_AT_ONCE; part++)
+            track->samples[part * length + i].separatrix = p[part];
+    }
 }
 
 /* With `exact`, the point's rates are taken from the equations. */
@@ -62,7 +74,6 @@ static kerrspin_status record(recorder *out, double time, ks_dense_point *point,
         point->chirp = ks_equations_chirp(&out->equations, state, point->rates);
     kerrspin_sample *sample = &out->track->samples[out->track->count++];
     *sample = (kerrspin_sample){time * out->seconds, time, state[0], state[1], .x = state[2]};
-    sample->separatrix = next_separatrix(out, sample);
     for (int i = 0; i < 3; i++) {
         sample->phase[i] = problem->phase[i] + state[KS_PHASE + i] / out->mass_ratio;
         sample->frequency[i] = point->rates[KS_PHASE + i] / (out->mass_ratio * out->seconds);
@@ -87,7 +98,8 @@ static kerrspin_status record_times(recorder *out, const ks_history *history, ks
     const ks_problem *problem = out->equations.problem;
     const double end = fabs(ks_history_end(history)[KS_TIME]) * (1 - 1e-13); /* no sample twice */
     size_t step = 1;
-    double offset = 0;
+    /* The last three samples' values of the solver's variable give a guess of the next. */
+    double earlier[3] = {0};
     for (size_t i = 0; i < schedule.count; i++) {
         const double time = schedule.times
                                 ? schedule.times[i]
@@ -99,11 +111,15 @@ static kerrspin_status record_times(recorder *out, const ks_history *history, ks
             KS_TRY(record_step(out, history->steps, error));
             continue;
         }
-        for (; fabs(time) > fabs(history->steps[step].state[KS_TIME]); step++)
-            offset = -history->dense[step + 1].length;
+        while (fabs(time) > fabs(history->steps[step].state[KS_TIME]))
+            step++;
         const ks_dense_step *dense = &history->dense[step];
+        double offset = 3 * (earlier[0] - earlier[1]) + earlier[2] - dense->origin;
         ks_dense_point point;
         ks_dense_evaluate(dense, time, &offset, &point);
+        earlier[2] = earlier[1];
+        earlier[1] = earlier[0];
+        earlier[0] = point.progress;
         ks_history_ripple(history, &history->steps[step], &point);
         out->equations.sense = history->steps[step].sense;
         KS_TRY(record(out, time, &point, dense->order < smooth_order || problem->rtol > smooth_rtol,
@@ -175,5 +191,7 @@ kerrspin_status ks_track_sample(const ks_history *history, ks_schedule schedule,
         KS_TRY(record_step(&out, &history->steps[i], error));
     if (!schedule.solver_steps)
         KS_TRY(record_times(&out, history, schedule, error));
-    return record_step(&out, &history->steps[history->count - 1], error);
+    KS_TRY(record_step(&out, &history->steps[history->count - 1], error));
+    find_separatrices(problem->a, track);
+    return KERRSPIN_OK;
 }

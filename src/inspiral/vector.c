@@ -2,45 +2,66 @@
 
 #include "inspiral/equations.h"
 
-/* In each operation the result may be one of the operands. */
+typedef double pair __attribute__((vector_size(16), aligned(sizeof(double)), may_alias));
+
+enum {
+    SHORT_PAIRS = (KS_ORBIT_SHIFT + 1) / 2,
+    LONG_PAIRS = (KS_STATE_SIZE + 1) / 2
+};
+
+static pair *pairs_of(N_Vector vector)
+{
+    return (pair *)NV_DATA_S(vector);
+}
+
+/* Unrolled, with one test of the length. In each operation the result may be an operand. */
+#define EACH_PAIR(vector, i)                                                                       \
+    const bool is_long = NV_LENGTH_S(vector) > (sunindextype)2 * SHORT_PAIRS;                      \
+    _Pragma("GCC unroll 7") for (int i = 0; i < LONG_PAIRS; i++) if (i < SHORT_PAIRS || is_long)
+
 static void linear_sum(sunrealtype a, N_Vector x, sunrealtype b, N_Vector y, N_Vector z)
 {
-    const double *one = NV_DATA_S(x), *other = NV_DATA_S(y);
-    double *sum = NV_DATA_S(z);
-    for (sunindextype i = NV_LENGTH_S(z); i-- > 0;)
+    const pair *one = pairs_of(x), *other = pairs_of(y);
+    pair *sum = pairs_of(z);
+    EACH_PAIR (z, i)
         sum[i] = a * one[i] + b * other[i];
 }
 
 static void scale(sunrealtype c, N_Vector x, N_Vector z)
 {
-    const double *from = NV_DATA_S(x);
-    double *to = NV_DATA_S(z);
-    for (sunindextype i = NV_LENGTH_S(z); i-- > 0;)
+    const pair *from = pairs_of(x);
+    pair *to = pairs_of(z);
+    EACH_PAIR (z, i)
         to[i] = c * from[i];
 }
 
+static void fill(sunrealtype c, N_Vector z)
+{
+    pair *to = pairs_of(z);
+    EACH_PAIR (z, i)
+        to[i] = (pair){c, c};
+}
+
+/* The mean leaves out the padding. */
 static sunrealtype weighted_norm(N_Vector x, N_Vector w)
 {
-    const double *values = NV_DATA_S(x), *weights = NV_DATA_S(w);
-    double sum = 0;
-    for (sunindextype i = NV_LENGTH_S(x); i-- > 0;)
+    const pair *values = pairs_of(x), *weights = pairs_of(w);
+    pair sum = {0};
+    EACH_PAIR (x, i)
         sum += values[i] * weights[i] * (values[i] * weights[i]);
-    return sqrt(sum / (double)NV_LENGTH_S(x));
+    return sqrt((sum[0] + sum[1]) / (double)(NV_LENGTH_S(x) - 1));
 }
 
 static int linear_combination(int count, sunrealtype *c, N_Vector *X, N_Vector z)
 {
-    const sunindextype size = NV_LENGTH_S(z);
-    double sum[KS_STATE_SIZE] = {0};
+    pair sum[LONG_PAIRS] = {{0}}, *to = pairs_of(z);
     for (int j = 0; j < count; j++) {
-        const double *term = NV_DATA_S(X[j]), factor = c[j];
-#pragma GCC unroll 13
-        for (int i = 0; i < KS_STATE_SIZE; i++)
-            if (i < KS_ORBIT_SHIFT || size == KS_STATE_SIZE)
-                sum[i] += factor * term[i];
+        const pair *term = pairs_of(X[j]);
+        EACH_PAIR (z, i)
+            sum[i] += c[j] * term[i];
     }
-    for (sunindextype i = 0; i < size; i++)
-        NV_DATA_S(z)[i] = sum[i];
+    EACH_PAIR (z, i)
+        to[i] = sum[i];
     return 0;
 }
 
@@ -60,14 +81,16 @@ static int scale_array(int count, sunrealtype *c, N_Vector *X, N_Vector *Z)
 
 N_Vector ks_vector_new(int size, SUNContext context)
 {
-    N_Vector vector = N_VNew_Serial(size, context);
+    N_Vector vector = N_VNew_Serial(size + 1, context);
     if (!vector)
         return NULL;
     vector->ops->nvlinearsum = linear_sum;
     vector->ops->nvscale = scale;
+    vector->ops->nvconst = fill;
     vector->ops->nvwrmsnorm = weighted_norm;
     vector->ops->nvlinearcombination = linear_combination;
     vector->ops->nvscaleaddmulti = scale_add_multi;
     vector->ops->nvscalevectorarray = scale_array;
+    fill(0, vector);
     return vector;
 }

@@ -5,8 +5,9 @@
 
 #include <nvector/nvector_serial.h>
 
-/* `size` is that of a state, with or without its shifts. NULL when memory runs out. Its clones
- * share the operations. */
+/* `size` is that of a state, with or without its shifts. The vector has one number more,
+ * which makes whole pairs and must stay 0. NULL when memory runs out. Its clones share the
+ * operations. */
 N_Vector ks_vector_new(int size, SUNContext context);
 
 #endif

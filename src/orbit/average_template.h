@@ -6,8 +6,8 @@
  * sequence converges quadratically. Only h^2 enters, and only real arithmetic, so derivatives are
  * regular at h = 0 and complex or double poles need no special case.
  *
- * The including file defines the type `num` with constant(), value_of(), add(), sub(), times() by a
- * plain number, mul(), quo() and root(). */
+ * The including file defines the type `num` with constant(), add(), sub(), times() by a plain
+ * number, mul(), quo(), root(), and the distance() of its value from a plain number. */
 
 #define sum_of(...) KS_SUM(add, __VA_ARGS__)
 #define neg(f) times(-1, f)
@@ -42,7 +42,7 @@ static inline void motion_prepare(motion *path, quadratic V, num h2)
     bool uniform = false;
     while (!uniform && steps < MOST_LANDEN_STEPS) {
         const num gain = times(2, root(add(constant(2), times(2, skew))));
-        uniform = steps > 0 && !(fabs(value_of(skew) - 1) > 1e-9);
+        uniform = steps > 0 && !(distance(skew, 1) > 1e-9);
         path->gain[steps++] = gain;
         rate_squared = times(0.25, mul(rate_squared, gain));
         if (!uniform)
@@ -94,8 +94,7 @@ static inline void motion_average(const motion *path, quadratic denominator, int
             top[i] = (folded){add(n.c0, n.c2), n.c1, times(0.5, add(mul(n.c0, d.c2), n.c2))};
         }
         bottom = (folded){add(constant(1), d.c2), d.c1, d.c2};
-        const double unevenness =
-            fabs(value_of(d.c1) - 2) + fabs(value_of(d.c2) - 1) + fabs(value_of(gain) - 4);
+        const double unevenness = distance(d.c1, 2) + distance(d.c2, 1) + distance(gain, 4);
         if (step > 0 && !(unevenness > 1e-9))
             break;
     }

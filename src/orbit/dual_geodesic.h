@@ -8,7 +8,7 @@
 
 typedef dual num;
 #define constant dual_constant
-#define value_of(f) ((f).value)
+#define distance(f, from) fabs((f).value - (from))
 #define add dual_add
 #define sub dual_sub
 #define times dual_scale

@@ -73,53 +73,66 @@ typedef struct {
     num r, z, t_r, t_z, tau_r, tau_z, node_r, node_z;
 } mino;
 
-/* Eqs. (4) and (5). */
-static inline void radial_frequencies(const constants *c, mino *rates)
-{
-    const double a = c->a;
-    const num zero = constant(0), one = constant(1), aL = times(a, c->L);
-    motion_prepare(&rates->radial, c->V, c->e2);
-    rates->r = mul(mul(c->p, root(quo(c->binding, sub(one, c->e2)))), rates->radial.rate);
+/* The averages in eqs. (4) and (5). */
+enum {
+    MEAN_POWERS,     /* r and r^2 */
+    MEAN_OVER_DELTA, /* 1 and r, over Delta */
+    MEAN_COS2,       /* the first over the polar motion */
+    MEAN_CONJUGATE,  /* <L/(1 - z^2)>, less its pole at x = 0, by the identity Pi(n) + Pi(k^2/n) */
+    MEANS
+};
 
-    const quadratic r = radial_polynomial(c, zero, one, zero);
-    const quadratic unit = radial_polynomial(c, one, zero, zero);
-    const quadratic powers[2] = {r, radial_polynomial(c, zero, zero, one)}, low[2] = {unit, r};
-    num mean_power[2], over_delta[2];
-    motion_average(&rates->radial, unit, 2, powers, mean_power);
-    motion_average(&rates->radial, radial_polynomial(c, constant(a * a), times(-2, one), one), 2,
-                   low, over_delta);
+typedef struct {
+    quadratic V[2]; /* radial and polar */
+    num h2[2];
+    quadratic denominator[MEANS], numerators[MEANS][2];
+} mino_averages;
 
-    rates->tau_r = mean_power[1];
-    rates->t_r = sum_of(mul(c->E, sum_of(mean_power[1], times(2, mean_power[0]),
-                                         constant(4 + a * a), times(-4 * a * a, over_delta[0]))),
-                        mul(sub(times(8, c->E), times(2, aL)), over_delta[1]), neg(aL));
-    rates->node_r = times(a, sub(times(2, mul(c->E, over_delta[1])), mul(aL, over_delta[0])));
-}
-
-/* The polar halves of eqs. (4) and (5). */
-static inline void polar_frequencies(const constants *c, mino *rates)
+static inline void mino_pose(const constants *c, mino_averages *posed)
 {
     const double a2 = c->a * c->a;
     const num zero = constant(0), one = constant(1);
     const num beta = times(a2, c->binding), top = add(beta, mul(c->ell, c->ell));
-    motion_prepare(&rates->polar, polar_polynomial(top, neg(mul(beta, c->z2))), one);
-    rates->z = rates->polar.rate;
+    const quadratic unit = radial_polynomial(c, one, zero, zero),
+                    r = radial_polynomial(c, zero, one, zero), cos2 = polar_polynomial(zero, one);
+    *posed = (mino_averages){
+        {c->V, polar_polynomial(top, neg(mul(beta, c->z2)))},
+        {c->e2, one},
+        {unit, radial_polynomial(c, constant(a2), times(-2, one), one), polar_polynomial(one, zero),
+         polar_polynomial(top, neg(beta))},
+        {{r, radial_polynomial(c, zero, zero, one)}, {unit, r}, {cos2, cos2}, {cos2, cos2}}};
+}
 
-    const quadratic cos2 = polar_polynomial(zero, one);
-    num mean_cos2, conjugate;
-    motion_average(&rates->polar, polar_polynomial(one, zero), 1, &cos2, &mean_cos2);
-    /* <L/(1 - z^2)>, with its pole at x = 0 removed by the identity Pi(n) + Pi(k^2/n). */
-    motion_average(&rates->polar, polar_polynomial(top, neg(beta)), 1, &cos2, &conjugate);
+/* Eqs. (4) and (5), from those means and the rates of the two motions. */
+static inline void mino_combine(const constants *c, num radial_rate, num polar_rate,
+                                num means[MEANS][2], mino *rates)
+{
+    const double a = c->a, a2 = a * a;
+    const num aL = times(a, c->L), *power = means[MEAN_POWERS], *over_delta = means[MEAN_OVER_DELTA];
+    rates->r = mul(mul(c->p, root(quo(c->binding, sub(constant(1), c->e2)))), radial_rate);
+    rates->tau_r = power[1];
+    rates->t_r = sum_of(mul(c->E, sum_of(power[1], times(2, power[0]), constant(4 + a2),
+                                         times(-4 * a2, over_delta[0]))),
+                        mul(sub(times(8, c->E), times(2, aL)), over_delta[1]), neg(aL));
+    rates->node_r = times(a, sub(times(2, mul(c->E, over_delta[1])), mul(aL, over_delta[0])));
 
-    rates->tau_z = times(a2, mul(c->z2, mean_cos2));
-    rates->t_z = add(times(c->a, c->L), mul(c->E, sub(rates->tau_z, constant(a2))));
-    rates->node_z = neg(mul(mul(c->L, beta), conjugate));
+    rates->z = polar_rate;
+    rates->tau_z = times(a2, mul(c->z2, means[MEAN_COS2][0]));
+    rates->t_z = add(aL, mul(c->E, sub(rates->tau_z, constant(a2))));
+    rates->node_z = neg(mul(mul(c->L, times(a2, c->binding)), means[MEAN_CONJUGATE][0]));
 }
 
 static inline void mino_solve(const constants *c, mino *rates)
 {
-    radial_frequencies(c, rates);
-    polar_frequencies(c, rates);
+    mino_averages posed;
+    num means[MEANS][2];
+    mino_pose(c, &posed);
+    motion_prepare(&rates->radial, posed.V[0], posed.h2[0]);
+    motion_prepare(&rates->polar, posed.V[1], posed.h2[1]);
+    for (int i = 0; i < MEANS; i++)
+        motion_average(i < MEAN_COS2 ? &rates->radial : &rates->polar, posed.denominator[i],
+                       i < MEAN_COS2 ? 2 : 1, posed.numerators[i], means[i]);
+    mino_combine(c, rates->radial.rate, rates->polar.rate, means, rates);
 }
 
 /* Omega_r, Omega_z and Omega_phi - sgn(x) Omega_z. */

@@ -45,4 +45,7 @@ double ks_pole(kerrspin_elements elements);
 /* V(r2) and its derivative in p. Returns false where no such orbit exists, stable or not. */
 bool ks_stability(kerrspin_elements elements, dual *stability);
 
+/* Its value alone, or -1 there. */
+double ks_signed_stability(kerrspin_elements elements);
+
 #endif

@@ -5,12 +5,10 @@
 /* The retrograde equatorial separatrix of an extremal hole stays below 12 for every e. */
 static const double always_stable = 12.5;
 
-double ks_separatrix(double a, double e, double x)
-{
-    return ks_separatrix_near(a, e, x, 6 + 2 * e - 3.2 * a * x);
-}
+/* A step of Newton's method that is this share of p - 1 leaves no error. */
+static const double settled_step = 1e-9;
 
-double ks_separatrix_near(double a, double e, double x, double guess)
+static double separatrix_near(double a, double e, double x, double guess)
 {
     if (a == 0)
         return 6 + 2 * e;
@@ -24,11 +22,38 @@ double ks_separatrix_near(double a, double e, double x, double guess)
         else
             inside = p;
         const double step = stability.value / stability.slope;
-        if (exists && fabs(step) < 1e-9 * (p - 1))
+        if (exists && fabs(step) < settled_step * (p - 1))
             return p - step;
         p = exists && p - step > inside && p - step < outside ? p - step : 0.5 * (inside + outside);
     }
     return outside;
+}
+
+double ks_separatrix(double a, double e, double x)
+{
+    return separatrix_near(a, e, x, 6 + 2 * e - 3.2 * a * x);
+}
+
+void ks_separatrices_near(double a, const double e[KS_AT_ONCE], const double x[KS_AT_ONCE],
+                          double p[KS_AT_ONCE])
+{
+    /* These steps have no bracket, so they are taken only from close by. */
+    const double close = 1e-3;
+    bool settled[KS_AT_ONCE] = {false}, again = a > 0;
+    for (int round = 0; round < 3 && again; round++) {
+        double steps[KS_AT_ONCE];
+        ks_separatrix_steps(a, p, e, x, steps);
+        again = false;
+        for (int i = 0; i < KS_AT_ONCE; i++)
+            if (fabs(steps[i]) < close * (p[i] - 1)) {
+                p[i] += steps[i];
+                settled[i] = fabs(steps[i]) < settled_step * (p[i] - 1);
+                again |= !settled[i];
+            }
+    }
+    for (int i = 0; i < KS_AT_ONCE; i++)
+        if (!settled[i])
+            p[i] = separatrix_near(a, e[i], x[i], p[i]);
 }
 
 double ks_p_of_stability(ks_stability_measure measure, double logit, double a, double e, double x)

@@ -7,6 +7,7 @@
 typedef jet num;
 #define constant jet_constant
 #define value_of(f) ((f).of[0])
+#define distance(f, from) fabs(value_of(f) - (from))
 #define add jet_add
 #define sub jet_sub
 #define times jet_scale
