@@ -22,7 +22,7 @@ libinternal_la_LIBADD = libportable.la $(SUNDIALS_LIBS) $(GSL_LIBS) $(LIBCONFIG_
 lib_LTLIBRARIES = libkerrspin.la
 libkerrspin_la_SOURCES =
 libkerrspin_la_LIBADD = libinternal.la
-libkerrspin_la_LDFLAGS = -version-info 2:0:2 -export-symbols-regex '^kerrspin_'
+libkerrspin_la_LDFLAGS = -version-info 3:0:3 -export-symbols-regex '^kerrspin_'
 
 bin_PROGRAMS = kerrspin
 
@@ -61,3 +61,7 @@ dist-hook:
 		-o -name '*.o' -o -name .dirstamp | xargs rm -rf
 
 include tests/tests.am
+
+# Makes data/all-spins.h5; see data/all-spins.cfg.
+EXTRA_PROGRAMS += scripts/refine_table
+scripts_refine_table_LDADD = libinternal.la

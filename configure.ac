@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([kerrspin], [0.3.0])
+AC_INIT([kerrspin], [0.4.0])
 AC_CONFIG_SRCDIR([src/cli/main.c])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIR([m4])
@@ -22,7 +22,7 @@ AC_ARG_ENABLE([simd],
 AC_ARG_ENABLE([threads], [AS_HELP_STRING([--disable-threads], [do all work on the calling thread])])
 AC_ARG_ENABLE([openmp], [AS_HELP_STRING([--disable-openmp], [the same as --disable-threads])])
 AC_ARG_WITH([mpi],
-  [AS_HELP_STRING([--with-mpi], [spread table builds over MPI ranks @<:@default: if found@:>@])])
+  [AS_HELP_STRING([--with-mpi], [spread table builds and scans over MPI ranks @<:@default: if found@:>@])])
 
 AC_SEARCH_LIBS([cos], [m])
 AC_SEARCH_LIBS([pthread_create], [pthread])

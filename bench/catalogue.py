@@ -1,4 +1,4 @@
-"""The catalogue's sources on one thread, beside release 0.3.0, which is built from the git history."""
+"""The catalogue on one thread, beside release 0.3.0, which is built from the git history."""
 
 import functools
 import os

@@ -7,7 +7,7 @@
  * from harmonics of deep orbits that pass the weakly damped quasinormal modes of a fast hole. */
 #include "core/number.h"
 #include "core/parallel.h"
-#include "forcing/checkpoint.h"
+#include "forcing/saved_sums.h"
 #include "forcing/scales.h"
 #include "forcing/spline.h"
 #include "forcing/table_data.h"
@@ -199,22 +199,22 @@ static kerrspin_status solve(void *context, size_t index, int thread, kerrspin_e
     const kerrspin_elements at = ks_table_data_orbit(&run->fine, job / 2);
     const double share = tolerance_share(run, at);
     /* The low multipoles are cheap everywhere, and their errors enter twice. */
-    const kerrspin_flux_options options = {
-        .tolerance = run->fine.tolerance * (job % 2 ? share : 0.5 * fmin(share, 1)),
-        .threads = 1,
-        .max_l = job % 2 ? 0 : LOW_L};
+    const kerrspin_flux_options options = {.tolerance = run->fine.tolerance *
+                                                        (job % 2 ? share : 0.5 * fmin(share, 1)),
+                                           .threads = 1,
+                                           .max_l = job % 2 ? 0 : LOW_L};
     kerrspin_flux flux;
     KS_TRY(ks_forcing_solve(at, &options, &flux, error));
     restore(run, job, &flux);
     if (index % 1000 == 0)
         (void)fprintf(stderr, "%zu of %zu sums\n", index, run->job_count);
-    return ks_checkpoint_append(&run->checkpoint, job, &flux, error);
+    return ks_saved_sums_append(&run->checkpoint, job, &flux, error);
 }
 
 static kerrspin_status solve_all(refinement *run, const char *path, kerrspin_error *error)
 {
-    KS_TRY(ks_checkpoint_open(&run->checkpoint, path, false, error));
-    KS_TRY(ks_checkpoint_load(&run->checkpoint, ks_table_data_checksum(&run->fine), restore, run,
+    KS_TRY(ks_saved_sums_open(&run->checkpoint, path, false, error));
+    KS_TRY(ks_saved_sums_load(&run->checkpoint, ks_table_data_checksum(&run->fine), restore, run,
                               error));
     for (size_t whole = 0; whole < 2; whole++)
         for (size_t node = ks_table_data_count(&run->fine); node-- > 0;)
@@ -312,7 +312,7 @@ static kerrspin_status assemble(refinement *run, const char *path, kerrspin_erro
         }
         fine->array[KS_FLUX_ERROR][node] = whole->error;
     }
-    fine->single_f1 = true;
+    fine->single_f1 = true; /* its errors are far above a float's rounding */
     fine->order = order;
     memcpy(fine->axis_orders, axis_orders, sizeof axis_orders);
     return ks_table_data_write(fine, path, error);

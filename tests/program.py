@@ -3,10 +3,12 @@
 import csv
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = os.environ.get("KERRSPIN", str(ROOT / "kerrspin"))
@@ -49,6 +51,17 @@ def refusal(*arguments, **settings):
     done = attempt(command(*arguments, **settings))
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1), done.stderr
     return done.stderr
+
+
+def launch(*words, launcher=("mpirun", "-n", "2"), **variables):
+    if "MPI" not in succeed("--version").stdout or not shutil.which("mpirun"):
+        pytest.skip("no MPI")
+    permits = ["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe"]
+    environment = {f"OMPI_{permit}": "1" for permit in permits}
+    environment.update(
+        OMPI_MCA_btl="self,vader", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe"
+    )
+    return attempt([*launcher, *words], env={**os.environ, **environment, **variables})
 
 
 def start_of(row):

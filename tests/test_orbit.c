@@ -285,6 +285,30 @@ static void isofrequency_surface(void **state)
     assert_false(surface.resolved);
 }
 
+static void vectorised_formulas_match_the_plain_ones(void **state)
+{
+    (void)state;
+    uint64_t seed = 11;
+    for (int i = 0; i < 400; i++) {
+        const kerrspin_elements at = random_orbit(&seed, KERRSPIN_MAX_A, KERRSPIN_MAX_E, 1e-3, 100);
+        ks_kinematics found;
+        kerrspin_orbit plain;
+        assert_ok(kerrspin_orbit_solve(at, &plain, &failure));
+        assert_true(
+            ks_kinematics_solve(at.a, (const dual[3]){{at.p, 1}, {at.e, 0}, {at.x, 0}}, &found));
+        found.frequencies[2].value += ks_sense(at.x) * found.frequencies[1].value;
+        for (int j = 0; j < 3; j++)
+            assert_relative(found.frequencies[j].value, plain.frequencies[j], 1e-10);
+
+        const double e[KS_AT_ONCE] = {at.e, at.e, at.e, at.e},
+                     x[KS_AT_ONCE] = {at.x, at.x, at.x, at.x}, exact = plain.separatrix;
+        double guesses[KS_AT_ONCE] = {exact + 1e-12, exact - 1e-5, 1.01, NAN};
+        ks_separatrices_near(at.a, e, x, guesses);
+        for (int j = 0; j < KS_AT_ONCE; j++)
+            assert_relative(guesses[j], exact, 1e-12);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -299,6 +323,7 @@ int main(void)
         cmocka_unit_test(random_orbits_obey_identities),
         cmocka_unit_test(gauge_maps_have_exact_derivatives),
         cmocka_unit_test(isofrequency_surface),
+        cmocka_unit_test(vectorised_formulas_match_the_plain_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

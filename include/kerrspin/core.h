@@ -14,7 +14,7 @@
 /* Of this header; kerrspin_version() gives the library's. docs/library.md has the rule by which the
  * interface grows. */
 #define KERRSPIN_VERSION_MAJOR 0
-#define KERRSPIN_VERSION_MINOR 3
+#define KERRSPIN_VERSION_MINOR 4
 #define KERRSPIN_VERSION_PATCH 0
 #define KERRSPIN_VERSION_AT_LEAST(major, minor)                                                    \
     (KERRSPIN_VERSION_MAJOR > (major) ||                                                           \

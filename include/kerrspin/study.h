@@ -16,7 +16,8 @@ KERRSPIN_API kerrspin_status kerrspin_config_read(const char *path, kerrspin_con
                                                   kerrspin_error *error);
 KERRSPIN_API void kerrspin_config_free(kerrspin_config *config);
 
-/* Applies "group.key=value", with the value as in a file; text needs no quotes. */
+/* Applies "group.key=value", with the value as in a file; text needs no quotes. In these
+ * three calls, a key such as "scan.orbit.e" takes the values that a scan goes through. */
 KERRSPIN_API kerrspin_status kerrspin_config_set(kerrspin_config *config, const char *assignment,
                                                  kerrspin_error *error);
 KERRSPIN_API kerrspin_status kerrspin_config_set_numbers(kerrspin_config *config, const char *key,
@@ -176,14 +177,56 @@ typedef struct {
     char first_failure[1024];
 } kerrspin_scan_summary;
 
-/* A point that fails keeps its row and its reason, and does not fail the scan. */
+/* A scan that has been solved. */
+typedef struct kerrspin_scan kerrspin_scan;
+
+/* Start from KERRSPIN_SCAN_OPTIONS_INIT. The pointers may be NULL. */
+typedef struct {
+    size_t size; /* of this struct */
+    /* The file to write. Until it is whole, the points are saved in "<path>.partial", and the same
+     * call resumes from there. */
+    const char *path;
+    const kerrspin_noise *noise; /* in place of detector.noise */
+} kerrspin_scan_options;
+
+#define KERRSPIN_SCAN_OPTIONS_INIT                                                                 \
+    {                                                                                              \
+        sizeof(kerrspin_scan_options), NULL, NULL                                                  \
+    }
+
+/* A point that fails keeps its row and its reason, and does not fail the scan. `options` may be
+ * NULL. */
+KERRSPIN_API kerrspin_status kerrspin_scan_solve(const kerrspin_config *config,
+                                                 const kerrspin_scan_options *options,
+                                                 const kerrspin_observer *observer,
+                                                 kerrspin_scan **scan, kerrspin_error *error);
+KERRSPIN_API void kerrspin_scan_free(kerrspin_scan *scan);
+
+typedef struct {
+    kerrspin_scan_summary summary;
+    size_t columns, keys; /* the first `keys` of the columns are those that were scanned */
+} kerrspin_scan_info;
+
+KERRSPIN_API const kerrspin_scan_info *kerrspin_scan_describe(const kerrspin_scan *scan);
+
+/* It has a number or a text for each point, and NULL for the other. */
+typedef struct {
+    const char *name, *units;
+    const double *numbers;
+    const char *const *texts;
+} kerrspin_column;
+
+/* In the order of the file; NULL past the last. It lasts as long as the scan. */
+KERRSPIN_API const kerrspin_column *kerrspin_scan_column(const kerrspin_scan *scan, size_t index);
+
+/* Solves a scan for its file and its summary alone. */
 KERRSPIN_API kerrspin_status kerrspin_scan_run(const kerrspin_config *config, const char *path,
                                                const kerrspin_observer *observer,
                                                kerrspin_scan_summary *summary,
                                                kerrspin_error *error);
 
-/* Draws an HDF5 result with gnuplot, as PNG, SVG or PDF by the name's ending. `choices` may be
- * NULL; its `plot` group overrides the one that the result was made with. */
+/* Draws an HDF5 result, or a scan's CSV, with gnuplot, as PNG, SVG or PDF by the name's ending.
+ * `choices` may be NULL; its `plot` group overrides the one that the result was made with. */
 KERRSPIN_API kerrspin_status kerrspin_plot(const char *result, const char *figure,
                                            const kerrspin_config *choices, kerrspin_error *error);
 

@@ -25,6 +25,7 @@ from .orbits import (
     worldline,
 )
 from .posteriors import Posterior, posterior
+from .scans import Columns, scan
 from .sources import ObservedSource, Observer, Source
 from .tables import Forcing, Table, build_table, import_table
 from .waveforms import Voices, Waveform, waveform
@@ -32,6 +33,7 @@ from .waveforms import Voices, Waveform, waveform
 __version__ = version()
 __all__ = [
     "BadInput",
+    "Columns",
     "Elements",
     "Error",
     "Fisher",
@@ -72,6 +74,7 @@ __all__ = [
     "posterior",
     "resonant_flux",
     "run",
+    "scan",
     "separatrix",
     "tdi_density",
     "waveform",

@@ -64,6 +64,7 @@ CHECKED = {
     "likelihood_evaluate": "handle size array double int array array",
     "likelihood_exact": "handle array int *double",
     "source_measure": "handle *observer *handle",
+    "scan_solve": "handle *scan_options *observer *handle",
 }
 
 # The result, then the parameters.
@@ -97,6 +98,9 @@ PLAIN = {
     "source_describe": "*source_info handle",
     "source_resonance": "*crossing handle size",
     "source_free": "void handle",
+    "scan_describe": "*scan_info handle",
+    "scan_column": "*column handle size",
+    "scan_free": "void handle",
 }
 
 

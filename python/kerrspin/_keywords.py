@@ -7,13 +7,13 @@ import itertools
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from ctypes import byref, c_double
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from . import sources
-from ._library import BadInput, Error, Handle, address, array, call, text
+from ._library import BadInput, Error, Handle, address, array, call, open_config, text
 
 if sys.version_info >= (3, 11):
     from typing import Unpack as Unpack
@@ -68,25 +68,30 @@ def takes(declared: Any) -> Callable[[Function], Function]:
     return spell_out
 
 
-def check(caller: str, declared: Any, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords that are not None, after the checks that Python makes of a plain signature."""
+def refuse_unknown(caller: str, known: Collection[str], given: Iterable[str]) -> None:
     for name in given:
-        if name not in declared.__annotations__:
+        if name not in known:
             import difflib  # only now, since it is slow to import
 
-            near = difflib.get_close_matches(name, declared.__annotations__, 1, 0.75)
+            near = difflib.get_close_matches(name, known, 1, 0.75)
             hint = f". Did you mean {near[0]!r}?" if near else ""
             raise TypeError(f"{caller}() got an unexpected keyword argument {name!r}{hint}")
+
+
+def check(caller: str, declared: Any, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that are not None, after the checks that Python makes of a plain signature."""
+    refuse_unknown(caller, declared.__annotations__, given)
     kept = {name: value for name, value in given.items() if value is not None}
     for name in sorted(declared.__required_keys__ - kept.keys()):
         raise TypeError(f"{caller}() missing the required keyword argument {name!r}")
     return kept
 
 
-def configure(values: Mapping[str, Any], keys: Mapping[str, str]) -> Handle:
-    """A config with those of the keywords that have a key."""
-    config = Handle("config")
-    call("config_read", None, byref(config))
+def configure(
+    values: Mapping[str, Any], keys: Mapping[str, str], config: Handle | None = None
+) -> Handle:
+    """A config, or the one given, with those of the keywords that have a key."""
+    config = config or open_config(None, {})
     for name, key in keys.items():
         value = values.get(name)
         if value is None:

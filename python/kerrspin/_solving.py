@@ -18,7 +18,8 @@ from .tables import Table
 _USUAL_TOLERANCE = 1e-6
 _MAY_TAKE_LONG = ("phase_tolerance", "forcing_tolerance", "step_seconds", "times_seconds")
 _BRIEF_SAMPLES = 100_000
-_NOT_FOR_THE_CONFIG = ("noise", "noise_kind", "foreground_years")
+NOISE_KEYWORDS = ("noise", "noise_kind", "foreground_years")
+"""They open a curve, and so are not for the config."""
 
 
 @functools.cache
@@ -52,7 +53,7 @@ def solve(
     observer: Any = None,
 ) -> Solved:
     """With `heard` it has a noise curve. With `lean`, only its resonances are found."""
-    values = {name: value for name, value in source.items() if name not in _NOT_FOR_THE_CONFIG}
+    values = {name: value for name, value in source.items() if name not in NOISE_KEYWORDS}
     options = _structs.SourceOptions(sizeof(_structs.SourceOptions), chi_factor=1, resonances=lean)
     for name in ("phase_shifts", "spinning", "error_estimate"):
         setattr(options, name, bool(values.get(name, True)) and not lean)
@@ -71,7 +72,7 @@ def solve(
     config = configure(values, keys)
     tolerance = float(values.get("forcing_tolerance", _USUAL_TOLERANCE))
     options.catalog = _catalog(tolerance, int(values.get("order", 0)))
-    noise = open_noise(*map(source.get, _NOT_FOR_THE_CONFIG)) if heard else None
+    noise = open_noise(*map(source.get, NOISE_KEYWORDS)) if heard else None
     options.noise = noise
     return Solved(config, byref(options), noise, observer)
 

@@ -31,6 +31,7 @@ def struct(name: str, *groups: tuple[str, Any]) -> Any:
 
 
 Note = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
+Progress = ctypes.CFUNCTYPE(None, c_void_p, c_size_t, c_size_t, c_double)
 Error = struct("Error", ("status", c_int), ("message", c_char * 1024))
 Observer = struct("Observer", ("note", Note), ("progress context", c_void_p))
 
@@ -244,4 +245,13 @@ SourceInfo = struct(
     ("M mu redshift a chi p e x", c_double),
     ("resonances", c_size_t),
     ("resonance_shift resonance_shift_bound", Triple),
+)
+
+ScanOptions = struct("ScanOptions", ("size", c_size_t), ("path", c_char_p), ("noise", c_void_p))
+ScanSummary = struct(
+    "ScanSummary", ("points failed left_table", c_size_t), ("first_failure", c_char * 1024)
+)
+ScanInfo = struct("ScanInfo", ("summary", ScanSummary), ("columns keys", c_size_t))
+Column = struct(
+    "Column", ("name units", c_char_p), ("numbers", POINTER(c_double)), ("texts", POINTER(c_char_p))
 )

@@ -79,8 +79,8 @@ kerrspin_status ks_sums_open(const char *table, uint32_t fingerprint, int thread
     }
     made->threads = ks_thread_count(threads);
     made->observer = observer;
-    KS_TRY(ks_checkpoint_open(&made->checkpoint, table, true, error));
-    return ks_checkpoint_load(&made->checkpoint, fingerprint, remember, made, error);
+    KS_TRY(ks_saved_sums_open(&made->checkpoint, table, true, error));
+    return ks_saved_sums_load(&made->checkpoint, fingerprint, remember, made, error);
 }
 
 void ks_sums_free(ks_sums *sums, bool finished)
@@ -117,7 +117,7 @@ static kerrspin_status solve_one(void *context, size_t index, int thread, kerrsp
         return status;
     }
     pthread_mutex_lock(&sums->lock);
-    status = ks_checkpoint_append(&sums->checkpoint, name_of(job), &flux, error);
+    status = ks_saved_sums_append(&sums->checkpoint, name_of(job), &flux, error);
     remember(sums, name_of(job), &flux);
     report_progress(sums, &sums->queue[index]);
     pthread_mutex_unlock(&sums->lock);

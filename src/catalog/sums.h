@@ -3,7 +3,7 @@
 #ifndef KS_SUMS_H
 #define KS_SUMS_H
 
-#include "forcing/checkpoint.h"
+#include "forcing/saved_sums.h"
 
 typedef struct {
     kerrspin_elements orbit;

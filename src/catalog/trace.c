@@ -173,8 +173,8 @@ kerrspin_status ks_trace_run(const kerrspin_table *model, const ks_problem *prob
     if (problem->plunge_slow_time > 0) { /* the search needs the whole way to the separatrix */
         const double gaps[2] = {0, 0.9 * KERRSPIN_MAX_P}, tolerance = 1e-5;
         run.problem.stop.slow_time = run.problem.stop.p = 0;
-        KS_TRY(ks_plunge_search(problem, gaps, tolerance, traced_lifetime, &run,
-                                &(double){0}, error));
+        KS_TRY(
+            ks_plunge_search(problem, gaps, tolerance, traced_lifetime, &run, &(double){0}, error));
     } else {
         KS_TRY(follow(&run, problem->p, error));
     }

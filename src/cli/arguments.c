@@ -1,6 +1,6 @@
 #include "cli/cli.h"
 
-#include "core/buffer.h"
+#include "core/file.h"
 #include "core/number.h"
 
 #include <math.h>
@@ -100,7 +100,8 @@ static kerrspin_status read_words(invocation *call, const syntax *form)
             KS_TRY(read_option(call, form, &i, &seen));
         }
     }
-    const char *missing = call->operand ? NULL : form->operand;
+    const char *missing =
+        call->operand || form->reads == READS_CONFIG_OR_LIST ? NULL : form->operand;
     for (const option *item = form->options; item->name && !missing; item++)
         missing = item->required && !(seen >> (item - form->options) & 1) ? item->name : NULL;
     return missing
@@ -108,11 +109,27 @@ static kerrspin_status read_words(invocation *call, const syntax *form)
                : KERRSPIN_OK;
 }
 
+/* Files with these endings may be either. */
+static bool may_be_list(const char *path)
+{
+    static const char *const endings[] = {".csv", ".tsv", ".txt", ".dat"};
+    bool listed = false;
+    for (size_t i = 0; i < KS_COUNT(endings) && path; i++)
+        listed |= ks_path_has_suffix(path, endings[i]);
+    return listed;
+}
+
 kerrspin_status parse_arguments(invocation *call, const syntax *form)
 {
     /* Overrides can come before the config's name, so they are applied in a second pass. */
     KS_TRY(read_words(call, form));
-    KS_TRY(kerrspin_config_read(form->reads_config ? call->operand : NULL, &call->config,
-                                &call->error));
+    const char *path = form->reads == READS_NOTHING ? NULL : call->operand;
+    const kerrspin_status status = kerrspin_config_read(path, &call->config, &call->error);
+    if (status != KERRSPIN_OK) {
+        if (form->reads != READS_CONFIG_OR_LIST || !may_be_list(path))
+            return status;
+        KS_TRY(kerrspin_config_read(NULL, &call->config, &call->error));
+        KS_TRY(kerrspin_config_give(call->config, "scan.file", path, 0, NULL, &call->error));
+    }
     return read_words(call, form);
 }

@@ -26,11 +26,17 @@ typedef struct {
     bool required;
 } option;
 
+typedef enum {
+    READS_NOTHING,
+    READS_CONFIG,        /* the operand is a config file */
+    READS_CONFIG_OR_LIST /* or a list of sources, or missing if the options say it all */
+} operand_kind;
+
 typedef struct {
     const char *usage, *summary;
     const option *options; /* ends with an empty one */
     const char *operand;   /* what the one plain argument is, or NULL if there is none */
-    bool reads_config;     /* the operand is a config file */
+    operand_kind reads;
 } syntax;
 
 typedef struct {

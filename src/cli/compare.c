@@ -98,7 +98,7 @@ kerrspin_status command_compare(invocation *call)
         call,
         &(syntax){"compare FILE.cfg [--set KEY=VALUE]... [-o OUT.h5]",
                   "Evolves the same inspiral in all five gauges, and compares their phase shifts.",
-                  options, "the config file", true}));
+                  options, "the config file", READS_CONFIG}));
     char path[KS_PATH_CHARS + 16];
     file = file ? file : beside_run(call->config, "compare", path);
     if (file)

@@ -130,7 +130,7 @@ kerrspin_status command_fisher(invocation *call)
     KS_TRY(parse_arguments(call, &(syntax){"fisher FILE.cfg [--set KEY=VALUE]... [-o OUT.h5]",
                                            "Reports how well a detector measures the spin and the "
                                            "other parameters, and what leaving the spin out costs.",
-                                           options, "the config file", true}));
+                                           options, "the config file", READS_CONFIG}));
     char path[KS_PATH_CHARS + 16];
     file = file ? file : beside_run(call->config, "fisher", path);
     if (file)

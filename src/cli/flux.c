@@ -195,7 +195,7 @@ kerrspin_status command_flux(invocation *call)
                         "Solves the Teukolsky equation for the fluxes of E, Lz and K and their "
                         "parts linear in the\n"
                         "secondary's spin.",
-                        options, NULL, false}));
+                        options, NULL, READS_NOTHING}));
     KS_TRY(kerrspin_gauge_parse(gauge, &chosen.gauge, &call->error));
     if (resonance && (mode || !isnan(elements.p)))
         return KS_REFUSE(&call->error,

@@ -62,7 +62,7 @@ kerrspin_status command_init(invocation *call)
     const option options[] = {{0}};
     KS_TRY(parse_arguments(call,
                            &(syntax){"init > FILE.cfg", "Prints a commented config to start from.",
-                                     options, NULL, false}));
+                                     options, NULL, READS_NOTHING}));
     if (call->json) {
         json_open(NULL);
         json_text("config", template);

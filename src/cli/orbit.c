@@ -176,7 +176,7 @@ kerrspin_status command_orbit(invocation *call)
                                            "Reports a geodesic's constants, frequencies, actions "
                                            "and Jacobians, with their parts linear\n"
                                            "in the secondary's spin in every gauge.",
-                                           options, NULL, false}));
+                                           options, NULL, READS_NOTHING}));
     if (wanted.file && !worldline)
         return KS_REFUSE(&call->error, "-o writes the worldline, so it needs --worldline");
     kerrspin_elements elements;

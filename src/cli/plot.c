@@ -17,10 +17,10 @@ kerrspin_status command_plot(invocation *call)
          "plot.log_y", false},
         OPTION_SET,
         {0}};
-    KS_TRY(parse_arguments(
-        call, &(syntax){"plot RESULT.h5 -o FIGURE.png",
-                        "Draws the result of run, compare, scan, waveform or fisher with gnuplot.",
-                        options, "the result file", false}));
+    KS_TRY(parse_arguments(call, &(syntax){"plot RESULT.h5 -o FIGURE.png",
+                                           "Draws the result of run, compare, scan, waveform or "
+                                           "fisher with gnuplot. A scan's may be\nits CSV file.",
+                                           options, "the result file", READS_NOTHING}));
     KS_TRY(kerrspin_plot(call->operand, figure, call->config, &call->error));
     if (call->json) {
         json_open(NULL);

@@ -1,4 +1,4 @@
-/* Rank 0 owns the build: its threads solve orbits while its main thread serves the other ranks.
+/* Rank 0 owns the work: its threads solve jobs while its main thread serves the other ranks.
  * Each of their threads asks for a job, and sends the result with its next message. */
 #include "cli/ranks.h"
 
@@ -13,22 +13,21 @@ static bool launched_by_mpi(void)
     return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMI_SIZE") || getenv("PMIX_RANK");
 }
 
-static kerrspin_status build_without_mpi(const build_order *order, const char *reason, bool *leads,
-                                         kerrspin_error *error)
+static kerrspin_status work_without_mpi(const work *task, const char *reason, bool *leads,
+                                        kerrspin_error *error)
 {
-    tell("warning: %s, so one rank builds %s alone, and the others wait", reason, order->path);
-    return build_in_turn(order, leads, error);
+    tell("warning: %s, so one rank makes %s alone, and the others wait", reason, task->path);
+    return work_in_turn(task, leads, error);
 }
 
-static kerrspin_status build_unlaunched(const build_order *order, bool *leads,
-                                        kerrspin_error *error)
+static kerrspin_status work_unlaunched(const work *task, bool *leads, kerrspin_error *error)
 {
     const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
     *leads = true;
     if (tasks && strtol(tasks, NULL, 10) > 1)
-        return build_without_mpi(
-            order, "srun started these tasks without PMI (try srun --mpi=pmix)", leads, error);
-    return build_alone(order, error);
+        return work_without_mpi(task, "srun started these tasks without PMI (try srun --mpi=pmix)",
+                                leads, error);
+    return work_alone(task, error);
 }
 
 #ifndef KERRSPIN_MPI
@@ -38,11 +37,11 @@ const char *ranks_feature(void)
     return "";
 }
 
-kerrspin_status ranks_build(const build_order *order, bool *leads, kerrspin_error *error)
+kerrspin_status ranks_work(const work *task, bool *leads, kerrspin_error *error)
 {
     return launched_by_mpi()
-               ? build_without_mpi(order, "this program was built without MPI", leads, error)
-               : build_unlaunched(order, leads, error);
+               ? work_without_mpi(task, "this program was built without MPI", leads, error)
+               : work_unlaunched(task, leads, error);
 }
 
 #else
@@ -68,13 +67,14 @@ typedef struct {
         NOTHING,
         JOB,
         FAILED,
-        LEAVING
+        ROUND_DONE, /* from a follower */
+        NEXT_ROUND  /* from the leader */
     } holds;
-    kerrspin_build_job job;
+    work_job job;
     kerrspin_error error;
 } letter;
 
-/* The ranks that build one table. */
+/* The ranks that make one file. */
 static MPI_Comm team;
 
 static kerrspin_status delivered(int code, kerrspin_error *error)
@@ -102,87 +102,112 @@ static kerrspin_status collect(letter *message, int *rank, kerrspin_error *error
     return delivered(MPI_Recv(message, sizeof *message, MPI_BYTE, *rank, 0, team, &arrival), error);
 }
 
-static kerrspin_status work_for_leader(void *lock, size_t index, int thread, kerrspin_error *error)
+typedef struct {
+    const work *task;
+    pthread_mutex_t lock; /* one thread at a time talks to the leader */
+} follower;
+
+static kerrspin_status work_for_leader(void *context, size_t index, int thread,
+                                       kerrspin_error *error)
 {
     (void)index, (void)thread;
+    follower *self = context;
     letter message = {.holds = NOTHING};
     for (;;) {
         int rank;
-        pthread_mutex_lock(lock);
+        pthread_mutex_lock(&self->lock);
         kerrspin_status status = post(&message, 0, error);
         if (status == KERRSPIN_OK)
             status = collect(&message, &rank, error);
-        pthread_mutex_unlock(lock);
+        pthread_mutex_unlock(&self->lock);
         if (status != KERRSPIN_OK || message.holds != JOB)
             return status;
-        if (kerrspin_build_solve(&message.job, &message.error) != KERRSPIN_OK)
+        if (self->task->kind->solve(self->task->context, &message.job, &message.error) !=
+            KERRSPIN_OK)
             message.holds = FAILED;
     }
 }
 
-static kerrspin_status follow(int threads, kerrspin_error *error)
+static kerrspin_status follow(const work *task, int threads, kerrspin_error *error)
 {
-    pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    KS_TRY(
-        ks_parallel_for((size_t)ks_thread_count(threads), threads, work_for_leader, &lock, error));
-    return post(&(letter){.holds = LEAVING}, 0, error);
+    follower self = {task, PTHREAD_MUTEX_INITIALIZER};
+    for (letter answer = {.holds = NEXT_ROUND}; answer.holds == NEXT_ROUND; threads = 1) {
+        int rank;
+        KS_TRY(ks_parallel_for((size_t)ks_thread_count(threads), threads, work_for_leader, &self,
+                               error));
+        KS_TRY(post(&(letter){.holds = ROUND_DONE}, 0, error));
+        KS_TRY(collect(&answer, &rank, error));
+    }
+    return KERRSPIN_OK;
 }
 
-typedef struct {
-    kerrspin_build *build;
-    int threads;
-    kerrspin_error error;
-} local_work;
-
-static void *solve_locally(void *context)
-{
-    local_work *work = context;
-    kerrspin_build_run(work->build, work->threads, &work->error);
-    return NULL;
-}
-
-/* Serves until every rank has left. After a failure, kept in `outcome`, it hands out no more. */
-static kerrspin_status serve(kerrspin_build *build, int followers, kerrspin_error *outcome,
+/* Serves until every rank is done. After a failure, kept in `outcome`, it hands out no more. */
+static kerrspin_status serve(const work *task, int followers, kerrspin_error *outcome,
                              kerrspin_error *error)
 {
     while (followers > 0) {
         letter message;
         int rank;
         KS_TRY(collect(&message, &rank, error));
-        if (message.holds == LEAVING) {
+        if (message.holds == ROUND_DONE) {
             followers--;
             continue;
         }
         if (message.holds == FAILED)
             *outcome = message.error;
         if (message.holds == JOB)
-            kerrspin_build_record(build, &message.job, outcome);
-        message.holds = outcome->status == KERRSPIN_OK && kerrspin_build_take(build, &message.job)
-                            ? JOB
-                            : NOTHING;
+            task->kind->record(task->context, &message.job, outcome);
+        message.holds =
+            outcome->status == KERRSPIN_OK && task->kind->take(task->context, &message.job)
+                ? JOB
+                : NOTHING;
         KS_TRY(post(&message, rank, error));
     }
     return KERRSPIN_OK;
 }
 
-static kerrspin_status lead(const build_order *order, int ranks, kerrspin_error *error)
+typedef struct {
+    const work *task;
+    kerrspin_error error;
+} local_work;
+
+static void *solve_locally(void *context)
 {
-    local_work work = {.threads = order->threads};
-    kerrspin_error outcome = {KERRSPIN_OK, ""};
+    local_work *own = context;
+    own->task->kind->run(own->task->context, own->task->threads, &own->error);
+    return NULL;
+}
+
+/* If the leader's own thread cannot start, the other ranks do it all. */
+static kerrspin_status lead_round(const work *task, int followers, kerrspin_error *outcome,
+                                  kerrspin_error *error)
+{
+    local_work own = {.task = task};
     pthread_t solver;
-    const bool solving = build_open(order, &work.build, &outcome) == KERRSPIN_OK &&
-                         pthread_create(&solver, NULL, solve_locally, &work) == 0;
-    const kerrspin_status served = serve(work.build, ranks - 1, &outcome, error);
+    const bool solving =
+        outcome->status == KERRSPIN_OK && pthread_create(&solver, NULL, solve_locally, &own) == 0;
+    const kerrspin_status served = serve(task, followers, outcome, error);
     if (solving)
         pthread_join(solver, NULL);
+    if (outcome->status == KERRSPIN_OK)
+        *outcome = own.error;
+    return served;
+}
+
+static kerrspin_status lead(const work *task, int ranks, kerrspin_error *error)
+{
+    kerrspin_error outcome = {KERRSPIN_OK, ""};
+    outcome.status = task->kind->begin(task->context, &outcome);
+    for (bool more = true; more;) {
+        KS_TRY(lead_round(task, ranks - 1, &outcome, error));
+        more = outcome.status == KERRSPIN_OK && work_next_round(task);
+        for (int rank = 1; rank < ranks; rank++)
+            KS_TRY(post(&(letter){.holds = more ? NEXT_ROUND : NOTHING}, rank, error));
+    }
     if (outcome.status == KERRSPIN_OK)
-        outcome = work.error;
-    if (served == KERRSPIN_OK && outcome.status == KERRSPIN_OK)
-        kerrspin_build_finish(work.build, &outcome);
-    kerrspin_build_free(work.build);
-    KS_TRY(served);
+        return task->kind->finish(task->context, error);
     *error = outcome;
-    return outcome.status;
+    return error->status;
 }
 
 /* A rank can start MPI only once in a launch, and a second try aborts. The launcher's own folder,
@@ -203,47 +228,60 @@ static bool mpi_was_used(void)
     return used;
 }
 
-/* Ranks that name one file form a team, and must agree on its grid. */
-static kerrspin_status form_team(const build_order *order, kerrspin_error *error)
+/* Ranks that name one file form a team. */
+static kerrspin_status form_team(const work *task, kerrspin_error *error)
 {
     char folder[KS_PATH_CHARS] = "";
-    if (order->path[0] != '/' && !getcwd(folder, sizeof folder))
+    if (task->path[0] != '/' && !getcwd(folder, sizeof folder))
         folder[0] = '\0';
     const uint32_t file =
-        ks_crc32(ks_crc32(0, folder, strlen(folder)), order->path, strlen(order->path));
-    KS_TRY(delivered(MPI_Comm_split(MPI_COMM_WORLD, (int)(file >> 1), 0, &team), error));
-    const long grid = (long)(build_fingerprint(order) >> 1), own[2] = {grid, -grid};
-    long extremes[2];
-    KS_TRY(delivered(MPI_Allreduce(own, extremes, 2, MPI_LONG, MPI_MAX, team), error));
-    if (extremes[0] != -extremes[1])
-        return KS_REFUSE(error, "the ranks were given different grids for the one table %s",
-                         order->path);
-    return KERRSPIN_OK;
+        ks_crc32(ks_crc32(0, folder, strlen(folder)), task->path, strlen(task->path));
+    return delivered(MPI_Comm_split(MPI_COMM_WORLD, (int)(file >> 1), 0, &team), error);
 }
 
-static kerrspin_status build_in_team(const build_order *order, bool threaded, bool *leads,
-                                     kerrspin_error *error)
+/* They must agree on what it will hold. What fails on every rank is reported by the leader. */
+static kerrspin_status prepare_team(const work *task, bool leads, bool *ready,
+                                    kerrspin_error *error)
+{
+    uint32_t fingerprint = 0;
+    const kerrspin_status status = task->kind->prepare(task->context, leads, &fingerprint, error);
+    const long name = status == KERRSPIN_OK ? (long)(fingerprint >> 1) : -1, own[2] = {name, -name};
+    long extremes[2];
+    KS_TRY(delivered(MPI_Allreduce(own, extremes, 2, MPI_LONG, MPI_MAX, team), error));
+    const bool alike = extremes[0] == -extremes[1];
+    *ready = alike && status == KERRSPIN_OK;
+    if (alike)
+        return leads ? status : KERRSPIN_OK;
+    return status == KERRSPIN_OK ? work_refuse_clash(task, error) : status;
+}
+
+static kerrspin_status work_in_team(const work *task, bool threaded, bool *leads,
+                                    kerrspin_error *error)
 {
     int rank, ranks;
-    KS_TRY(form_team(order, error));
+    bool ready = false;
+    KS_TRY(form_team(task, error));
     KS_TRY(delivered(MPI_Comm_rank(team, &rank), error));
     KS_TRY(delivered(MPI_Comm_size(team, &ranks), error));
     *leads = rank == 0;
-    return *leads ? lead(order, ranks, error) : follow(threaded ? order->threads : 1, error);
+    KS_TRY(prepare_team(task, *leads, &ready, error));
+    if (!ready)
+        return KERRSPIN_OK;
+    return *leads ? lead(task, ranks, error) : follow(task, threaded ? task->threads : 1, error);
 }
 
-kerrspin_status ranks_build(const build_order *order, bool *leads, kerrspin_error *error)
+kerrspin_status ranks_work(const work *task, bool *leads, kerrspin_error *error)
 {
     *leads = true;
     if (!launched_by_mpi())
-        return build_unlaunched(order, leads, error);
+        return work_unlaunched(task, leads, error);
     if (mpi_was_used())
-        return build_without_mpi(
-            order, "MPI can start only once in a launch (give each build its own)", leads, error);
+        return work_without_mpi(
+            task, "MPI can start only once in a launch (give each command its own)", leads, error);
     int support;
     KS_TRY(delivered(MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &support), error));
     const kerrspin_status status =
-        build_in_team(order, support >= MPI_THREAD_SERIALIZED, leads, error);
+        work_in_team(task, support >= MPI_THREAD_SERIALIZED, leads, error);
     KS_TRY(delivered(MPI_Finalize(), error));
     return status;
 }

@@ -1,13 +1,13 @@
-/* A table build over MPI ranks, or in this process alone. */
+/* Work over MPI ranks, or in this process alone. */
 #ifndef CLI_RANKS_H
 #define CLI_RANKS_H
 
-#include "cli/build.h"
+#include "cli/work.h"
 
 /* ", MPI" in a build that has it. */
 const char *ranks_feature(void);
 
-/* Builds the table. `*leads` tells the one rank that should report. */
-kerrspin_status ranks_build(const build_order *order, bool *leads, kerrspin_error *error);
+/* Does the work. `*leads` tells the one rank that should report. */
+kerrspin_status ranks_work(const work *task, bool *leads, kerrspin_error *error);
 
 #endif

@@ -136,7 +136,7 @@ kerrspin_status command_run(invocation *call)
     KS_TRY(parse_arguments(call, &(syntax){"run FILE.cfg [--set KEY=VALUE]... [-o OUT.h5]",
                                            "Evolves an inspiral with and without the secondary's "
                                            "spin, and reports the phase shifts.",
-                                           options, "the config file", true}));
+                                           options, "the config file", READS_CONFIG}));
     const char *file = kerrspin_config_text(call->config, "output.file");
     kerrspin_source *source;
     KS_TRY(kerrspin_source_solve(call->config, NULL, console(), &source, &call->error));

@@ -1,4 +1,5 @@
 #include "forcing/table.h"
+#include "cli/build.h"
 #include "cli/cli.h"
 #include "cli/json.h"
 #include "cli/ranks.h"
@@ -66,7 +67,7 @@ kerrspin_status command_table_info(invocation *call)
     const option options[] = {{0}};
     KS_TRY(parse_arguments(call, &(syntax){"table info TABLE.h5",
                                            "Verifies a table, and says what it covers.", options,
-                                           "the table", false}));
+                                           "the table", READS_NOTHING}));
     return report_table(call, call->operand);
 }
 
@@ -85,13 +86,14 @@ kerrspin_status command_table_build(invocation *call)
                   "Solves the forcing functions on the grid of the config's table group. It uses "
                   "every core, and\n"
                   "every rank under mpirun or srun. If it is stopped, the same command resumes.",
-                  options, "the config file", true}));
+                  options, "the config file", READS_CONFIG}));
     build_order order = {.spin_grid = KERRSPIN_SPIN_GRID_INIT,
                          .over_spins = kerrspin_config_has_spin_grid(call->config)};
-    KS_TRY(order.over_spins
-               ? kerrspin_config_spin_grid(call->config, &order.spin_grid, &order.threads,
-                                           &call->error)
-               : kerrspin_config_grid(call->config, &order.grid, &order.threads, &call->error));
+    work task = {&build_work, .context = &order};
+    KS_TRY(
+        order.over_spins
+            ? kerrspin_config_spin_grid(call->config, &order.spin_grid, &task.threads, &call->error)
+            : kerrspin_config_grid(call->config, &order.grid, &task.threads, &call->error));
     char beside[KS_PATH_CHARS];
     const size_t stem = strlen(call->operand) - (ks_path_has_suffix(call->operand, ".cfg") ? 4 : 0);
     ks_format(beside, sizeof beside, "%.*s.h5", (int)stem, call->operand);
@@ -100,8 +102,9 @@ kerrspin_status command_table_build(invocation *call)
     KS_TRY(ks_file_spare_input(path, call->operand, &call->error));
     ks_warn_of_misnamed_file(path, false, console());
     bool leads;
-    order.path = path;
-    const kerrspin_status status = ranks_build(&order, &leads, &call->error);
+    order.path = task.path = path;
+    const kerrspin_status status = ranks_work(&task, &leads, &call->error);
+    kerrspin_build_free(order.build);
     if (status == KERRSPIN_BAD_INPUT)
         ks_prefix(&call->error, "%s", call->operand);
     return status == KERRSPIN_OK && leads ? report_table(call, path) : status;
@@ -151,7 +154,7 @@ kerrspin_status command_table_check(invocation *call)
         &(syntax){
             "table check TABLE.h5 [--samples N] [--min-gap G]",
             "Solves fresh orbits between a table's nodes, and reports the error of its splines.",
-            options, "the table", false}));
+            options, "the table", READS_NOTHING}));
     chosen.orbits = (size_t)orbits;
     chosen.seed = (unsigned)seed;
     kerrspin_table *table;
@@ -185,7 +188,7 @@ kerrspin_status command_table_import(invocation *call)
             "Makes a table from Hughes's 20-column files, or from a CSV file with the columns\n"
             "a, p, e, x, flux_E, flux_Lz, flux_K and, if there are spin parts, spin_E, spin_Lz, "
             "spin_K.",
-            options, "the flux file", false}));
+            options, "the flux file", READS_NOTHING}));
     KS_TRY(kerrspin_table_import(call->operand, &chosen, path, &call->error));
     ks_warn_of_misnamed_file(path, false, console());
     return report_table(call, path);

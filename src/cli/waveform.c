@@ -73,7 +73,7 @@ kerrspin_status command_waveform(invocation *call)
                                            "Writes the strain h+ and hx of the spinning body, or "
                                            "LISA's TDI channels of it, and its\n"
                                            "strongest voices.",
-                                           options, "the config file", true}));
+                                           options, "the config file", READS_CONFIG}));
     char path[KS_PATH_CHARS + 16];
     file = file ? file : beside_run(call->config, "waveform", path);
     file = file ? file : "output/waveform.h5";

@@ -144,6 +144,19 @@ kerrspin_status ks_key_find(const char *name, ks_key *key, kerrspin_error *error
 
 kerrspin_status ks_key_find_scannable(const char *name, ks_key *key, kerrspin_error *error)
 {
+    /* A header's words may be parted by blanks or hyphens, and so may a key from its group. */
+    char joined[64];
+    if (ks_format(joined, sizeof joined, "%s", name) < sizeof joined) {
+        for (char *gap = joined; (gap = strpbrk(gap, " -"));)
+            *gap = '_';
+        if (find(joined, true, key, NULL) == KERRSPIN_OK)
+            return KERRSPIN_OK;
+        char *first = strchr(joined, '_');
+        if (first)
+            *first = '.';
+        if (first && find(joined, true, key, NULL) == KERRSPIN_OK)
+            return KERRSPIN_OK;
+    }
     return find(name, true, key, error);
 }
 

@@ -4,8 +4,10 @@
 #include "core/text.h"
 #include "inspiral/problem.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static kerrspin_status assign(kerrspin_config *config, const char *name, char *value,
                               kerrspin_error *error)
@@ -53,42 +55,65 @@ kerrspin_status kerrspin_config_set(kerrspin_config *config, const char *assignm
     return status;
 }
 
+static double *copy_of(size_t count, const double *values)
+{
+    double *numbers = calloc(count + 1, sizeof *numbers);
+    for (size_t i = 0; i < count && numbers; i++)
+        numbers[i] = values[i];
+    return numbers;
+}
+
 static kerrspin_status copy_numbers(kerrspin_config *config, ks_key key, int line, size_t count,
                                     const double *values, kerrspin_error *error)
 {
     if (count > KERRSPIN_MAX_SAMPLES)
         return KS_REFUSE(error, "%s has more than the limit of %d values", ks_key_about(key)->name,
                          KERRSPIN_MAX_SAMPLES);
-    double *numbers = calloc(count + 1, sizeof *numbers);
-    if (!numbers)
-        return KS_NO_MEMORY(error);
-    for (size_t i = 0; i < count; i++)
-        numbers[i] = values[i];
-    return ks_config_put_numbers(config, key, line, count, numbers, error);
+    double *numbers = copy_of(count, values);
+    return numbers ? ks_config_put_numbers(config, key, line, count, numbers, error)
+                   : KS_NO_MEMORY(error);
 }
 
-static kerrspin_status find_key(kerrspin_config *config, const char *name, ks_key *key,
-                                kerrspin_error *error)
+static kerrspin_status copy_axis(kerrspin_config *config, const char *name, int line, size_t count,
+                                 const double *values, kerrspin_error *error)
 {
+    ks_key key;
     config->few_masses |= ks_key_is_few_mass(name);
-    return ks_key_find(name, key, error);
+    KS_TRY(ks_key_find_scannable(name, &key, error));
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(values[i]))
+            return KS_REFUSE(error, "the scan of %s has %g as its value number %zu",
+                             ks_key_about(key)->name, values[i], i + 1);
+    double *numbers = copy_of(count, values);
+    return numbers ? ks_config_put_axis(config, key, line, count, numbers, error)
+                   : KS_NO_MEMORY(error);
+}
+
+/* With `text`, the numbers are not read. */
+static kerrspin_status put_by_name(kerrspin_config *config, const char *name, int line,
+                                   const char *text, size_t count, const double *values,
+                                   kerrspin_error *error)
+{
+    ks_key key;
+    const kerrspin_status found = ks_key_find(name, &key, error);
+    if (found != KERRSPIN_OK && !text && strncasecmp(name, "scan.", 5) == 0)
+        return copy_axis(config, name + 5, line, count, values, error);
+    KS_TRY(found);
+    config->few_masses |= ks_key_is_few_mass(name);
+    return text ? ks_config_put_text(config, key, line, text, error)
+                : copy_numbers(config, key, line, count, values, error);
 }
 
 kerrspin_status kerrspin_config_set_numbers(kerrspin_config *config, const char *key, size_t count,
                                             const double *values, kerrspin_error *error)
 {
-    ks_key found;
-    KS_TRY(find_key(config, key, &found, error));
-    return copy_numbers(config, found, KS_FROM_OVERRIDE, count, values, error);
+    return put_by_name(config, key, KS_FROM_OVERRIDE, NULL, count, values, error);
 }
 
 kerrspin_status kerrspin_config_give(kerrspin_config *config, const char *key, const char *text,
                                      size_t count, const double *values, kerrspin_error *error)
 {
-    ks_key found;
-    KS_TRY(find_key(config, key, &found, error));
-    return text ? ks_config_put_text(config, found, KS_FROM_CALLER, text, error)
-                : copy_numbers(config, found, KS_FROM_CALLER, count, values, error);
+    return put_by_name(config, key, KS_FROM_CALLER, text, count, values, error);
 }
 
 const char *kerrspin_config_text(const kerrspin_config *config, const char *key)

@@ -11,8 +11,9 @@ enum {
     LONGEST_FIRST_ROW = 4096
 };
 
-/* Ends the cell at `*cursor` in place, without its quotes, and moves on; to NULL after the last. */
-static char *cut_cell(char **cursor, char delimiter)
+static const char formula_signs[] = "=+-@\t\r";
+
+char *ks_csv_cut_cell(char **cursor, char delimiter)
 {
     char *read = *cursor + strspn(*cursor, delimiter == '\t' ? " " : " \t"), *start = read;
     char *write = read;
@@ -46,16 +47,24 @@ static void split(ks_csv *csv, char *line, bool is_header)
 {
     csv->columns = 0;
     csv->overflowed = false;
-    if (is_header)
+    csv->name = "";
+    if (is_header) {
         csv->remarks = 0;
+        csv->name_place = -1;
+    }
     for (int place = 0, kept = 0; line; place++) {
-        char *cell = cut_cell(&line, csv->delimiter);
+        char *cell = ks_csv_cut_cell(&line, csv->delimiter);
         if (place >= KS_CSV_MAX_COLUMNS) {
             csv->overflowed |= *cell != '\0';
             continue;
         }
         if (is_header && heads_remarks(cell))
             csv->remarks |= (uint64_t)1 << place;
+        if (is_header && (strcasecmp(cell, "name") == 0 ||
+                          (csv->name_place < 0 && strcasecmp(cell, "label") == 0)))
+            csv->name_place = place;
+        if (place == csv->name_place)
+            csv->name = cell;
         if (csv->remarks >> place & 1)
             continue;
         csv->cell[kept++] = cell;
@@ -175,7 +184,7 @@ kerrspin_status ks_csv_number(const ks_csv *csv, int column, double *value, kerr
 
 void ks_csv_put_text(ks_buffer *out, const char *text)
 {
-    ks_buffer_put(out, *text && strchr("=+-@\t\r", *text) ? "\"'" : "\"");
+    ks_buffer_put(out, *text && strchr(formula_signs, *text) ? "\"'" : "\"");
     for (; *text; text++)
         ks_buffer_add(out,
                       *text == '"'                 ? "\"\""
@@ -183,6 +192,11 @@ void ks_csv_put_text(ks_buffer *out, const char *text)
                                                    : text,
                       1 + (*text == '"'));
     ks_buffer_put(out, "\"");
+}
+
+const char *ks_csv_plain_text(const char *cell)
+{
+    return cell + (cell[0] == '\'' && cell[1] && strchr(formula_signs, cell[1]));
 }
 
 void ks_csv_put_number(ks_buffer *out, double value)

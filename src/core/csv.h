@@ -17,6 +17,8 @@ typedef struct {
     int columns;    /* without empty cells at the end */
     char *cell[KS_CSV_MAX_COLUMNS];
     uint64_t remarks; /* a bit for each column of remarks, which the reader leaves out */
+    int name_place;   /* the one of those that names the rows, or -1 */
+    const char *name; /* this row's */
     bool overflowed;
     bool comma_is_decimal; /* the file has a number whose comma cannot be a thousands mark */
 } ks_csv;
@@ -24,6 +26,9 @@ typedef struct {
 /* Finds the first row for which `is_first` holds under some delimiter, passing over titles. */
 kerrspin_status ks_csv_open(ks_csv *csv, char *text, bool (*is_first)(const ks_csv *),
                             const char *expected, kerrspin_error *error);
+
+/* Ends the cell at `*cursor` in place, without its quotes, and moves on; to NULL after the last. */
+char *ks_csv_cut_cell(char **cursor, char delimiter);
 
 /* Moves to the next row that is neither blank nor a # comment. */
 bool ks_csv_next(ks_csv *csv);
@@ -35,6 +40,9 @@ kerrspin_status ks_csv_number(const ks_csv *csv, int column, double *value, kerr
 
 /* Quoted, and led by an apostrophe if a spreadsheet would take it for a formula. */
 void ks_csv_put_text(ks_buffer *out, const char *text);
+
+/* Such a cell's own text, without that apostrophe. */
+const char *ks_csv_plain_text(const char *cell);
 
 /* At full precision; NaN leaves the cell empty. */
 void ks_csv_put_number(ks_buffer *out, double value);

@@ -55,6 +55,19 @@ static bool follow_links(ks_draft *draft)
     return false;
 }
 
+static bool leads_to_stream(const ks_draft *draft)
+{
+    struct stat facts;
+    return descriptor_named(draft->target) >= 0 ||
+           (stat(draft->path, &facts) == 0 && !S_ISREG(facts.st_mode));
+}
+
+bool ks_file_is_stream(const char *path)
+{
+    ks_draft draft = {.path = path};
+    return follow_links(&draft) && leads_to_stream(&draft);
+}
+
 /* Tries names until `make` takes one. */
 static bool claim_name(ks_draft *draft, const char *stem, bool (*make)(ks_draft *))
 {
@@ -121,9 +134,8 @@ kerrspin_status ks_draft_open(ks_draft *draft, const char *path, bool named, ker
     KS_TRY(ks_file_make_folders(path, error));
     if (!follow_links(draft))
         return failed(draft, error);
-    struct stat facts;
-    const int given = descriptor_named(draft->target);
-    if (given >= 0 || (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode))) {
+    if (leads_to_stream(draft)) {
+        const int given = descriptor_named(draft->target);
         draft->stream =
             given >= 0 ? fcntl(given, F_DUPFD_CLOEXEC, 0) : open(path, O_WRONLY | O_CLOEXEC);
         if (draft->stream < 0)

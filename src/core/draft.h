@@ -28,6 +28,9 @@ kerrspin_status ks_draft_write(ks_draft *draft, const void *bytes, size_t size,
 kerrspin_status ks_draft_write_at(ks_draft *draft, size_t offset, const void *bytes, size_t size,
                                   kerrspin_error *error);
 
+/* Whether it would be written through. */
+bool ks_file_is_stream(const char *path);
+
 /* Fails if the disk that would hold this file lacks the room; a stream always has it. */
 kerrspin_status ks_file_require_room(const char *path, double bytes, kerrspin_error *error);
 

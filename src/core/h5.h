@@ -87,6 +87,10 @@ kerrspin_status ks_h5_get_array(ks_h5 *h5, const char *path, ks_shape shape, dou
 kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t count,
                                double *values, kerrspin_error *error);
 
+/* One string of a dataset with one axis, which ks_h5_put_strings() wrote. It is cut to fit. */
+kerrspin_status ks_h5_get_string(ks_h5 *h5, const char *path, size_t index, char *text, size_t size,
+                                 kerrspin_error *error);
+
 /* For h5_write.c and h5_read.c: take and give back the lock and HDF5's error printer. */
 void ks_h5_enter(ks_h5 *h5);
 void ks_h5_leave(ks_h5 *h5);

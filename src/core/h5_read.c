@@ -237,8 +237,9 @@ kerrspin_status ks_h5_get_array(ks_h5 *h5, const char *path, ks_shape shape, dou
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t count,
-                               double *values, kerrspin_error *error)
+/* `type` is that in memory, or H5I_INVALID_HID for the dataset's own if it is one of strings. */
+static kerrspin_status read_part(ks_h5 *h5, const char *path, size_t first, size_t count,
+                                 hid_t type, void *values, kerrspin_error *error)
 {
     ks_shape found;
     KS_TRY(ks_h5_get_shape(h5, path, &found, error));
@@ -246,11 +247,31 @@ kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t
         return KS_REFUSE(error, "the dataset %s has the wrong shape", path);
     const hsize_t start = first, size = count;
     const hid_t dataset = H5Dopen2(h5->file, path, H5P_DEFAULT), whole = H5Dget_space(dataset);
-    const hid_t part = H5Screate_simple(1, &size, NULL);
-    bool read = H5Sselect_hyperslab(whole, H5S_SELECT_SET, &start, NULL, &size, NULL) >= 0 &&
-                H5Dread(dataset, H5T_NATIVE_DOUBLE, part, whole, H5P_DEFAULT, values) >= 0;
+    const hid_t part = H5Screate_simple(1, &size, NULL), own = H5Dget_type(dataset);
+    bool read = (type >= 0 || H5Tis_variable_str(own) > 0) &&
+                H5Sselect_hyperslab(whole, H5S_SELECT_SET, &start, NULL, &size, NULL) >= 0 &&
+                H5Dread(dataset, type >= 0 ? type : own, part, whole, H5P_DEFAULT, values) >= 0;
+    read &= H5Tclose(own) >= 0;
     read &= H5Sclose(part) >= 0;
     read &= H5Sclose(whole) >= 0;
     read &= H5Dclose(dataset) >= 0;
-    return read ? KERRSPIN_OK : KS_REFUSE(error, "the dataset %s does not hold numbers", path);
+    return read ? KERRSPIN_OK
+                : KS_REFUSE(error, "the dataset %s does not hold %s", path,
+                            type >= 0 ? "numbers" : "strings");
+}
+
+kerrspin_status ks_h5_get_part(ks_h5 *h5, const char *path, size_t first, size_t count,
+                               double *values, kerrspin_error *error)
+{
+    return read_part(h5, path, first, count, H5T_NATIVE_DOUBLE, values, error);
+}
+
+kerrspin_status ks_h5_get_string(ks_h5 *h5, const char *path, size_t index, char *text, size_t size,
+                                 kerrspin_error *error)
+{
+    char *stored = NULL;
+    const kerrspin_status status = read_part(h5, path, index, 1, H5I_INVALID_HID, &stored, error);
+    ks_format(text, size, "%s", stored ? stored : "");
+    h5->failed |= H5free_memory(stored) < 0;
+    return status;
 }

@@ -52,7 +52,11 @@ static void create(ks_h5 *h5, const char *path, hid_t access, const char *format
 {
     /* The format of HDF5 1.8 is the oldest with checksums on its metadata. */
     checked(h5, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-    h5->file = checked(h5, H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access));
+    /* Without times in it, the same result is the same bytes. */
+    const hid_t creation = checked(h5, H5Pcreate(H5P_FILE_CREATE));
+    checked(h5, H5Pset_obj_track_times(creation, false));
+    h5->file = checked(h5, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
+    checked(h5, H5Pclose(creation));
     checked(h5, H5Pclose(access));
     ks_h5_put_text(h5, "/", "format", format);
     ks_h5_put_integer(h5, "/", "format_version", version);
@@ -164,6 +168,7 @@ static void put_dataset(ks_h5 *h5, const char *path, hid_t stored, hid_t type, k
         sizes[i] = shape.size[i];
     const hid_t space = H5Screate_simple(shape.rank, sizes, NULL), link = link_with_parents(h5);
     const hid_t layout = H5Pcreate(H5P_DATASET_CREATE);
+    checked(h5, H5Pset_obj_track_times(layout, false));
     if (checksum && ks_shape_count(shape) > 0) {
         checked(h5, H5Pset_chunk(layout, shape.rank, sizes));
         checked(h5, H5Pset_fletcher32(layout));

@@ -1,7 +1,7 @@
 /* Builds a table: hands out its orbits, saves each result, and writes the whole. */
 #include "core/parallel.h"
-#include "forcing/checkpoint.h"
 #include "forcing/grid.h"
+#include "forcing/saved_sums.h"
 #include "teukolsky/flux.h"
 
 #include <pthread.h>
@@ -69,10 +69,9 @@ static kerrspin_status check_source(const ks_table_data *coarse, const ks_table_
     const ks_chart *one = &coarse->chart, *other = &fine->chart;
     bool same = coarse->spins > 0;
     for (int end = 0; end < 2; end++)
-        same &= one->a[end] == other->a[end] && one->rho[end] == other->rho[end] &&
-                one->e_top[end] == other->e_top[end];
+        same &= one->rho[end] == other->rho[end] && one->e_top[end] == other->e_top[end];
     if (!same)
-        return KS_REFUSE(error, "its ranges of a, rho and e are not those of this grid");
+        return KS_REFUSE(error, "its ranges of rho and e are not those of this grid");
     if (!coarse->array[KS_F1] || !coarse->array[KS_FLUX_ERROR] ||
         coarse->tolerance > fine->tolerance || strcmp(coarse->source, fine->source) != 0)
         return KS_REFUSE(error, "it was not built to the tolerance %g with this max_l",
@@ -125,7 +124,7 @@ static kerrspin_status resume(kerrspin_build *build, const char *from, kerrspin_
         return KS_NO_MEMORY(error);
     KS_TRY(ks_table_data_add(&build->data, KS_F0, KS_F1, error));
     KS_TRY(ks_table_data_add(&build->data, KS_FLUX_INFINITY, KS_FLUX_ERROR, error));
-    KS_TRY(ks_checkpoint_load(&build->checkpoint, fingerprint, restore, build, error));
+    KS_TRY(ks_saved_sums_load(&build->checkpoint, fingerprint, restore, build, error));
     if (build->done > 0)
         ks_note(&build->observer, "resuming %s: %zu of %zu orbits are done", build->path,
                 build->done, build->count);
@@ -161,7 +160,7 @@ static kerrspin_status open_build(kerrspin_status status, ks_table_data *data, i
     made->max_l = max_l;
     made->observer = observer ? *observer : (kerrspin_observer){0};
     ks_path_beside("", path, made->path);
-    status = ks_checkpoint_open(&made->checkpoint, path, false, error);
+    status = ks_saved_sums_open(&made->checkpoint, path, false, error);
     if (status == KERRSPIN_OK)
         status = resume(made, from, error);
     if (status != KERRSPIN_OK) {
@@ -245,7 +244,7 @@ kerrspin_status kerrspin_build_record(kerrspin_build *build, const kerrspin_buil
     /* After a failed write the file ends in a torn record, and nothing may follow it. */
     kerrspin_status status = KERRSPIN_OK;
     if (!build->broken)
-        status = ks_checkpoint_append(&build->checkpoint, job->node, &job->flux, error);
+        status = ks_saved_sums_append(&build->checkpoint, job->node, &job->flux, error);
     build->broken |= status != KERRSPIN_OK;
     if (!build->broken) {
         restore(build, job->node, &job->flux);

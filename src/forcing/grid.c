@@ -121,7 +121,7 @@ static int find_node(const ks_table_data *fine, ks_array axis, double fraction)
 {
     const size_t count = ks_array_shape(fine, axis).size[0];
     for (size_t i = 0; i < count; i++)
-        if (fabs(fine->array[axis][i] - fraction) < 1e-14)
+        if (fabs(fine->array[axis][i] - fraction) < 1e-12)
             return (int)i;
     return -1;
 }
@@ -134,7 +134,10 @@ bool ks_spin_grid_match(const ks_table_data *coarse, size_t node, const ks_table
     *match = 0;
     for (int d = 0; d < 4; d++) {
         const size_t count = ks_array_shape(coarse, axes[d]).size[0];
-        const int index = find_node(fine, axes[d], coarse->array[axes[d]][node % count]);
+        double fraction = coarse->array[axes[d]][node % count];
+        if (axes[d] == KS_A_FRACTION) /* the ranges of a may differ */
+            fraction = ks_chart_a_fraction(&fine->chart, ks_chart_spin(&coarse->chart, fraction));
+        const int index = find_node(fine, axes[d], fraction);
         if (index < 0)
             return false;
         *match += stride * (size_t)index;

@@ -112,7 +112,8 @@ bool ks_table_locate_forcing(const kerrspin_table *table, const dual orbit[3], k
 bool ks_table_locate_nearest(const kerrspin_table *table, double a, const dual orbit[3],
                              ks_place *place)
 {
-    return ks_kinematics_solve(a, orbit, &place->kinematics) && locate(table, a, orbit, true, place);
+    return ks_kinematics_solve(a, orbit, &place->kinematics) &&
+           locate(table, a, orbit, true, place);
 }
 
 void ks_place_use_rival(ks_place *place)
@@ -127,7 +128,8 @@ static void apply_stencil(const ks_place *place, int side, ks_array term, bool w
 {
     const ks_interpolant *spline = &place->table->interpolant[place->rival];
     const ks_axis *const axes[3] = {&spline->axis[0], &spline->axis[1], &spline->axis[2]};
-    const ks_quad *coefficients = ks_table_coefficients(place->table, place->rival, term, place->stencil[side].weights);
+    const ks_quad *coefficients =
+        ks_table_coefficients(place->table, place->rival, term, place->stencil[side].weights);
     if (coefficients)
         ks_spline_evaluate(axes, place->stencil[side].weights, coefficients,
                            with_slope ? place->stencil[side].rates : NULL, values);

@@ -51,9 +51,9 @@ kerrspin_status ks_reduction_init(kerrspin_table *table, kerrspin_error *error)
     const kerrspin_table *grid = table->parent ? table->parent : table;
     const ks_table_data *data = &grid->data;
     const sizes n = sizes_of(grid);
-    if (table == grid && !(table->scratch = aligned_alloc(sizeof(ks_quad), KERRSPIN_MAX_ORDER *
-                                                                               n.rho * n.e *
-                                                                               sizeof(ks_quad))))
+    if (table == grid &&
+        !(table->scratch =
+              aligned_alloc(sizeof(ks_quad), KERRSPIN_MAX_ORDER * n.rho * n.e * sizeof(ks_quad))))
         return KS_NO_MEMORY(error);
     for (int rival = 0; rival < 2; rival++) {
         ks_interpolant *spline = &table->interpolant[rival];

@@ -249,7 +249,8 @@ INLINE void fit_some(const ks_axis *axis, int count, const int *which, size_t li
     for (int first = 0; first < count; first += AT_ONCE) {
         const double *rows[AT_ONCE], *triple = values;
         for (int i = 0; i < AT_ONCE; i++)
-            rows[i] = axis->fit + (ptrdiff_t)which[first + i < count ? first + i : first] * axis->count;
+            rows[i] =
+                axis->fit + (ptrdiff_t)which[first + i < count ? first + i : first] * axis->count;
         for (size_t line = 0; line < lines; line++) {
             four sums[AT_ONCE] = {{0}};
             for (int j = 0; j < axis->count; j++, triple += 3) {

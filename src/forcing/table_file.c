@@ -158,9 +158,9 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
     for (ks_array array = 0; array < KS_ARRAYS; array++) {
         const bool single = data->single_f1 && (array == KS_F1 || array == KS_FLUX_ERROR);
         if (data->array[array])
-            (single ? ks_h5_put_floats : ks_h5_put_array)(
-                &h5, ks_array_path(data, array), ks_array_shape(data, array), data->array[array],
-                ks_array_units(data, array));
+            (single ? ks_h5_put_floats
+                    : ks_h5_put_array)(&h5, ks_array_path(data, array), ks_array_shape(data, array),
+                                       data->array[array], ks_array_units(data, array));
     }
     return ks_h5_save(&h5, path, error);
 }

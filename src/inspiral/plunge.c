@@ -84,8 +84,9 @@ static double lifetime_slope(const ks_history *history)
         return 0;
     for (int i = 0; i < 2; i++) {
         const double *along = i ? rates : end + KS_ORBIT_SHIFT;
-        const dual orbit[3] = {
-            {end[0] - problem->stop.separatrix_gap, along[0]}, {end[1], along[1]}, {end[2], along[2]}};
+        const dual orbit[3] = {{end[0] - problem->stop.separatrix_gap, along[0]},
+                               {end[1], along[1]},
+                               {end[2], along[2]}};
         ks_fraction stability[2];
         (void)ks_stability_solve(problem->a, orbit, stability); /* it is 0 there, of either sign */
         across[i] = stability[KS_RHO].value.slope;
@@ -107,7 +108,11 @@ static kerrspin_status lifetime_on_table(void *context, ks_plunge_trial *trial,
     KS_TRY(ks_history_integrate(equations, start, false, &run->history, error));
     trial->time = ks_history_end(&run->history)[KS_TIME];
     trial->slope = lifetime_slope(&run->history);
-    if(getenv("DBG"))fprintf(stderr,"tol %.1e gap %.9f miss %.2e slope %.7f steps %ld evals %ld stop %d\n",trial->tolerance,trial->gap,log(trial->time/run->problem.plunge_slow_time),trial->slope*(trial->gap-.05)/trial->time,run->history.solver_steps,run->history.evaluations,run->history.stop);
+    if (getenv("DBG"))
+        fprintf(stderr, "tol %.1e gap %.9f miss %.2e slope %.7f steps %ld evals %ld stop %d\n",
+                trial->tolerance, trial->gap, log(trial->time / run->problem.plunge_slow_time),
+                trial->slope * (trial->gap - .05) / trial->time, run->history.solver_steps,
+                run->history.evaluations, run->history.stop);
     return KERRSPIN_OK;
 }
 

@@ -126,7 +126,7 @@ static bool configure(ks_solver *solver, const double *rates, double pace)
            CVodeSetUserData(cvode, solver) == CV_SUCCESS &&
            CVodeWFtolerances(cvode, weights_callback) == CV_SUCCESS &&
            CVodeSetNonlinearSolver(cvode, solver->iteration) == CV_SUCCESS &&
-CVodeSetMaxOrd(cvode, KS_MOST_ORDER) == CV_SUCCESS &&
+           CVodeSetMaxOrd(cvode, KS_MOST_ORDER) == CV_SUCCESS &&
            (problem->rtol > high_order_rtol ||
             CVodeSetNonlinConvCoef(cvode, corrector_share) == CV_SUCCESS) &&
            CVodeSetInitStep(cvode, first_step) == CV_SUCCESS &&

@@ -20,7 +20,7 @@ typedef struct {
     N_Vector vector, scratch;
     SUNNonlinearSolver iteration;
     double progress;
-    double *state; /* at `progress` */
+    double *state;                /* at `progress` */
     double floors[KS_STATE_SIZE]; /* absolute tolerances, over rtol */
     ks_evaluation last;
     double last_progress; /* of that; NaN if it is of no use */

@@ -23,23 +23,23 @@ static void linear_sum(sunrealtype a, N_Vector x, sunrealtype b, N_Vector y, N_V
 {
     const pair *one = pairs_of(x), *other = pairs_of(y);
     pair *sum = pairs_of(z);
-    EACH_PAIR (z, i)
-        sum[i] = a * one[i] + b * other[i];
+    EACH_PAIR(z, i)
+    sum[i] = a * one[i] + b * other[i];
 }
 
 static void scale(sunrealtype c, N_Vector x, N_Vector z)
 {
     const pair *from = pairs_of(x);
     pair *to = pairs_of(z);
-    EACH_PAIR (z, i)
-        to[i] = c * from[i];
+    EACH_PAIR(z, i)
+    to[i] = c * from[i];
 }
 
 static void fill(sunrealtype c, N_Vector z)
 {
     pair *to = pairs_of(z);
-    EACH_PAIR (z, i)
-        to[i] = (pair){c, c};
+    EACH_PAIR(z, i)
+    to[i] = (pair){c, c};
 }
 
 /* The mean leaves out the padding. */
@@ -47,8 +47,8 @@ static sunrealtype weighted_norm(N_Vector x, N_Vector w)
 {
     const pair *values = pairs_of(x), *weights = pairs_of(w);
     pair sum = {0};
-    EACH_PAIR (x, i)
-        sum += values[i] * weights[i] * (values[i] * weights[i]);
+    EACH_PAIR(x, i)
+    sum += values[i] * weights[i] * (values[i] * weights[i]);
     return sqrt((sum[0] + sum[1]) / (double)(NV_LENGTH_S(x) - 1));
 }
 
@@ -57,11 +57,11 @@ static int linear_combination(int count, sunrealtype *c, N_Vector *X, N_Vector z
     pair sum[LONG_PAIRS] = {{0}}, *to = pairs_of(z);
     for (int j = 0; j < count; j++) {
         const pair *term = pairs_of(X[j]);
-        EACH_PAIR (z, i)
-            sum[i] += c[j] * term[i];
+        EACH_PAIR(z, i)
+        sum[i] += c[j] * term[i];
     }
-    EACH_PAIR (z, i)
-        to[i] = sum[i];
+    EACH_PAIR(z, i)
+    to[i] = sum[i];
     return 0;
 }
 

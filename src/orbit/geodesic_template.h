@@ -108,7 +108,8 @@ static inline void mino_combine(const constants *c, num radial_rate, num polar_r
                                 num means[MEANS][2], mino *rates)
 {
     const double a = c->a, a2 = a * a;
-    const num aL = times(a, c->L), *power = means[MEAN_POWERS], *over_delta = means[MEAN_OVER_DELTA];
+    const num aL = times(a, c->L), *power = means[MEAN_POWERS],
+              *over_delta = means[MEAN_OVER_DELTA];
     rates->r = mul(mul(c->p, root(quo(c->binding, sub(constant(1), c->e2)))), radial_rate);
     rates->tau_r = power[1];
     rates->t_r = sum_of(mul(c->E, sum_of(power[1], times(2, power[0]), constant(4 + a2),

@@ -92,7 +92,8 @@ INLINE void find_steps(double a, const four *p, const four *e, const four *x, fo
 {
     const num eccentricity = {*e, {0}};
     constants c;
-    constants_solve(&c, a, (num){*p, {1, 1, 1, 1}}, mul(eccentricity, eccentricity), (num){*x, {0}});
+    constants_solve(&c, a, (num){*p, {1, 1, 1, 1}}, mul(eccentricity, eccentricity),
+                    (num){*x, {0}});
     const num stability = add(c.V.c0, mul(eccentricity, add(c.V.c1, mul(eccentricity, c.V.c2))));
     *steps = -stability.value / stability.slope;
 }

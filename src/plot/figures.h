@@ -10,6 +10,24 @@ kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error);
 kerrspin_status ks_plot_waveform(ks_canvas *canvas, kerrspin_error *error);
 kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error);
 
+enum {
+    KS_MOST_NAMES = 30 /* that one panel has room for */
+};
+
+/* Those of a list's rows. */
+typedef struct {
+    size_t count;
+    char of[KS_MOST_NAMES][KS_LABEL_CHARS];
+} ks_plot_names;
+
+/* Shortened to fit a figure; the row's number if it has no name. */
+const char *ks_plot_row_name(const ks_plot_names *names, size_t row, char text[KS_LABEL_CHARS]);
+
+/* The y axis of a scan's panel, and one column along its x axis. The values are one for each name.
+ */
+void ks_plot_name_axis(ks_canvas *canvas, const ks_plot_names *names, const ks_series *values);
+void ks_plot_by_name(ks_canvas *canvas, const ks_series *values, bool magnitude, const char *title);
+
 /* Two panels of a waveform's figure, in place of h+ and hx. */
 kerrspin_status ks_plot_channels(ks_canvas *canvas, kerrspin_error *error);
 

@@ -2,6 +2,7 @@
 #include "config/parse.h"
 #include "plot/figures.h"
 #include "plot/gnuplot.h"
+#include "results/scan_file.h"
 #include "results/writer.h"
 
 #include <stdlib.h>
@@ -45,22 +46,18 @@ static kerrspin_status compose(ks_canvas *canvas, kerrspin_config *stored, kerrs
 kerrspin_status kerrspin_plot(const char *result, const char *figure,
                               const kerrspin_config *choices, kerrspin_error *error)
 {
-    if (ks_path_has_suffix(result, ".csv"))
-        return KS_REFUSE(
-            error, "%s: pictures are drawn from HDF5 results; run again with -o NAME.h5", result);
     kerrspin_config *stored;
     KS_TRY(kerrspin_config_read(NULL, &stored, error));
     ks_canvas canvas = {.stored = stored, .choices = choices, .figure = figure};
-    kerrspin_status status = ks_h5_open(&canvas.h5, result, error);
+    kerrspin_status status = ks_result_open(&canvas.h5, result, error);
     if (status == KERRSPIN_OK) {
-        status = compose(&canvas, stored, error);
-        ks_h5_close(&canvas.h5);
+        if ((status = compose(&canvas, stored, error)) != KERRSPIN_OK)
+            ks_prefix(error, "%s", result);
+        ks_result_close(&canvas.h5);
     }
     ks_buffer_put(&canvas.script, "unset multiplot\n");
     if (status == KERRSPIN_OK)
         status = ks_gnuplot_draw(&canvas.script, figure, error);
-    else
-        ks_prefix(error, "%s", result);
     for (int i = 0; i < canvas.loaded_count; i++)
         free(canvas.loaded[i].values);
     ks_buffer_free(&canvas.script);

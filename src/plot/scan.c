@@ -1,4 +1,5 @@
-/* The picture of a scan: curves along its longest axis, or a heat map over two. */
+/* The picture of a scan: curves along its longest axis, a heat map over two, or a short
+ * list by its names. */
 #include "core/number.h"
 #include "core/text.h"
 #include "plot/figures.h"
@@ -30,6 +31,7 @@ typedef struct {
     bool scattered, log_x, log_y;
     size_t points;
     char names[KEY_COUNT * 32];
+    ks_plot_names rows; /* none, unless they are drawn by name */
 } layout;
 
 static void label_axis(ks_canvas *canvas, const char *which, const char *name,
@@ -83,6 +85,30 @@ static kerrspin_status read_layout(ks_canvas *canvas, layout *grid, kerrspin_err
     if (stride != 1)
         return KS_REFUSE(error, "its columns do not match its config");
     grid->count += grid->count == 0;
+    return KERRSPIN_OK;
+}
+
+/* A list is drawn by name if it is short, and is combined with at most one axis. */
+static kerrspin_status read_names(ks_canvas *canvas, layout *grid, int panels,
+                                  kerrspin_error *error)
+{
+    const kerrspin_config *config = canvas->stored;
+    if (!grid->scattered || config->axes > 1 || !ks_h5_has(&canvas->h5, "name"))
+        return KERRSPIN_OK;
+    const size_t each = config->axes ? config->axis[0].count : 1, count = grid->points / each;
+    const size_t most = each > 1 ? MOST_CURVES : KS_MOST_NAMES / (panels > 1 ? 2 : 1);
+    if (count > most || count * each != grid->points)
+        return KERRSPIN_OK;
+    for (size_t row = 0; row < count; row++)
+        KS_TRY(ks_h5_get_string(&canvas->h5, "name", row * each, grid->rows.of[row], KS_LABEL_CHARS,
+                                error));
+    grid->rows.count = count;
+    if (each > 1) { /* that axis is the last key, and each row is a curve along it */
+        grid->axes[0] = grid->axes[grid->count - 1];
+        grid->axes[0].count = each;
+        grid->count = 1;
+        grid->scattered = false;
+    }
     return KERRSPIN_OK;
 }
 
@@ -149,12 +175,18 @@ static void draw_curves(ks_canvas *canvas, const layout *grid, const char *name,
             if (other != x && used < sizeof title)
                 used += ks_format(title + used, sizeof title - used, "%s%s = %g", used ? ", " : "",
                                   ks_symbol(other->name, symbol), other->series->values[start]);
-        ks_canvas_curve(canvas, x->count, (ks_strand){x->series->values + start, x->stride, 1},
-                        (ks_strand){values->values + start, x->stride, 1}, grid->log_y,
-                        grid->scattered  ? "points"
-                        : x->count <= 30 ? "linespoints"
-                                         : "lines",
-                        title);
+        char row[KS_LABEL_CHARS];
+        if (grid->rows.count > 0) /* nothing may format a name */
+            ks_format(title, sizeof title, "%s%s%s", name, *name ? ", " : "",
+                      ks_plot_row_name(&grid->rows, start / x->count, row));
+        if (ks_canvas_curve(canvas, x->count, (ks_strand){x->series->values + start, x->stride, 1},
+                            (ks_strand){values->values + start, x->stride, 1}, grid->log_y,
+                            grid->scattered  ? "points"
+                            : x->count <= 30 ? "linespoints"
+                                             : "lines",
+                            title) > 0 &&
+            grid->rows.count > 0)
+            ks_buffer_put(&canvas->command, " noenhanced");
     }
 }
 
@@ -162,12 +194,13 @@ static void draw_curves(ks_canvas *canvas, const layout *grid, const char *name,
 static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as_map, char *columns,
                                   kerrspin_error *error)
 {
-    const bool several = strchr(columns, ',');
+    const bool several = strchr(columns, ','), by_name = grid->rows.count == grid->points;
     if (as_map && several)
         return KS_REFUSE(error, "a map shows one column; separate panels with ';'");
     ks_buffer_print(&canvas->script, "%s%sset key %s Left reverse spacing 1.25\n",
-                    grid->log_x ? "set logscale x\n" : "",
-                    grid->log_y && !as_map ? "set logscale y\n" : "", "outside right top");
+                    (by_name ? grid->log_y : grid->log_x) ? "set logscale x\n" : "",
+                    grid->log_y && !as_map && !by_name ? "set logscale y\n" : "",
+                    "outside right top");
     for (char *word; (word = strtok_r(columns, ",", &columns));) {
         const char *name = ks_text_trim(word);
         const ks_series *values;
@@ -176,10 +209,17 @@ static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as
             draw_map(canvas, grid, name, values);
             break;
         }
+        label_axis(canvas, by_name ? "x" : "y",
+                   several ? (grid->log_y ? "magnitude" : "value") : name, values,
+                   grid->log_y && !several);
+        if (by_name) {
+            char symbol[KS_LABEL_CHARS];
+            ks_plot_name_axis(canvas, &grid->rows, values);
+            ks_plot_by_name(canvas, values, grid->log_y, ks_symbol(several ? name : "", symbol));
+            continue;
+        }
         const axis *x = longest_axis(grid);
         label_axis(canvas, "x", x->name, x->series, false);
-        label_axis(canvas, "y", several ? (grid->log_y ? "magnitude" : "value") : name, values,
-                   grid->log_y && !several);
         draw_curves(canvas, grid, several ? name : "", values);
     }
     ks_canvas_end_panel(canvas);
@@ -188,18 +228,6 @@ static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as
 
 kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error)
 {
-    layout grid;
-    KS_TRY(read_layout(canvas, &grid, error));
-    const int style = ks_config_choice(ks_canvas_chooser(canvas, KEY_PLOT_STYLE), KEY_PLOT_STYLE);
-    const size_t curves = grid.points / longest_axis(&grid)->count;
-    const bool as_map = style == STYLE_MAP ||
-                        (style == STYLE_AUTO && grid.count == 2 && (curves > 6 || grid.scattered));
-    if (as_map ? grid.count != 2 : curves > MOST_CURVES)
-        return KS_REFUSE(error,
-                         "a map takes two scanned keys, and curves at most %d combinations of all "
-                         "keys but one; this scan varies %d keys, with %zu combinations",
-                         MOST_CURVES, grid.count, curves);
-
     const char *chosen = ks_canvas_chooser(canvas, KEY_PLOT_Y)->setting[KEY_PLOT_Y].text;
     char list[KS_PATH_CHARS], *rest = list, *panels[MOST_PANELS + 1];
     int count = 0;
@@ -208,9 +236,24 @@ kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error)
         count++;
     if (count < 1 || count > MOST_PANELS)
         return KS_REFUSE(error, "plot.y must name from 1 to %d panels", MOST_PANELS);
+
+    layout grid;
+    KS_TRY(read_layout(canvas, &grid, error));
+    const int style = ks_config_choice(ks_canvas_chooser(canvas, KEY_PLOT_STYLE), KEY_PLOT_STYLE);
+    if (style == STYLE_AUTO)
+        KS_TRY(read_names(canvas, &grid, count, error));
+    const size_t curves = grid.points / longest_axis(&grid)->count;
+    const bool as_map = style == STYLE_MAP || (style == STYLE_AUTO && grid.rows.count == 0 &&
+                                               grid.count == 2 && (curves > 6 || grid.scattered));
+    if (as_map ? grid.count != 2 : curves > MOST_CURVES)
+        return KS_REFUSE(error,
+                         "a map takes two scanned keys, and curves at most %d combinations of all "
+                         "keys but one; this scan varies %d keys, with %zu combinations",
+                         MOST_CURVES, grid.count, curves);
+
     char title[KS_LABEL_CHARS];
     KS_TRY(ks_canvas_begin(canvas, count, 1, ks_canvas_source_title(canvas, title), error));
-    if (count > 1 && !as_map) /* so that the panels line up */
+    if (count > 1 && !as_map && grid.rows.count < grid.points) /* so that the panels line up */
         ks_buffer_put(&canvas->script, "set lmargin at screen 0.12\nset rmargin at screen 0.66\n");
     for (int i = 0; i < count; i++)
         KS_TRY(draw_panel(canvas, &grid, as_map, panels[i], error));

@@ -56,7 +56,11 @@ size_t kerrspin_struct_size(const char *name)
                  SIZE(tdi_info),
                  SIZE(resonant_flux),
                  SIZE(likelihood_options),
-                 SIZE(likelihood_info)};
+                 SIZE(likelihood_info),
+                 SIZE(scan_summary),
+                 SIZE(scan_options),
+                 SIZE(scan_info),
+                 SIZE(column)};
     for (size_t i = 0; i < KS_COUNT(sizes); i++)
         if (strcmp(name, sizes[i].name) == 0)
             return sizes[i].size;

@@ -14,6 +14,11 @@
         name "_phi", units                                                                         \
     }
 
+void ks_remarks_set_outcome(ks_remarks *remarks, const char *outcome)
+{
+    ks_format(remarks->outcome, sizeof remarks->outcome, "%s", outcome);
+}
+
 static double *put(double *place, const double *values, size_t count)
 {
     memcpy(place, values, count * sizeof *values);
@@ -115,11 +120,14 @@ static kerrspin_status solve_point(const ks_scan_point *point, bool spinning, ks
     const bool outside =
         status == KERRSPIN_OUTSIDE_TABLE ||
         (status == KERRSPIN_OK && inspiral->reference.stop == KERRSPIN_STOP_TABLE_EDGE);
+    ks_reach reach = {false};
     if (outside && point->tables->catalog)
-        KS_TRY(ks_reach_estimate(point->tables->catalog, problem, &remarks->reach, error));
-    if (status != KERRSPIN_OK && remarks->reach.falls_short)
+        KS_TRY(ks_reach_estimate(point->tables->catalog, problem, &reach, error));
+    remarks->falls_short = reach.falls_short;
+    remarks->reach_years = reach.years;
+    if (status != KERRSPIN_OK && reach.falls_short)
         return KS_REFUSE(error, "it cannot finish: about %.2g years back it reaches the limit %s",
-                         remarks->reach.years, remarks->reach.limit);
+                         reach.years, reach.limit);
     KS_TRY(status);
     ks_format(remarks->identity, sizeof remarks->identity, "%s", (*table)->identity);
     remarks->large_error = ks_largest_phase_error(inspiral) > KS_LARGE_PHASE_ERROR;
@@ -128,8 +136,8 @@ static kerrspin_status solve_point(const ks_scan_point *point, bool spinning, ks
         (outside && !ks_is_open_ended(problem)) ||
         ks_largest_phase_error(inspiral) > point->numbers.of[KEY_PHASE_TOLERANCE];
     KS_TRY(follow_jumps(point, *table, problem, inspiral, jumps, remarks, error));
-    reading->outcome = kerrspin_stop_name(inspiral->reference.stop);
-    reading->terms = kerrspin_inspiral_terms(inspiral);
+    ks_remarks_set_outcome(remarks, kerrspin_stop_name(inspiral->reference.stop));
+    ks_format(remarks->terms, sizeof remarks->terms, "%s", kerrspin_inspiral_terms(inspiral));
     return KERRSPIN_OK;
 }
 
@@ -150,9 +158,9 @@ static kerrspin_status read_inspiral(const ks_scan_point *point, ks_reading *rea
         place = put(put(place, end->phase, 3), end->phase_shift, 3);
         place = put(put(place, end->phase_shift_at_frequency, 3), &end->harmonic_shift, 1);
         place = put(put(place, inspiral.phase_error, 3), inspiral.phase_shift_error, 3);
-        const ks_reach *reach = &reading->remarks.reach;
-        const double years =
-            reach->falls_short ? reach->years : fabs(end->t_seconds) / KERRSPIN_YEAR_SECONDS;
+        const ks_remarks *remarks = &reading->remarks;
+        const double years = remarks->falls_short ? remarks->reach_years
+                                                  : fabs(end->t_seconds) / KERRSPIN_YEAR_SECONDS;
         place = put(
             place,
             (const double[4]){problem.e, problem.x, problem.mu / (1 + problem.redshift), years}, 4);
@@ -291,7 +299,8 @@ static kerrspin_status read_orbit(const ks_scan_point *point, ks_reading *readin
     for (int gauge = 0; gauge < KERRSPIN_GAUGE_COUNT; gauge++) {
         place = put(place, orbit.linear_parts[gauge][KERRSPIN_FREQUENCIES], 3);
         if (orbit.singular[gauge])
-            reading->outcome = kerrspin_stop_name(KERRSPIN_STOP_GAUGE_SINGULAR);
+            ks_remarks_set_outcome(&reading->remarks,
+                                   kerrspin_stop_name(KERRSPIN_STOP_GAUGE_SINGULAR));
     }
     return KERRSPIN_OK;
 }
@@ -343,7 +352,7 @@ static kerrspin_status read_isofrequency(const ks_scan_point *point, ks_reading 
     KS_TRY(kerrspin_isofrequency_find(at.a, at.e, at.x, &surface, error));
     reading->values[1] = surface.resolved ? surface.gap : NAN;
     if (!surface.resolved)
-        reading->outcome = "unresolved";
+        ks_remarks_set_outcome(&reading->remarks, "unresolved");
     return KERRSPIN_OK;
 }
 

@@ -20,16 +20,20 @@ typedef struct {
 
 /* What a scan keeps of a point besides its values, for its file and its warnings. */
 typedef struct {
-    char identity[KS_IDENTITY_CHARS]; /* of its table */
+    char outcome[16], terms[64], identity[KS_IDENTITY_CHARS]; /* the last is its table's */
     bool needs_fluxes; /* it left its table, or missed its phase tolerance, and they would help */
+    bool may_build;    /* it was free to solve them */
     bool large_error, partly_unheard, match_strays, rough_jump;
-    ks_reach reach;
+    bool falls_short; /* these two are as in a ks_reach */
+    double reach_years;
 } ks_remarks;
 
+void ks_remarks_set_outcome(ks_remarks *remarks, const char *outcome);
+
+/* Checkpoints hold this as it is, up to the measure's last value. */
 typedef struct {
-    double values[KS_MAX_MEASURED];
-    const char *outcome, *terms; /* static text */
     ks_remarks remarks;
+    double values[KS_MAX_MEASURED];
 } ks_reading;
 
 typedef struct {

@@ -29,6 +29,11 @@ static kerrspin_status add_key(ks_points *points, ks_key key, kerrspin_error *er
         has_mu |= points->key[i] == KEY_MU;
     }
     points->key[points->keys++] = key;
+    for (ks_key other = 0; other < KEY_COUNT; other++)
+        if (points->config->setting[other].line == KS_FROM_CALLER &&
+            (other == key || ks_keys_conflict(key, other, has_mu)))
+            return KS_REFUSE(error, "the scan varies %s, which would replace the %s that was given",
+                             ks_key_about(key)->name, ks_key_about(other)->name);
     for (int i = 0; i < points->keys; i++)
         for (int j = 0; j < i; j++)
             if (ks_keys_conflict(points->key[j], points->key[i], has_mu))
@@ -63,6 +68,15 @@ static kerrspin_status read_header(ks_points *points, const ks_csv *csv, kerrspi
     return KERRSPIN_OK;
 }
 
+static bool make_room(ks_points *points, size_t rows, bool named)
+{
+    double *cells = realloc(points->cells, (rows * (size_t)points->file_keys + 1) * sizeof *cells);
+    const char **names = named ? realloc(points->names, rows * sizeof *names) : NULL;
+    points->cells = cells ? cells : points->cells;
+    points->names = names ? names : points->names;
+    return cells && (names || !named);
+}
+
 kerrspin_status ks_points_parse(ks_points *points, char *text, kerrspin_error *error)
 {
     ks_csv csv;
@@ -77,13 +91,11 @@ kerrspin_status ks_points_parse(ks_points *points, char *text, kerrspin_error *e
     for (size_t capacity = 0; ks_csv_next(&csv); points->rows++) {
         if (points->rows == KERRSPIN_MAX_SCAN_POINTS)
             return KS_REFUSE(error, "has more rows than the limit of %d", KERRSPIN_MAX_SCAN_POINTS);
-        if (points->rows == capacity) {
-            capacity = 2 * capacity + 64;
-            double *cells = realloc(points->cells, (capacity * width + 1) * sizeof *cells);
-            if (!cells)
-                return KS_NO_MEMORY(error);
-            points->cells = cells;
-        }
+        if (points->rows == capacity &&
+            !make_room(points, capacity = 2 * capacity + 64, csv.name_place >= 0))
+            return KS_NO_MEMORY(error);
+        if (points->names)
+            points->names[points->rows] = csv.name;
         KS_TRY(ks_csv_check_width(&csv, points->file_keys, error));
         for (size_t i = 0; i < width; i++)
             KS_TRY(ks_csv_number(&csv, (int)i, &points->cells[points->rows * width + i], error));
@@ -97,10 +109,8 @@ kerrspin_status ks_points_init(ks_points *points, const kerrspin_config *config,
     *points = (ks_points){.config = config, .few_masses = config->few_masses};
     const char *path = config->setting[KEY_SCAN_FILE].text;
     if (path) {
-        char *text;
-        KS_TRY(ks_text_read(path, largest_file, &text, error));
-        const kerrspin_status status = ks_points_parse(points, text, error);
-        free(text);
+        KS_TRY(ks_text_read(path, largest_file, &points->text, error));
+        const kerrspin_status status = ks_points_parse(points, points->text, error);
         if (status != KERRSPIN_OK) {
             ks_prefix(error, "%s", path);
             return status;
@@ -124,7 +134,13 @@ kerrspin_status ks_points_init(ks_points *points, const kerrspin_config *config,
 void ks_points_free(ks_points *points)
 {
     free(points->cells);
-    points->cells = NULL;
+    free(points->names);
+    free(points->text);
+}
+
+const char *ks_points_name(const ks_points *points, size_t index)
+{
+    return points->names ? points->names[index / (points->count / points->rows)] : "";
 }
 
 void ks_points_values(const ks_points *points, size_t index, double *values)

@@ -2,283 +2,256 @@
 
 #include "core/number.h"
 #include "core/parallel.h"
-#include "inspiral/warnings.h"
-#include "study/signal.h"
+#include "study/scan_warnings.h"
 
-#include <math.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    MOST_SOURCES = 64
-};
+_Static_assert(sizeof(ks_reading) <= KS_MOST_RECORD_BYTES, "a reading must fit in a checkpoint");
 
-typedef struct {
-    ks_scan *scan;
-    const kerrspin_observer *observer;
-    ks_numbers base;
-    bool may_build;
-    kerrspin_noise *noise;
-
-    pthread_mutex_t lock;            /* guards all below */
-    ks_tables sources[MOST_SOURCES]; /* one for each scanned tolerance and order */
-    int source_count;
-    size_t done;
-    double started;
-} scanner;
-
-static kerrspin_status find_source(scanner *run, ks_scan_point *point, kerrspin_error *error)
+kerrspin_status ks_scan_open(const kerrspin_config *config, const kerrspin_noise *noise,
+                             const kerrspin_observer *observer, kerrspin_scan **scan,
+                             kerrspin_error *error)
 {
-    const double tolerance = point->numbers.of[KEY_TOLERANCE],
-                 order = fmax(point->numbers.of[KEY_ORDER], 0);
-    for (int i = 0; i < run->source_count; i++)
-        if (run->sources[i].tolerance == tolerance && run->sources[i].order == order) {
-            point->tables = &run->sources[i];
-            return KERRSPIN_OK;
-        }
-    if (run->source_count == MOST_SOURCES)
-        return KS_REFUSE(error, "a scan takes at most %d pairs of tolerance and order",
-                         MOST_SOURCES);
-    ks_tables *source = &run->sources[run->source_count];
-    const kerrspin_status status =
-        ks_tables_open(point->config, &point->numbers, NULL, run->observer, source, error);
-    if (status != KERRSPIN_OK)
-        ks_tables_close(source);
-    run->source_count += status == KERRSPIN_OK;
-    point->tables = source;
+    kerrspin_scan *made = *scan = malloc(sizeof *made);
+    if (!made)
+        return KS_NO_MEMORY(error);
+    *made = (kerrspin_scan){.observer = observer ? *observer : (kerrspin_observer){0},
+                            .lock = PTHREAD_MUTEX_INITIALIZER,
+                            .checkpoint.descriptor = -1};
+    return ks_scanner_open(&made->scanner, config, noise, &made->observer, error);
+}
+
+static size_t count_of(const kerrspin_scan *scan)
+{
+    return scan->scanner.points.count;
+}
+
+static double *column_of(const kerrspin_scan *scan, size_t column)
+{
+    return scan->values + column * count_of(scan);
+}
+
+static void keep(void *context, size_t index, const void *record)
+{
+    kerrspin_scan *scan = context;
+    const ks_reading *reading = record;
+    if (index >= count_of(scan))
+        return;
+    scan->remarks[index] = reading->remarks;
+    for (size_t i = 0; i < scan->scanner.measure.count; i++)
+        column_of(scan, (size_t)scan->scanner.points.keys + i)[index] = reading->values[i];
+}
+
+static bool is_due(const kerrspin_scan *scan, size_t index)
+{
+    const ks_remarks *remarks = &scan->remarks[index];
+    return scan->may_build ? remarks->needs_fluxes && !remarks->may_build : !*remarks->outcome;
+}
+
+static size_t count_due(const kerrspin_scan *scan)
+{
+    size_t due = 0;
+    for (size_t i = 0; i < count_of(scan); i++)
+        due += is_due(scan, i);
+    return due;
+}
+
+static void begin_round(kerrspin_scan *scan, size_t total)
+{
+    scan->next = 0;
+    scan->total = total;
+    scan->done = scan->done_before = total - count_due(scan);
+    scan->started = ks_now();
+}
+
+static kerrspin_status resume(kerrspin_scan *scan, const char *path, kerrspin_error *error)
+{
+    static const ks_checkpoint_words words = {"scan", "points", "config, list, table or version"};
+    const size_t size = offsetof(ks_reading, values) + scan->scanner.measure.count * sizeof(double);
+    KS_TRY(ks_checkpoint_open(&scan->checkpoint, &words, path, false, error));
+    return ks_checkpoint_load(&scan->checkpoint, scan->scanner.fingerprint, size, keep, scan,
+                              error);
+}
+
+kerrspin_status ks_scan_begin(kerrspin_scan *scan, const char *path, kerrspin_error *error)
+{
+    const ks_points *points = &scan->scanner.points;
+    const size_t count = points->count, keys = (size_t)points->keys;
+    scan->values = calloc(count * (keys + scan->scanner.measure.count), sizeof *scan->values);
+    scan->remarks = calloc(count, sizeof *scan->remarks);
+    scan->failures = calloc(count, sizeof *scan->failures);
+    scan->texts = calloc(count * KS_SCAN_TEXTS, sizeof *scan->texts);
+    if (!scan->values || !scan->remarks || !scan->failures || !scan->texts)
+        return KS_NO_MEMORY(error);
+    for (size_t index = 0; index < count; index++) {
+        double inputs[KEY_COUNT];
+        ks_points_values(points, index, inputs);
+        for (size_t i = 0; i < keys; i++)
+            column_of(scan, i)[index] = inputs[i];
+    }
+    if (path)
+        KS_TRY(resume(scan, path, error));
+    begin_round(scan, count);
+    if (scan->done > 0)
+        ks_note(&scan->observer, "resuming %s: %zu of %zu points are done", path, scan->done,
+                count);
+    return KERRSPIN_OK;
+}
+
+bool ks_scan_take(kerrspin_scan *scan, ks_scan_job *job)
+{
+    pthread_mutex_lock(&scan->lock);
+    while (scan->next < count_of(scan) && !is_due(scan, scan->next))
+        scan->next++;
+    const bool found = scan->next < count_of(scan) && !scan->broken;
+    if (found)
+        *job = (ks_scan_job){scan->next++, .may_build = scan->may_build};
+    pthread_mutex_unlock(&scan->lock);
+    return found;
+}
+
+/* A point that failed is not saved, since its cause may pass. */
+static kerrspin_status save(kerrspin_scan *scan, const ks_scan_job *job, kerrspin_error *error)
+{
+    keep(scan, job->index, &job->reading);
+    free(scan->failures[job->index]);
+    scan->failures[job->index] = NULL;
+    if (job->failure.status != KERRSPIN_OK)
+        return (scan->failures[job->index] = strdup(job->failure.message)) ? KERRSPIN_OK
+                                                                           : KS_NO_MEMORY(error);
+    return scan->checkpoint.descriptor < 0
+               ? KERRSPIN_OK
+               : ks_checkpoint_append(&scan->checkpoint, job->index, &job->reading, error);
+}
+
+kerrspin_status ks_scan_record(kerrspin_scan *scan, const ks_scan_job *job, kerrspin_error *error)
+{
+    if (job->index >= count_of(scan))
+        return KS_REFUSE(error, "point %zu is not in this scan", job->index);
+    pthread_mutex_lock(&scan->lock);
+    const kerrspin_status status = scan->broken ? KERRSPIN_OK : save(scan, job, error);
+    scan->broken |= status != KERRSPIN_OK;
+    const size_t done = ++scan->done;
+    if (scan->observer.progress && !scan->broken)
+        scan->observer.progress(scan->observer.context, done, scan->total,
+                                (ks_now() - scan->started) * (double)(scan->total - done) /
+                                    (double)(done - scan->done_before));
+    pthread_mutex_unlock(&scan->lock);
     return status;
 }
 
-static kerrspin_status put_inputs(const ks_points *points, const double *inputs,
-                                  ks_numbers *numbers, kerrspin_error *error)
+static kerrspin_status solve_next(void *context, size_t index, int thread, kerrspin_error *error)
 {
-    for (int mass = 1; mass >= 0; mass--)
-        for (int i = 0; i < points->keys; i++)
-            if ((points->key[i] == KEY_MU) == mass)
-                KS_TRY(ks_numbers_put(numbers, points->key[i], inputs[i], error));
-    return KERRSPIN_OK;
+    (void)index, (void)thread;
+    kerrspin_scan *scan = context;
+    ks_scan_job job;
+    if (!ks_scan_take(scan, &job))
+        return KERRSPIN_OK;
+    KS_TRY(ks_scanner_solve(&scan->scanner, &job, error));
+    return ks_scan_record(scan, &job, error);
 }
 
-static kerrspin_status read_point(scanner *run, const double *inputs, ks_reading *reading,
-                                  kerrspin_error *error)
+kerrspin_status ks_scan_run(kerrspin_scan *scan, int threads, kerrspin_error *error)
 {
-    const ks_points *points = &run->scan->points;
-    ks_scan_point point = {points->config, run->base, NULL, run->may_build, run->noise};
-    KS_TRY(put_inputs(points, inputs, &point.numbers, error));
-    if (run->scan->measure.needs_table) {
-        pthread_mutex_lock(&run->lock);
-        const kerrspin_status status = find_source(run, &point, error);
-        pthread_mutex_unlock(&run->lock);
-        KS_TRY(status);
-    }
-    return run->scan->measure.read(&point, reading, error);
-}
-
-static kerrspin_status solve_point(scanner *run, size_t index, kerrspin_error *error)
-{
-    ks_scan *scan = run->scan;
-    const size_t keys = (size_t)scan->points.keys;
-    double inputs[KEY_COUNT];
-    ks_points_values(&scan->points, index, inputs);
-    ks_reading reading = {.outcome = "done", .terms = ""};
-    kerrspin_error cause;
-    const kerrspin_status status = read_point(run, inputs, &reading, &cause);
-    const bool solved = status == KERRSPIN_OK;
-
-    for (size_t i = 0; i < scan->columns; i++)
-        scan->values[i * scan->points.count + index] = i < keys ? inputs[i]
-                                                       : solved ? reading.values[i - keys]
-                                                                : NAN;
-    free((char *)scan->text[KS_TEXT_FAILURE][index]);
-    scan->text[KS_TEXT_OUTCOME][index] = solved ? reading.outcome : "failed";
-    scan->text[KS_TEXT_FAILURE][index] = solved ? NULL : strdup(cause.message);
-    scan->text[KS_TEXT_TERMS][index] = reading.terms;
-    ks_remarks *kept = &run->scan->remarks[index];
-    *kept = reading.remarks;
-    kept->needs_fluxes =
-        (kept->needs_fluxes || status == KERRSPIN_OUTSIDE_TABLE) && !kept->reach.falls_short;
-    scan->text[KS_TEXT_TABLE][index] = kept->identity;
-    return solved || scan->text[KS_TEXT_FAILURE][index] ? KERRSPIN_OK : KS_NO_MEMORY(error);
-}
-
-static kerrspin_status point_job(void *context, size_t index, int thread, kerrspin_error *error)
-{
-    (void)thread;
-    scanner *run = context;
-    KS_TRY(solve_point(run, index, error));
-    pthread_mutex_lock(&run->lock);
-    const size_t done = ++run->done, total = run->scan->points.count;
-    if (run->observer && run->observer->progress)
-        run->observer->progress(run->observer->context, done, total,
-                                (ks_now() - run->started) * (double)(total - done) / (double)done);
-    pthread_mutex_unlock(&run->lock);
-    return KERRSPIN_OK;
+    return ks_parallel_for(scan->total - scan->done_before, scan->may_build ? 1 : threads,
+                           solve_next, scan, error);
 }
 
 /* Fluxes along a path take thousands of times as long as a point, so only a few may solve them. */
-static kerrspin_status cover_the_rest(scanner *run, kerrspin_error *error)
+bool ks_scan_next_round(kerrspin_scan *scan)
 {
-    const kerrspin_config *config = run->scan->points.config;
-    const double limit = run->base.of[KEY_SCAN_MAX_BUILDS];
+    const ks_numbers *base = &scan->scanner.base;
+    if (scan->may_build)
+        return false;
+    ks_scan_warn_of_short_reach(scan);
     size_t uncovered = 0;
-    for (size_t i = 0; i < run->scan->points.count; i++)
-        uncovered += run->scan->remarks[i].needs_fluxes;
-    if (uncovered == 0 || run->base.of[KEY_BUILD] == 0 ||
-        !ks_key_is_word(KEY_TABLE, config->setting[KEY_TABLE].text))
-        return KERRSPIN_OK;
-    if ((double)uncovered > limit) {
+    for (size_t i = 0; i < count_of(scan); i++)
+        uncovered += scan->remarks[i].needs_fluxes || scan->remarks[i].may_build;
+    if (uncovered == 0 || base->of[KEY_BUILD] == 0 ||
+        !ks_key_is_word(KEY_TABLE, scan->scanner.points.config->setting[KEY_TABLE].text))
+        return false;
+    if ((double)uncovered > base->of[KEY_SCAN_MAX_BUILDS]) {
         ks_note(
-            run->observer,
+            &scan->observer,
             "warning: %zu of the points need fluxes along their paths, more than scan.max_builds = "
             "%.0f; scan.max_builds = %zu solves them, in seconds to a minute each",
-            uncovered, limit, uncovered);
-        return KERRSPIN_OK;
+            uncovered, base->of[KEY_SCAN_MAX_BUILDS], uncovered);
+        return false;
     }
-    run->may_build = true;
-    for (size_t i = 0; i < run->scan->points.count; i++)
-        if (run->scan->remarks[i].needs_fluxes)
-            KS_TRY(solve_point(run, i, error));
-    return KERRSPIN_OK;
+    scan->may_build = true;
+    begin_round(scan, uncovered);
+    return true;
 }
 
-/* Before any flux is solved, so that nobody waits for what cannot be had. */
-static void warn_of_short_reach(const scanner *run)
+static void list_columns(kerrspin_scan *scan)
 {
+    static const char *const text_names[KS_SCAN_TEXTS] = {"stop_reason", "error", "terms",
+                                                          "table_identity", "name"};
+    const ks_points *points = &scan->scanner.points;
+    const ks_measure *measure = &scan->scanner.measure;
     size_t count = 0;
-    double years[2] = {INFINITY, 0};
-    for (const ks_remarks *at = run->scan->remarks;
-         at < run->scan->remarks + run->scan->points.count; at++)
-        if (at->reach.falls_short) {
-            count++;
-            years[0] = fmin(years[0], at->reach.years);
-            years[1] = fmax(years[1], at->reach.years);
-        }
-    if (count > 0)
-        ks_note(
-            run->observer,
-            "warning: %zu of %zu points cannot finish: from %.2g to %.2g years back%s they pass "
-            "e = %g or p = %g, so they end at the table's edge; give them an earlier stop",
-            count, run->scan->points.count, years[0], years[1],
-            strcmp(run->scan->measure.name, "inspiral") == 0 ? " (the column reach_years)" : "",
-            KERRSPIN_MAX_E, KERRSPIN_MAX_P);
+    for (int i = 0; i < points->keys; i++, count++) {
+        const ks_key_facts *facts = ks_key_about(points->key[i]);
+        scan->columns[count] = (kerrspin_column){facts->name, facts->units ? facts->units : "1",
+                                                 .numbers = column_of(scan, count)};
+    }
+    for (size_t i = 0; i < measure->count; i++, count++)
+        scan->columns[count] = (kerrspin_column){
+            measure->columns[i].name, measure->columns[i].units, .numbers = column_of(scan, count)};
+    for (size_t i = 0; i < (size_t)KS_SCAN_TEXTS - !points->names; i++)
+        scan->columns[count++] =
+            (kerrspin_column){text_names[i], "", .texts = scan->texts + i * points->count};
+    scan->info.keys = (size_t)points->keys;
+    scan->info.columns = count;
 }
 
-static void warn(const scanner *run)
+kerrspin_status ks_scan_conclude(kerrspin_scan *scan, kerrspin_error *error)
 {
-    size_t large = 0, unheard = 0, strays = 0, rough = 0;
-    for (size_t i = 0; i < run->scan->points.count; i++) {
-        large += run->scan->remarks[i].large_error;
-        unheard += run->scan->remarks[i].partly_unheard;
-        strays += run->scan->remarks[i].match_strays;
-        rough += run->scan->remarks[i].rough_jump;
+    if (scan->broken || scan->done < scan->total)
+        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
+                       "the scan is unfinished: %zu of %zu points are done", scan->done,
+                       scan->total);
+    kerrspin_scan_summary *summary = &scan->info.summary;
+    summary->points = count_of(scan);
+    for (size_t i = 0; i < summary->points; i++) {
+        const ks_remarks *at = &scan->remarks[i];
+        const char *failure = scan->failures[i],
+                   *texts[KS_SCAN_TEXTS] = {at->outcome, failure ? failure : "", at->terms,
+                                            at->identity, ks_points_name(&scan->scanner.points, i)};
+        for (size_t column = 0; column < KS_SCAN_TEXTS; column++)
+            scan->texts[column * summary->points + i] = texts[column];
+        if (failure && summary->failed++ == 0)
+            ks_format(summary->first_failure, sizeof summary->first_failure, "%s", failure);
+        summary->left_table +=
+            strcmp(at->outcome, kerrspin_stop_name(KERRSPIN_STOP_TABLE_EDGE)) == 0;
     }
-    if (rough > 0)
-        ks_note(
-            run->observer,
-            "warning: at %zu of %zu points a resonance is crossed too slowly or is too strong for "
-            "the formula of its jump, so that is only rough",
-            rough, run->scan->points.count);
-    if (strays > 0)
-        ks_note(
-            run->observer,
-            "warning: at %zu of %zu points spin.match is nearly singular, and moves the spinning "
-            "body far more than its spin would; spin.match = \"shifted\" does not move it",
-            strays, run->scan->points.count);
-    if (unheard > 0)
-        ks_note(run->observer,
-                "warning: the noise does not span the frequencies of %zu of %zu points; what lies "
-                "outside counts as unheard",
-                unheard, run->scan->points.count);
-    if (run->scan->points.few_masses)
-        ks_note(run->observer, "%s", ks_few_mass_note);
-    if (large > 0)
-        ks_note(run->observer,
-                "warning: the phases of %zu of %zu points may be off by more than %g rad, as the "
-                "columns phase_error say; forcing.phase_tolerance solves better fluxes, for up to "
-                "scan.max_builds points",
-                large, run->scan->points.count, KS_LARGE_PHASE_ERROR);
-}
-
-/* Refuses at once what would fail at every point. */
-static kerrspin_status check_setup(scanner *run, kerrspin_error *error)
-{
-    const ks_points *points = &run->scan->points;
-    ks_scan_point point = {points->config, run->base, NULL, false, NULL};
-    ks_numbers filled = run->base;
-    double highest[KEY_COUNT] = {0};
-    for (int i = 0; i < points->keys; i++)
-        highest[i] = ks_key_about(points->key[i])->high;
-    KS_TRY(put_inputs(points, highest, &filled, error));
-    if (run->scan->measure.check(&(ks_scan_point){points->config, .numbers = filled}, error) !=
-        KERRSPIN_OK) {
-        ks_config_blame(points->config, KEY_SCAN_MEASURE, error);
-        return KERRSPIN_BAD_INPUT;
-    }
-    if (strcmp(run->scan->measure.name, "fisher") == 0) {
-        KS_TRY(ks_setup_noise(points->config, run->observer, &run->noise, error));
-        ks_warn_of_idle_keys(points->config, run->observer);
-    }
-    return run->scan->measure.needs_table ? find_source(run, &point, error) : KERRSPIN_OK;
-}
-
-static kerrspin_status scan_all(scanner *run, const kerrspin_config *config, kerrspin_error *error)
-{
-    ks_scan *scan = run->scan;
-    KS_TRY(ks_points_init(&scan->points, config, error));
-    KS_TRY(check_setup(run, error));
-    const size_t count = scan->points.count;
-    scan->columns = (size_t)scan->points.keys + scan->measure.count;
-    scan->values = calloc(count * scan->columns, sizeof *scan->values);
-    run->scan->remarks = calloc(count, sizeof *run->scan->remarks);
-    bool allocated = scan->values && run->scan->remarks;
-    for (int i = 0; i < KS_TEXTS; i++)
-        allocated &= (scan->text[i] = calloc(count, sizeof(char *))) != NULL;
-    if (!allocated)
-        return KS_NO_MEMORY(error);
-    KS_TRY(ks_parallel_for(count, (int)run->base.of[KEY_THREADS], point_job, run, error));
-    warn_of_short_reach(run);
-    KS_TRY(cover_the_rest(run, error));
-    warn(run);
+    list_columns(scan);
+    ks_scan_warn(scan);
     return KERRSPIN_OK;
 }
 
-kerrspin_status ks_scan_solve(const kerrspin_config *config, const kerrspin_observer *observer,
-                              ks_scan *scan, kerrspin_error *error)
+const kerrspin_scan_info *kerrspin_scan_describe(const kerrspin_scan *scan)
 {
-    *scan = (ks_scan){.measure = ks_measure_of(config)};
-    scanner run = {.scan = scan,
-                   .observer = observer,
-                   .base = ks_numbers_from(config),
-                   .lock = PTHREAD_MUTEX_INITIALIZER,
-                   .started = ks_now()};
-    const kerrspin_status status = scan_all(&run, config, error);
-    for (int i = 0; i < run.source_count; i++)
-        ks_tables_close(&run.sources[i]);
-    kerrspin_noise_free(run.noise);
-    return status;
+    return &scan->info;
 }
 
-kerrspin_scan_summary ks_scan_summarise(const ks_scan *scan)
+const kerrspin_column *kerrspin_scan_column(const kerrspin_scan *scan, size_t index)
 {
-    kerrspin_scan_summary summary = {.points = scan->points.count};
-    for (size_t i = 0; i < summary.points; i++) {
-        const char *failure = scan->text[KS_TEXT_FAILURE][i];
-        if (failure && summary.failed++ == 0)
-            ks_format(summary.first_failure, sizeof summary.first_failure, "%s", failure);
-        summary.left_table +=
-            scan->text[KS_TEXT_OUTCOME][i] == kerrspin_stop_name(KERRSPIN_STOP_TABLE_EDGE);
-    }
-    return summary;
+    return index < scan->info.columns ? &scan->columns[index] : NULL;
 }
 
-void ks_scan_free(ks_scan *scan)
+void kerrspin_scan_free(kerrspin_scan *scan)
 {
-    for (size_t i = 0; scan->text[KS_TEXT_FAILURE] && i < scan->points.count; i++)
-        free((char *)scan->text[KS_TEXT_FAILURE][i]);
-    for (int i = 0; i < KS_TEXTS; i++)
-        free(scan->text[i]);
+    if (!scan)
+        return;
+    ks_checkpoint_close(&scan->checkpoint, false);
+    for (size_t i = 0; scan->failures && i < count_of(scan); i++)
+        free(scan->failures[i]);
+    free(scan->failures);
+    free(scan->texts);
     free(scan->values);
     free(scan->remarks);
-    ks_points_free(&scan->points);
+    ks_scanner_close(&scan->scanner);
+    free(scan);
 }

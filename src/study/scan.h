@@ -1,31 +1,50 @@
-/* A scan's results, as they are gathered. */
+/* A scan as it goes: it hands out its points, and gathers and saves their results. */
 #ifndef KS_SCAN_H
 #define KS_SCAN_H
 
-#include "study/measure.h"
-#include "study/points.h"
+#include "core/checkpoint.h"
+#include "study/scanner.h"
 
-typedef enum {
-    KS_TEXT_OUTCOME,
-    KS_TEXT_FAILURE, /* allocated, or NULL */
-    KS_TEXT_TERMS,
-    KS_TEXT_TABLE,
-    KS_TEXTS
-} ks_scan_text;
+enum {
+    KS_SCAN_TEXTS = 5 /* columns of text, at most */
+};
 
-typedef struct {
-    ks_points points;
-    ks_measure measure;
-    size_t columns; /* the scanned keys, then what was measured */
-    double *values; /* column by column */
-    const char **text[KS_TEXTS];
+struct kerrspin_scan {
+    ks_scanner scanner;
+    kerrspin_observer observer;
+    kerrspin_scan_info info;
+    kerrspin_column columns[KEY_COUNT + KS_MAX_MEASURED + KS_SCAN_TEXTS];
+    const char **texts; /* column by column */
+
+    pthread_mutex_t lock; /* guards all below */
+    ks_checkpoint checkpoint;
+    double *values; /* column by column: the scanned keys, then what was measured */
     ks_remarks *remarks;
-} ks_scan;
+    char **failures;
+    bool may_build, broken;
+    size_t next, done, done_before, total; /* of this round */
+    double started;
+};
 
-/* A point that fails keeps its row and its reason. Free the scan whatever the status. */
-kerrspin_status ks_scan_solve(const kerrspin_config *config, const kerrspin_observer *observer,
-                              ks_scan *scan, kerrspin_error *error);
-kerrspin_scan_summary ks_scan_summarise(const ks_scan *scan);
-void ks_scan_free(ks_scan *scan);
+/* All that ks_scanner_solve() needs. Free the scan whatever the status. */
+kerrspin_status ks_scan_open(const kerrspin_config *config, const kerrspin_noise *noise,
+                             const kerrspin_observer *observer, kerrspin_scan **scan,
+                             kerrspin_error *error);
+
+/* Begins the first round, which solves every point on the tables at hand. Unless `path` is NULL,
+ * points are saved in "<path>.partial", and those that it holds are not solved again. */
+kerrspin_status ks_scan_begin(kerrspin_scan *scan, const char *path, kerrspin_error *error);
+
+/* Taking and recording are safe beside ks_scan_run(), which solves until none is left to take. */
+bool ks_scan_take(kerrspin_scan *scan, ks_scan_job *job);
+kerrspin_status ks_scan_record(kerrspin_scan *scan, const ks_scan_job *job, kerrspin_error *error);
+kerrspin_status ks_scan_run(kerrspin_scan *scan, int threads, kerrspin_error *error);
+
+/* Begins the second round, if there is one. It solves fluxes for the points that need them, and
+ * each of those uses every thread by itself. */
+bool ks_scan_next_round(kerrspin_scan *scan);
+
+/* Fills in the description and the columns, and gives the warnings. */
+kerrspin_status ks_scan_conclude(kerrspin_scan *scan, kerrspin_error *error);
 
 #endif

@@ -1,6 +1,5 @@
 """`kerrspin table`."""
 
-import os
 import resource
 import shlex
 import shutil
@@ -18,6 +17,7 @@ from program import (
     GENERIC,
     attempt,
     command,
+    launch,
     refusal,
     report,
     succeed,
@@ -33,17 +33,6 @@ def test_builds_do_not_depend_on_threads():
     checked = report("table", "check", "t.h5", "--samples", 5)
     assert 1e-8 < checked["f0"] < 1e-3 and checked["orbits"] == 5
     assert report("table", "check", "t.h5", "--samples", 5, "--order", 2)["f0"] > 10 * checked["f0"]
-
-
-def launch(*words, launcher=("mpirun", "-n", "2"), **variables):
-    if "MPI" not in succeed("--version").stdout or not shutil.which("mpirun"):
-        pytest.skip("no MPI")
-    permits = ["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe"]
-    environment = {f"OMPI_{permit}": "1" for permit in permits}
-    environment.update(
-        OMPI_MCA_btl="self,vader", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe"
-    )
-    return attempt([*launcher, *words], env={**os.environ, **environment, **variables})
 
 
 def identity(path):
