@@ -112,7 +112,7 @@ static level level_of(const refinement *run, size_t node)
                    ? WHOLE_SUM
                    : LOW_SUM;
     case HALF_X:
-        return at.a > 0.95 && at.x > 0.2 && rho > 0.07 && rho < 0.63 ? WHOLE_SUM : rho < 0.87;
+        return at.a > 0.95 && at.x > -0.55 && rho > 0.07 && rho < 0.63 ? WHOLE_SUM : rho < 0.87;
     case QUARTER_X:
         return at.a > 0.95 && rho < 0.77;
     case HALF_RHO:
@@ -308,11 +308,11 @@ static kerrspin_status assemble(refinement *run, const char *path, kerrspin_erro
         const sum *whole = &run->sums[2 * node + 1];
         for (size_t i = 0; i < 3; i++) {
             fine->array[KS_F0][3 * node + i] = whole->f[i];
-            fine->array[KS_F1][3 * node + i] = (float)whole->f[3 + i];
+            fine->array[KS_F1][3 * node + i] = (float)whole->f[3 + i]; /* as it is stored */
         }
         fine->array[KS_FLUX_ERROR][node] = whole->error;
     }
-    fine->single_f1 = true; /* its errors are far above a float's rounding */
+    fine->compact = true;
     fine->order = order;
     memcpy(fine->axis_orders, axis_orders, sizeof axis_orders);
     return ks_table_data_write(fine, path, error);

@@ -54,9 +54,9 @@ void ks_h5_put_list(ks_h5 *h5, const char *object, const char *name, size_t coun
 
 void ks_h5_put_array(ks_h5 *h5, const char *path, ks_shape shape, const double *values,
                      const char *units);
-/* The same in single precision. */
-void ks_h5_put_floats(ks_h5 *h5, const char *path, ks_shape shape, const double *values,
-                      const char *units);
+/* The same without HDF5's checksum, which is slow to read, and perhaps in single precision. */
+void ks_h5_put_unchecked(ks_h5 *h5, const char *path, ks_shape shape, bool single,
+                         const double *values, const char *units);
 void ks_h5_put_strings(ks_h5 *h5, const char *path, size_t count, const char *const *strings);
 
 /* Closes the new file and puts it at `path`. */

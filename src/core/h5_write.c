@@ -188,10 +188,11 @@ void ks_h5_put_array(ks_h5 *h5, const char *path, ks_shape shape, const double *
     ks_h5_put_text(h5, path, "units", units);
 }
 
-void ks_h5_put_floats(ks_h5 *h5, const char *path, ks_shape shape, const double *values,
-                      const char *units)
+void ks_h5_put_unchecked(ks_h5 *h5, const char *path, ks_shape shape, bool single,
+                         const double *values, const char *units)
 {
-    put_dataset(h5, path, H5T_NATIVE_FLOAT, H5T_NATIVE_DOUBLE, shape, true, values);
+    put_dataset(h5, path, single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, shape,
+                false, values);
     ks_h5_put_text(h5, path, "units", units);
 }
 

@@ -3,6 +3,7 @@
 #include "forcing/reduction.h"
 
 #include "core/lock.h"
+#include "core/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +21,7 @@ static sizes sizes_of(const kerrspin_table *table)
 
 static bool allocate_for_spins(const sizes n, ks_interpolant *spline, ks_array term)
 {
-    spline->planes[term] = malloc(3 * n.x * n.rho * n.a * n.e * sizeof(double));
+    spline->planes[term] = ks_calloc_large(3 * n.x * n.rho * n.a * n.e, sizeof(double));
     spline->part_ready[term] = calloc(n.x, sizeof(bool));
     return spline->planes[term] && spline->part_ready[term];
 }

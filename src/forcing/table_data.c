@@ -1,6 +1,7 @@
 #include "forcing/table_data.h"
 
 #include "core/file.h"
+#include "core/memory.h"
 #include "forcing/scales.h"
 
 #include <stdlib.h>
@@ -96,7 +97,8 @@ kerrspin_status ks_table_data_add(ks_table_data *data, ks_array first, ks_array 
     for (ks_array array = first; array <= last; array++) {
         if (!ks_array_path(data, array))
             continue;
-        data->array[array] = calloc(ks_shape_count(ks_array_shape(data, array)), sizeof(double));
+        data->array[array] =
+            ks_calloc_large(ks_shape_count(ks_array_shape(data, array)), sizeof(double));
         if (!data->array[array])
             return KS_NO_MEMORY(error);
     }

@@ -40,7 +40,9 @@ typedef struct {
     int spins; /* the nodes in a; 0 at one a */
     /* Of the fit and its rival, in (a, rho, e, x); zeros if they follow from `order`. */
     int axis_orders[2][4];
-    bool single_f1; /* f1 and the errors are floats in the file */
+    /* To be written small and quick to read: f1 and the errors as floats, and under the table's own
+     * checksum alone. */
+    bool compact;
     ks_chart chart;
     ks_path path;
     uint32_t checksum; /* once it has been read; else 0 */

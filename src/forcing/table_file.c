@@ -156,11 +156,12 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
     ks_h5_put_integer(&h5, "/", "checksum", ks_table_data_checksum(data));
     ks_h5_put_text(&h5, "/", "source", data->source);
     for (ks_array array = 0; array < KS_ARRAYS; array++) {
-        const bool single = data->single_f1 && (array == KS_F1 || array == KS_FLUX_ERROR);
-        if (data->array[array])
-            (single ? ks_h5_put_floats
-                    : ks_h5_put_array)(&h5, ks_array_path(data, array), ks_array_shape(data, array),
-                                       data->array[array], ks_array_units(data, array));
+        const char *name = ks_array_path(data, array), *units = ks_array_units(data, array);
+        const ks_shape shape = ks_array_shape(data, array);
+        if (data->array[array] && data->compact && shape.rank > 1)
+            ks_h5_put_unchecked(&h5, name, shape, array != KS_F0, data->array[array], units);
+        else if (data->array[array])
+            ks_h5_put_array(&h5, name, shape, data->array[array], units);
     }
     return ks_h5_save(&h5, path, error);
 }

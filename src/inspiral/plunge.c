@@ -36,7 +36,8 @@ kerrspin_status ks_plunge_search(const ks_problem *problem, const double range[2
         KS_TRY(lifetime(context, &trial, error));
         const double miss = log(fmax(trial.time, 1e-300) / target);
         const bool exact = trial.tolerance <= tolerance, newton = trial.slope > 0;
-        const bool sure = exact || fabs(miss) > 10 * trial.tolerance; /* of its sign */
+        /* Of its sign. A rough trial without a slope has left its table, perhaps by its error. */
+        const bool sure = exact || (newton && fabs(miss) > 10 * trial.tolerance);
         if (sure && (miss < 0 ? at >= limits[1] : at <= limits[0]))
             return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE,
                            "the time to plunge needs a start %s a gap of %.4g, from which the "
@@ -57,7 +58,7 @@ kerrspin_status ks_plunge_search(const ks_problem *problem, const double range[2
         }
         if (exact && (fabs(miss) <= tolerance || high - low <= tolerance))
             return KERRSPIN_OK;
-        const bool nearly = iteration > 0 && (!sure || (newton && miss * miss <= 10 * close));
+        const bool nearly = iteration > 0 && (!sure || miss * miss <= 10 * close);
         wanted = exact || nearly ? tolerance : close;
         if (isfinite(high - low) && (!(at > low && at < high) || iteration > 8))
             at = 0.5 * (low + high);
@@ -94,8 +95,6 @@ static double lifetime_slope(const ks_history *history)
     return across[1] < 0 ? -across[0] / across[1] : 0;
 }
 
-#include <stdio.h>
-#include <stdlib.h>
 static kerrspin_status lifetime_on_table(void *context, ks_plunge_trial *trial,
                                          kerrspin_error *error)
 {
@@ -108,11 +107,6 @@ static kerrspin_status lifetime_on_table(void *context, ks_plunge_trial *trial,
     KS_TRY(ks_history_integrate(equations, start, false, &run->history, error));
     trial->time = ks_history_end(&run->history)[KS_TIME];
     trial->slope = lifetime_slope(&run->history);
-    if (getenv("DBG"))
-        fprintf(stderr, "tol %.1e gap %.9f miss %.2e slope %.7f steps %ld evals %ld stop %d\n",
-                trial->tolerance, trial->gap, log(trial->time / run->problem.plunge_slow_time),
-                trial->slope * (trial->gap - .05) / trial->time, run->history.solver_steps,
-                run->history.evaluations, run->history.stop);
     return KERRSPIN_OK;
 }
 

@@ -21,8 +21,8 @@ static const double shift_floor = 30;
 static const double sensitivity_slack = 1e3;
 
 /* From this tolerance on CVODE takes high orders, whose steps are unstable unless they are
- * corrected twice. So the corrector must converge to this share of the tolerance, not to 0.1. The
- * steps are then a third longer, and their errors smaller. */
+ * corrected twice. So the corrector must converge to this share of the tolerance, not to 0.1. That
+ * takes fewer steps, with smaller errors. */
 static const double high_order_rtol = 1e-8, corrector_share = 3e-3;
 
 /* The second correction of a step is at the same `progress`, and nearly the same state. */
