@@ -49,7 +49,7 @@ static const char *const cuts[AXES] = {NULL, "111112222222222222222111", "111222
                                        "1111222244442211"};
 
 /* Of the fit, and of its rival. */
-static const int order = 8, axis_orders[2][AXES] = {{14, 8, 8, 8}, {8, 6, 6, 6}};
+static const int order = 8, axis_orders[2][AXES] = {{12, 8, 8, 8}, {8, 6, 6, 6}};
 
 typedef struct {
     double f[6], error; /* the scaled f0 and f1 */
@@ -91,11 +91,9 @@ static double rho_of(kerrspin_elements at)
                : 0;
 }
 
-/* Of the table's tolerance. A sum falls short by some 6% of its own, always with one sign, so the
- * coarse table's loosest are solved again wherever sources gather phase. */
 static double tolerance_share(const refinement *run, kerrspin_elements at)
 {
-    return fmin(ks_chart_tolerance(&run->fine.chart, at), rho_of(at) > 0.07 ? 2 : INFINITY);
+    return ks_table_data_tolerance_share(&run->fine, at, rho_of(at));
 }
 
 /* The regions are those where trials at l <= 3 showed errors that reach the phases. */
@@ -156,6 +154,10 @@ static kerrspin_status lay_out(refinement *run, kerrspin_error *error)
     *fine = run->coarse;
     memset(fine->array, 0, sizeof fine->array);
     fine->chart.a[1] = KERRSPIN_MAX_A;
+    /* A sum falls short by some 6% of its tolerance, always with one sign. So the coarse table's
+     * loosest are solved again, wherever sources gather phase. */
+    fine->tolerance_cap[0] = 2;
+    fine->tolerance_cap[1] = 0.07;
     run->count[A] = fine->spins;
     for (int d = RHO; d < AXES; d++) {
         if (!run->coarse.spins || run->coarse.nodes[d - 1] != (int)strlen(cuts[d]) + 1)

@@ -171,7 +171,8 @@ double ks_place_flux_error(const ks_place *place, kerrspin_elements orbit)
         return table->flux_error;
     if (table->layout == KS_SLICE)
         return KS_ERROR_PER_TOLERANCE * table->info.tolerance *
-               ks_chart_tolerance(&table->data.chart, orbit);
+               ks_table_data_tolerance_share(&table->data, orbit,
+                                             place->kinematics.stability[KS_RHO].value.value);
     const double astray = place->beside.distance + fmax(place->beside.overshoot, 0);
     return place->beside.segment->flux_error + astray * astray;
 }

@@ -223,6 +223,12 @@ kerrspin_elements ks_table_data_orbit(const ks_table_data *data, size_t node)
     return orbit;
 }
 
+double ks_table_data_tolerance_share(const ks_table_data *data, kerrspin_elements orbit, double rho)
+{
+    const double share = ks_chart_tolerance(&data->chart, orbit), *cap = data->tolerance_cap;
+    return cap[0] > 0 && rho > cap[1] ? fmin(share, cap[0]) : share;
+}
+
 void ks_table_data_store(ks_table_data *data, size_t node, const kerrspin_flux *flux)
 {
     if (data->array[KS_FLUX_ERROR])

@@ -40,6 +40,9 @@ typedef struct {
     int spins; /* the nodes in a; 0 at one a */
     /* Of the fit and its rival, in (a, rho, e, x); zeros if they follow from `order`. */
     int axis_orders[2][4];
+    /* From rho = [1] on, no node's tolerance is above [0] times the table's; zeros if any may be.
+     */
+    double tolerance_cap[2];
     /* To be written small and quick to read: f1 and the errors as floats, and under the table's own
      * checksum alone. */
     bool compact;
@@ -77,6 +80,10 @@ kerrspin_elements ks_table_data_orbit(const ks_table_data *data, size_t node);
 
 /* At one a, a node's orbit with its gap in place of p, which costs nothing to find. */
 kerrspin_elements ks_table_data_shape(const ks_table_data *data, size_t node);
+
+/* Of a table over spins: the tolerance of the fluxes at an orbit, over the table's. */
+double ks_table_data_tolerance_share(const ks_table_data *data, kerrspin_elements orbit,
+                                     double rho);
 
 /* Stores a node's fluxes and forcing functions in the arrays that exist. */
 void ks_table_data_store(ks_table_data *data, size_t node, const kerrspin_flux *flux);

@@ -64,6 +64,7 @@ static kerrspin_status read_header(ks_h5 *h5, ks_table_data *data, kerrspin_erro
                       {"a_range", 2, data->chart.a, spins},
                       {"rho_range", 2, data->chart.rho, spins},
                       {"e_top", 2, data->chart.e_top, spins},
+                      {"tolerance_cap", 2, data->tolerance_cap, false},
                       {"gap_offset", 1, &data->gap_offset, false},
                       {"stretch", 2, data->stretch, false},
                       {"order", 1, &order, false}};
@@ -137,6 +138,8 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
         ks_h5_put_numbers(&h5, "/", "a_range", 2, data->chart.a);
         ks_h5_put_numbers(&h5, "/", "rho_range", 2, data->chart.rho);
         ks_h5_put_numbers(&h5, "/", "e_top", 2, data->chart.e_top);
+        if (data->tolerance_cap[0] > 0)
+            ks_h5_put_numbers(&h5, "/", "tolerance_cap", 2, data->tolerance_cap);
         double orders[8];
         for (int i = 0; i < 8; i++)
             orders[i] = data->axis_orders[i / 4][i % 4];

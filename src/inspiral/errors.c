@@ -12,7 +12,7 @@ static const size_t most_points = 40;
 static const double signed_share = 2.8, unsigned_share = 0.7;
 
 /* The fluxes' errors are mostly of one sign, and reach this much of their usual size. */
-static const double flux_share = 1.4;
+#define FLUX_SHARE 1.4
 
 /* The radial frequency is small near the plunge, but the orbit's own errors change it most. So with
  * a rough rival, the radial phase's error is at least this share of the azimuthal one's. */
@@ -38,9 +38,9 @@ enum {
 static const double least_error = 1.5e-9;
 
 /* A rough rival errs more than the table, so the sizes of its differences suffice, and they add in
- * quadrature. Fitted to bound the errors of 850 random sources. */
+ * quadrature. The fluxes' share is the one above, and the others were fitted to 850 random sources. */
 static const double rough_shares[SOURCES] = {
-    [RATE] = 1.5, [ECCENTRICITY] = 2.3, [INCLINATION] = 9, [LEAST] = 1.15, [FLUX] = 0.35};
+    [RATE] = 1.5, [ECCENTRICITY] = 2.3, [INCLINATION] = 9, [LEAST] = 1.15, [FLUX] = FLUX_SHARE};
 
 typedef struct {
     double time, frequency[3], error[SOURCES];
@@ -158,7 +158,7 @@ static bool has_rough_rival(const kerrspin_table *table)
 static double rate_bound(const kerrspin_table *table, const integral sums[SOURCES])
 {
     if (!has_rough_rival(table))
-        return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + flux_share * sums[FLUX].gross;
+        return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + FLUX_SHARE * sums[FLUX].gross;
     double whole = 0;
     for (int source = 0; source < SOURCES; source++)
         whole = hypot(whole, rough_shares[source] * sums[source].gross);
@@ -170,6 +170,8 @@ static double rate_bound(const kerrspin_table *table, const integral sums[SOURCE
 static dual crossing_error(const ks_history *history)
 {
     const bool linearised = history->equations.linearised;
+    /* The rms error of f1's x part in `table check`. A rival misses it between solved orbits. */
+    const double unseen = has_rough_rival(history->equations.table) ? 1.5e-3 : 0;
     dual in_x = {0};
     double gain = 0;
     ks_place place;
@@ -183,7 +185,8 @@ static dual crossing_error(const ks_history *history)
         const double duration = fabs(step[1].state[KS_TIME] - step->state[KS_TIME]);
         const dual change = dual_sub(f0[1][2], f0[0][2]);
         in_x.value += duration * fabs(change.value);
-        in_x.slope += duration * (fabs(change.slope) + fabs(f1[1][2].value - f1[0][2].value));
+        in_x.slope += duration * (fabs(change.slope) + fabs(f1[1][2].value - f1[0][2].value) +
+                                  unseen * fabs(f1[0][2].value));
         gain = f0[0][2].value != 0
                    ? 2 * place.kinematics.frequencies[1].value / fabs(f0[0][2].value)
                    : 0;

@@ -43,16 +43,17 @@ def test_the_shipped_table_against_the_reference(match):
     rows = np.vstack([SOURCES, REFERENCE])
     phase, _, shift, _ = scan_rows(rows, forcing_build="false", spin_match=MATCHES[match])
     errors = abs(phase / rows[:, 8:11] - 1).max(1)
-    assert errors.max() < 1e-6 and np.median(errors) < 1e-8
+    assert errors.max() < 1e-7 and np.median(errors) < 1e-8
     expected = rows[:, 11 + 3 * match : 14 + 3 * match]
     assert (abs(shift - expected).max(1) / abs(expected).max(1)).max() < 1e-4
 
 
-@pytest.mark.parametrize("order", [4, 6, 10])
-def test_the_estimates_bound_the_real_errors_closely(order):
+@pytest.mark.parametrize(("order", "margin"), [(4, 10), (5, 10), (6, 16), (8, 13), (10, 16)])
+def test_the_estimates_bound_the_real_errors_closely(order, margin):
+    """From order 6 on the fluxes' own errors lead, and their bound is for the worst source."""
     phase, phase_error, shift, shift_error = scan_rows(SOURCES, forcing_order=order)
     real = abs(phase - SOURCES[:, 8:11])
-    assert (real < phase_error).all() and np.median(phase_error.max(1) / real.max(1)) < 10
+    assert (real < phase_error).all() and np.median(phase_error.max(1) / real.max(1)) < margin
     assert (abs(shift - SOURCES[:, 11:14]) < shift_error).all()
 
 
@@ -145,7 +146,7 @@ def test_fluxes_along_the_path_match_the_reference_without_any_table(row, monkey
         ({"orbit_p": 300, "stop_years": 1}, "time"),
         ({"orbit_p": 100, "orbit_e": 0.1, "orbit_backward": "true", "stop_p": 300}, "p"),
         ({"orbit_e": 1e-5, "orbit_x": 1, "stop_separatrix_gap": 0.002}, "separatrix"),
-        ({"orbit_e": 0, "orbit_x": 1, "binary_a": 0.999, "stop_p": 3}, "p"),
+        ({"orbit_e": 0, "orbit_x": 1, "binary_a": 0.999, "orbit_p": 400, "stop_p": 3}, "p"),
         ({"orbit_e": 0.1, "orbit_x": -1, "orbit_p": 12, "forcing_tolerance": 1e-8}, "separatrix"),
         (
             {"orbit_e": 0.55, "orbit_x": 1, "binary_a": 0.3, "orbit_years_to_plunge": 0.05},

@@ -125,7 +125,7 @@ def test_a_run_says_when_it_leaves_its_table():
             "generic.cfg:6: a = 0.9 is outside the table",
         ),
         ({"forcing_table": FIXTURES / "table-v1.h5"}, "build one with `kerrspin table build"),
-        ({"forcing_build": "false", "binary_a": 0.999}, "no shipped or cached table"),
+        ({"forcing_build": "false", "orbit_e": 0.9}, "no shipped or cached table"),
         ({"orbit_e": 1e-6, "binary_chi": -1}, 'e^2 < 0; match = "turning_points"'),
     ],
 )

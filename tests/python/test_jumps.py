@@ -87,7 +87,8 @@ def test_a_start_and_a_stop_within_the_width_meet_the_oscillating_equations():
         orbit = kerrspin.orbit(0.9, *state[:3])
         return [*table.forcing(*state[:3]).f0 + 2 * size * push * np.cos(q), *orbit.frequencies]
 
-    times = found.slow_time * np.array([0.5, 1, 1.5, 2.5])
+    # Not on the crossing itself, where the two tables' last digits would choose the side.
+    times = found.slow_time * np.array([0.5, 0.9999, 1.5, 2.5])
     start, tight = [7.86, 0.35, 0.5, 0, 0, 0], {"rtol": 1e-12, "atol": 1e-14, "method": "DOP853"}
     direct = [
         solve_ivp(rates, (0, times[-1]), start, t_eval=times, args=(s,), **tight).y for s in (1, 0)
