@@ -331,7 +331,7 @@ static kerrspin_status refine(refinement *run, const char *coarse, const char *p
 
 int main(int count, char **words)
 {
-    static refinement run = {.checkpoint.descriptor = -1};
+    refinement run = {.checkpoint.descriptor = -1};
     kerrspin_error error = {KERRSPIN_BAD_INPUT, "usage: refine_table COARSE.h5 FINE.h5"};
     const bool done = count == 3 && refine(&run, words[1], words[2], &error) == KERRSPIN_OK;
     ks_checkpoint_close(&run.checkpoint, done);

@@ -134,8 +134,8 @@ typedef struct {
     int nodes[4];    /* in a, rho, e and x; n nodes are among the 2n - 1 of a finer grid */
     int order, max_l;
     double tolerance;
-    const char
-        *from; /* NULL, or a table with these ranges of rho and e, whose orbits are taken over */
+    /* NULL, or a table with these ranges of rho and e, whose orbits are taken over. */
+    const char *from;
 } kerrspin_spin_grid;
 
 #define KERRSPIN_SPIN_GRID_INIT                                                                    \

@@ -173,7 +173,7 @@ void ks_axis_locate(const ks_axis *axis, double position, ks_axis_weights *weigh
 
 void ks_axis_weigh_nodes(const ks_axis *axis, double position, double *weights)
 {
-    ks_axis_weights bases;
+    ks_axis_weights bases = {0};
     ks_axis_locate(axis, position, &bases);
     for (int i = 0; i < axis->count; i++) {
         weights[i] = 0;

@@ -141,8 +141,10 @@ kerrspin_status ks_table_data_write(const ks_table_data *data, const char *path,
         if (data->tolerance_cap[0] > 0)
             ks_h5_put_numbers(&h5, "/", "tolerance_cap", 2, data->tolerance_cap);
         double orders[8];
-        for (int i = 0; i < 8; i++)
-            orders[i] = data->axis_orders[i / 4][i % 4];
+        for (int d = 0; d < 4; d++) {
+            orders[d] = data->axis_orders[0][d];
+            orders[4 + d] = data->axis_orders[1][d];
+        }
         if (orders[0] > 0)
             ks_h5_put_numbers(&h5, "/", "axis_orders", 8, orders);
     } else if (data->path.count) {

@@ -38,7 +38,7 @@ enum {
 static const double least_error = 1.5e-9;
 
 /* A rough rival errs more than the table, so the sizes of its differences suffice, and they add in
- * quadrature. The fluxes' share is the one above, and the others were fitted to 850 random sources. */
+ * quadrature. The fluxes' share is the one above. The others were fitted to 850 random sources. */
 static const double rough_shares[SOURCES] = {
     [RATE] = 1.5, [ECCENTRICITY] = 2.3, [INCLINATION] = 9, [LEAST] = 1.15, [FLUX] = FLUX_SHARE};
 

@@ -14,8 +14,9 @@ static pair *pairs_of(N_Vector vector)
     return (pair *)NV_DATA_S(vector);
 }
 
-/* Unrolled, with one test of the length. In each operation the result may be an operand. */
-#define EACH_PAIR(vector, i)                                                                       \
+/* Does the next statement for each i. It is unrolled, with one test of the length. In each
+ * operation the result may be an operand. */
+#define EACH_PAIR(vector)                                                                          \
     const bool is_long = NV_LENGTH_S(vector) > (sunindextype)2 * SHORT_PAIRS;                      \
     _Pragma("GCC unroll 7") for (int i = 0; i < LONG_PAIRS; i++) if (i < SHORT_PAIRS || is_long)
 
@@ -23,23 +24,23 @@ static void linear_sum(sunrealtype a, N_Vector x, sunrealtype b, N_Vector y, N_V
 {
     const pair *one = pairs_of(x), *other = pairs_of(y);
     pair *sum = pairs_of(z);
-    EACH_PAIR(z, i)
-    sum[i] = a * one[i] + b * other[i];
+    EACH_PAIR (z)
+        sum[i] = a * one[i] + b * other[i];
 }
 
 static void scale(sunrealtype c, N_Vector x, N_Vector z)
 {
     const pair *from = pairs_of(x);
     pair *to = pairs_of(z);
-    EACH_PAIR(z, i)
-    to[i] = c * from[i];
+    EACH_PAIR (z)
+        to[i] = c * from[i];
 }
 
 static void fill(sunrealtype c, N_Vector z)
 {
     pair *to = pairs_of(z);
-    EACH_PAIR(z, i)
-    to[i] = (pair){c, c};
+    EACH_PAIR (z)
+        to[i] = (pair){c, c};
 }
 
 /* The mean leaves out the padding. */
@@ -47,8 +48,8 @@ static sunrealtype weighted_norm(N_Vector x, N_Vector w)
 {
     const pair *values = pairs_of(x), *weights = pairs_of(w);
     pair sum = {0};
-    EACH_PAIR(x, i)
-    sum += values[i] * weights[i] * (values[i] * weights[i]);
+    EACH_PAIR (x)
+        sum += values[i] * weights[i] * (values[i] * weights[i]);
     return sqrt((sum[0] + sum[1]) / (double)(NV_LENGTH_S(x) - 1));
 }
 
@@ -57,11 +58,11 @@ static int linear_combination(int count, sunrealtype *c, N_Vector *X, N_Vector z
     pair sum[LONG_PAIRS] = {{0}}, *to = pairs_of(z);
     for (int j = 0; j < count; j++) {
         const pair *term = pairs_of(X[j]);
-        EACH_PAIR(z, i)
-        sum[i] += c[j] * term[i];
+        EACH_PAIR (z)
+            sum[i] += c[j] * term[i];
     }
-    EACH_PAIR(z, i)
-    to[i] = sum[i];
+    EACH_PAIR (z)
+        to[i] = sum[i];
     return 0;
 }
 

@@ -2,6 +2,8 @@
 
 #include "core/wide.h"
 
+#include <stddef.h>
+
 typedef struct {
     four value, slope;
 } num;
@@ -51,22 +53,30 @@ INLINE double distance(num f, double from)
 
 #include "orbit/geodesic_template.h"
 
-#define GATHER(from, member)                                                                       \
-    ((num){{(from)[0].member.value, (from)[1].member.value, (from)[2].member.value,                \
-            (from)[3].member.value},                                                               \
-           {(from)[0].member.slope, (from)[1].member.slope, (from)[2].member.slope,                \
-            (from)[3].member.slope}})
-#define GATHER_QUADRATIC(from, member)                                                             \
-    ((quadratic){GATHER(from, member[0]), GATHER(from, member[1]), GATHER(from, member[2])})
+/* One member of all four averages, given as that of the first. */
+INLINE num gather(const dual *first)
+{
+    const dual *of[KS_AT_ONCE];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < KS_AT_ONCE; i++)
+        of[i] = (const dual *)((const char *)first + i * sizeof(ks_average));
+    return (num){{of[0]->value, of[1]->value, of[2]->value, of[3]->value},
+                 {of[0]->slope, of[1]->slope, of[2]->slope, of[3]->slope}};
+}
+
+INLINE quadratic gather_quadratic(const dual first[3])
+{
+    return (quadratic){gather(first), gather(first + 1), gather(first + 2)};
+}
 
 INLINE void solve_averages(const ks_average *averages, dual *rates, dual (*means)[2])
 {
-    const quadratic numerators[2] = {GATHER_QUADRATIC(averages, numerators[0]),
-                                     GATHER_QUADRATIC(averages, numerators[1])};
+    const quadratic numerators[2] = {gather_quadratic(averages->numerators[0]),
+                                     gather_quadratic(averages->numerators[1])};
     motion path;
     num found[2];
-    motion_prepare(&path, GATHER_QUADRATIC(averages, V), GATHER(averages, h2));
-    motion_average(&path, GATHER_QUADRATIC(averages, denominator), 2, numerators, found);
+    motion_prepare(&path, gather_quadratic(averages->V), gather(&averages->h2));
+    motion_average(&path, gather_quadratic(averages->denominator), 2, numerators, found);
     for (int i = 0; i < KS_AT_ONCE; i++) {
         rates[i] = (dual){path.rate.value[i], path.rate.slope[i]};
         for (int j = 0; j < 2; j++)

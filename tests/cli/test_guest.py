@@ -149,6 +149,18 @@ def test_a_program_for_the_second_release_builds_and_runs(headers):
     assert [float(word) for word in printed] == pytest.approx(expected, rel=1e-4, abs=0)
 
 
+@pytest.mark.parametrize(
+    "headers", [FIXTURES / "release-0.3.0", ROOT / "include"], ids=["then", "now"]
+)
+def test_a_program_for_the_third_release_builds_and_runs(headers):
+    printed = run_c(FIXTURES / "release-0.3.0" / "program.c", f"-I{headers}").split()
+    shift, snr, value, exact, *scan = map(float, printed)
+    assert shift == pytest.approx(report("run", GENERIC, stop_years=0.05)["phase_shift"][2])
+    assert snr == pytest.approx(30, rel=0.02) and scan == [2, 0]
+    # A distance that is 10% greater, in data without noise.
+    assert [value, exact] == pytest.approx([-0.5 * (snr * (1 - 1 / 1.1)) ** 2] * 2, rel=0.01)
+
+
 def test_a_folder_includes_only_those_above_it():
     order = re.findall(r"include src/(\w+)/folder.am", (ROOT / "Makefile.am").read_text())
     for path in (ROOT / "src").rglob("*.[ch]"):

@@ -35,12 +35,19 @@ SPECIAL = {
 }
 
 
-def spectrum(source):
-    wave = kerrspin.waveform(**source, step_seconds=STEP, rtol=1e-13)
+def sampled(source, plan=None):
+    step = plan.step_seconds if plan else STEP
+    wave = kerrspin.waveform(**source, plan=plan, step_seconds=step, rtol=1e-13)
+    # An alias that falls on a null of the channels would drown the rest.
+    if source.get("response") == "tdi" and wave.longest_step_seconds < step and not plan:
+        return kerrspin.waveform(**source, step_seconds=step / 2, rtol=1e-13)
+    return wave
+
+
+def spectrum(source, plan=None):
+    wave = sampled(source, plan)
     if source.get("response") != "tdi":
         return whitened(strain(wave), STEP)
-    if wave.longest_step_seconds < STEP:  # an alias that falls on a null would drown the rest
-        wave = kerrspin.waveform(**source, step_seconds=STEP / 2, rtol=1e-13)
     return whitened_channels(wave.tdi(), wave.step_seconds)
 
 
@@ -58,7 +65,8 @@ def moved(source, steps):
 
 
 def check_against_samples(source, found, share=0.05):
-    with_spin = spectrum(source)
+    plan = sampled(source)  # without it, a change of the modes would swamp a small step
+    with_spin = spectrum(source, plan)
     assert np.linalg.norm(with_spin) == pytest.approx(found.snr, rel=0.01)
     without = spectrum({**source, "chi": 0})
     # The channels' taper hides the last 1500 s, and a small mismatch gathers as t^5.
@@ -70,7 +78,7 @@ def check_against_samples(source, found, share=0.05):
     steps = dict(zip(found.parameters, column, strict=True))
     size = share * min(1, 1 / found.sigma["chi"]) * np.sign(steps.get("a", 1))
     first, second = (
-        spectrum(moved(source, {n: f * size * s for n, s in steps.items()})) for f in (1, 2)
+        spectrum(moved(source, {n: f * size * s for n, s in steps.items()}), plan) for f in (1, 2)
     )
     slope = (4 * first - second - 3 * with_spin) / (2 * size)
     assert np.linalg.norm(slope) == pytest.approx(1, rel=0.05)
@@ -99,7 +107,7 @@ def test_it_agrees_with_sampled_channels(name):
     found = kerrspin.fisher(**source)
     assert found.left_out == (["x", "phase_phi"] if name == "a = 0" else left_out)
     assert len(found.parameters) + len(found.left_out) == 15
-    check_against_samples(source, found, share=0.05 if name == "circular" else 0.01)
+    check_against_samples(source, found, share=0.01)
 
 
 @pytest.mark.slow
