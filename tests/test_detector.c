@@ -1,49 +1,44 @@
-/* LISA's response to single tones, and its channels through the public calls. */
+/* LISA's response to single frequencies, and its channels through the public calls. */
 #include "support.h"
 
-#include "detector/arms.h"
-#include "teukolsky/kernel.h"
+#include "detector/kernel/transfer.h"
 
 #include <stdlib.h>
 
-/* X, Y and Z of a tone exp(-i omega t) in one polarisation, over that tone. */
-static void answer_tone(ks_transfer *transfer, const data_row *row, double complex channels[3])
+/* X, Y and Z of a wave exp(-i omega t) in one polarisation, over that wave. */
+static void respond_to_wave(const data_row *row, double complex channels[3])
 {
-    enum {
-        LANES = KS_WIDEST_VECTOR
-    };
-    const double *of = row->value, omega[LANES] = {2 * M_PI * of[0]};
+    const double *of = row->value, omega = 2 * M_PI * of[0];
     const ks_antenna antenna = ks_antenna_toward(M_PI_2 - of[2], of[3], KS_XYZ, 0.25 * of[1]);
-    double answers[3][2][2][LANES];
     ks_arms arms;
+    coefficients taken;
     ks_arms_at(&antenna, 0.75 * of[1], 1, &arms);
-    transfer(&arms, LANES, omega, answers[0][0][0]);
-    const double x = omega[0] * arms.arm, delay = ks_antenna_delay(&antenna, 0.75 * of[1]);
-    const bool cross = strcmp(row->words, "x") == 0;
-    for (int i = 0; i < 3; i++)
-        channels[i] = -4 * sin(x) * sin(2 * x) * cexp(I * omega[0] * delay) *
-                      (answers[i][cross][0][0] + I * answers[i][cross][1][0]);
+    take_coefficients(&arms, &taken);
+    const delays at = delays_at(&taken, splat(omega));
+    const double complex factor =
+        tdi_factor(&at)[0] * cexp(I * omega * ks_antenna_delay(&antenna, 0.75 * of[1]));
+    for (int i = 0; i < 3; i++) {
+        const cvec value = transfer(taken.c[i][strcmp(row->words, "x") == 0], &at);
+        channels[i] = factor * (value.re[0] + I * value.im[0]);
+    }
 }
 
-static void tones_meet_the_consortium(void **state)
+static void single_frequencies_meet_the_consortium(void **state)
 {
     (void)state;
     FILE *file = open_reference("response.txt");
     int rows = 0;
     double worst = 0;
-    for (data_row row; next_row(file, &row); rows++)
-        for (int portable = 0; portable < 2; portable++) {
-            double complex channels[3];
-            double size = 0;
-            answer_tone(portable ? ks_transfer_portable : KS_KERNEL_OF(ks_transfer), &row,
-                        channels);
-            for (int i = 0; i < 3; i++)
-                size = fmax(size, cabs(channels[i]));
-            for (int i = 0; i < 3; i++)
-                worst = fmax(worst,
-                             cabs(channels[i] - row.value[4 + 2 * i] - I * row.value[5 + 2 * i]) /
-                                 size);
-        }
+    for (data_row row; next_row(file, &row); rows++) {
+        double complex channels[3];
+        double size = 0;
+        respond_to_wave(&row, channels);
+        for (int i = 0; i < 3; i++)
+            size = fmax(size, cabs(channels[i]));
+        for (int i = 0; i < 3; i++)
+            worst = fmax(
+                worst, cabs(channels[i] - row.value[4 + 2 * i] - I * row.value[5 + 2 * i]) / size);
+    }
     print_message("worst %.2g\n", worst);
     assert_near(worst, 0, 3e-4);
     assert_int_equal(rows, 24);
@@ -95,7 +90,7 @@ static void a_config_gives_channels(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(tones_meet_the_consortium),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(single_frequencies_meet_the_consortium),
                                        cmocka_unit_test(a_config_gives_channels)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

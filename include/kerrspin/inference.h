@@ -52,8 +52,8 @@ kerrspin_measurement_parameter(const kerrspin_measurement *measurement, size_t i
 
 KERRSPIN_API void kerrspin_measurement_free(kerrspin_measurement *measurement);
 
-/* The likelihood of LISA's channels A and E, near a reference source. It does not change once it is
- * made, so threads can share it. */
+/* The likelihood of LISA's channels A and E, near a fiducial source, which is called its reference
+ * here. It does not change once it is made, so threads can share it. */
 typedef struct kerrspin_likelihood kerrspin_likelihood;
 
 /* Start from KERRSPIN_LIKELIHOOD_OPTIONS_INIT. Without data, they are the reference itself. The
@@ -76,14 +76,15 @@ typedef struct {
     size_t parameters;                       /* the free ones, which a point lists in this order */
     const char *const *names;
     const double *reference;
-    /* Row by row: the triangular R of the Fisher matrix R^T R, and that matrix's inverse. */
+    /* Row by row: the triangular R of the Fisher matrix R^T R of the data that are used, and that
+     * matrix's inverse. */
     const double *factor, *covariance;
     double snr;            /* of the reference, in the data that are used */
     double without_signal; /* ln L of noise alone, less the reference's */
     double lost; /* ln L of a template of that size that has lost half its overlap; at most -40 */
     double t_seconds[2], ramp_seconds; /* the data that are used, and how they fade in and out */
     double years;         /* at which every run stops, or 0 if it goes on to its other stops */
-    size_t voices, nodes; /* of the fast sum: the most at one time, and the times */
+    size_t voices, nodes; /* of the summary data: the most at one time, and the times */
 } kerrspin_likelihood_info;
 
 KERRSPIN_API const kerrspin_likelihood_info *
@@ -91,7 +92,7 @@ kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood);
 
 /* How a value was found. */
 typedef enum {
-    KERRSPIN_FAST_SUM,  /* it is within 0.1 plus 2% of the exact sum */
+    KERRSPIN_FAST_SUM,  /* heterodyned, and within 0.1 plus 2% of the exact sum */
     KERRSPIN_EXACT_SUM, /* since the fast one might not be */
     KERRSPIN_ROUGH_SUM, /* the fast one beyond where it holds, but surely below `rough_below` */
     KERRSPIN_NO_SOURCE  /* the point is no orbit, or is outside the table, and has minus infinity */
@@ -106,7 +107,13 @@ KERRSPIN_API kerrspin_status kerrspin_likelihood_evaluate(const kerrspin_likelih
                                                           double *values, kerrspin_sum_kind *kinds,
                                                           kerrspin_error *error);
 
-/* The same at one point, by sampled channels and Fourier transforms. */
+/* The same, with an estimate of each value's error. That is 0 for an exact sum and for no source.
+ * `errors` may be NULL. */
+KERRSPIN_API kerrspin_status kerrspin_likelihood_estimate(
+    const kerrspin_likelihood *likelihood, size_t count, const double *points, double rough_below,
+    int threads, double *values, double *errors, kerrspin_sum_kind *kinds, kerrspin_error *error);
+
+/* ln L at one point, by sampled channels and Fourier transforms. */
 KERRSPIN_API kerrspin_status kerrspin_likelihood_exact(const kerrspin_likelihood *likelihood,
                                                        const double *point, int threads,
                                                        double *value, kerrspin_error *error);

@@ -61,7 +61,7 @@ CHECKED = {
     "source_write": "handle text *observer",
     "source_waveform": "handle handle *observer *handle *view",
     "source_likelihood": "handle *likelihood_options *observer *handle",
-    "likelihood_evaluate": "handle size array double int array array",
+    "likelihood_estimate": "handle size array double int array array array",
     "likelihood_exact": "handle array int *double",
     "source_measure": "handle *observer *handle",
     "scan_solve": "handle *scan_options *observer *handle",

@@ -103,15 +103,16 @@ class Likelihood:
         max_l: int | None = None,
         **source: Unpack[ObservedSource],
     ) -> None:
-        """The source is the reference.
+        """The source is the reference, which papers call the fiducial waveform.
 
         Args:
             data: The rows A and E from t = 0, a mapping with those and perhaps `t_seconds`, or a
                 file of `kerrspin waveform`. By default they are the reference itself. `noise_seed`
                 adds noise to either.
             fixed: The names of the parameters that are taken as known.
-            rough_below: Where the fast sum does not hold, the slow exact one takes its place,
-                unless ln L is surely below this. By default it is -snr**2 / 2, and at most -40.
+            rough_below: Where the heterodyned likelihood does not hold, the slow exact one takes
+                its place, unless ln L is surely below this. By default it is -snr**2 / 2, and at
+                most -40.
             step_seconds: The time between samples; 10 by default.
             tolerance: As for `waveform`.
             max_l: As for `waveform`.
@@ -148,7 +149,7 @@ class Likelihood:
         self.reference: Array = array(info.reference[:count])
         """Their values at the reference, where ln L is 0."""
         self.covariance: Array = array(info.covariance[: count**2]).reshape(count, count)
-        """The inverse of their Fisher matrix."""
+        """The inverse of their Fisher matrix, in the data that are used."""
         self.factor: Array = array(info.factor[: count**2]).reshape(count, count)
         """The triangular R of that matrix, R.T @ R, which keeps more digits than either."""
         self.fisher: Fisher = fisher_of(info.measurement)
@@ -162,7 +163,7 @@ class Likelihood:
         self.rough_below: float = info.lost if rough_below is None else float(rough_below)
         """As given, or its default."""
         self.meta_data = {"voices": info.voices, "nodes": info.nodes}
-        """The size of the fast sum."""
+        """The size of the heterodyned likelihood's summary data."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self._token, {**self._arguments, "rough_below": self.rough_below})
@@ -181,28 +182,25 @@ class Likelihood:
             )
         return points
 
-    def evaluate(self, values: Point, rough_below: float | None = None) -> tuple[Any, Any]:
+    def evaluate(
+        self, values: Point, rough_below: float | None = None, *, errors: bool = False
+    ) -> tuple[Any, ...]:
         """ln L as a call gives it, and how each value was found.
 
-        That is "fast" where the fast sum holds, "exact" where the exact one took its place,
-        "rough" for a point below `rough_below` where it does not hold, or "none" for minus
-        infinity.
+        That is "fast" where the heterodyned likelihood holds, "exact" where the exact one took its
+        place, "rough" for a point below `rough_below` where it does not hold, or "none" for minus
+        infinity. With `errors`, a third item estimates how far each value is from the exact one.
         """
         points = self._points(values)
-        found, kinds = np.empty(points.shape[:-1]), np.empty(points.shape[:-1], np.intc)
+        shape = points.shape[:-1]
+        found, estimates, kinds = np.empty(shape), np.empty(shape), np.empty(shape, np.intc)
         floor = self.rough_below if rough_below is None else rough_below
-        arguments = (
-            found.size,
-            address(points),
-            floor,
-            self._threads,
-            address(found),
-            address(kinds),
-        )
-        (call_long if found.size > 1 else call)("likelihood_evaluate", self._handle, *arguments)
+        given = (self._handle, found.size, address(points), floor, self._threads)
+        results = map(address, (found, estimates, kinds))
+        (call_long if found.size > 1 else call)("likelihood_estimate", *given, *results)
         if found.ndim == 0:
-            return float(found), str(_METHODS[kinds])
-        return found, _METHODS[kinds]
+            return (float(found), str(_METHODS[kinds]), float(estimates))[: 2 + errors]
+        return (found, _METHODS[kinds], estimates)[: 2 + errors]
 
     def __call__(self, values: Point) -> Any:
         """ln L less the reference's: a number for one point, and an array for many."""

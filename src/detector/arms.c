@@ -1,6 +1,7 @@
 #include "detector/arms.h"
 
-static const double orbit_seconds = 149597870700.0 / 299792458; /* LISA's distance from the Sun */
+static const double orbit_seconds =
+    149597870700.0 / KS_SPEED_OF_LIGHT; /* LISA's distance from the Sun */
 
 static double dot(const double one[3], const double other[3])
 {

@@ -1,4 +1,6 @@
-/* Where LISA's arms are at one time, and how they take a wave from one direction. */
+/* LISA's response on equal-armed Keplerian orbits (Rubbo, Cornish and Poujade,
+ * arXiv:gr-qc/0311069): where its arms are at one time, and how they take a wave from one
+ * direction. */
 #ifndef KS_ARMS_H
 #define KS_ARMS_H
 
@@ -19,10 +21,10 @@ typedef struct {
 ks_antenna ks_antenna_toward(double qS, double phiS, ks_channel_set channels, double start_seconds);
 
 /* t - tau: how long before the time t of a channel the wave that it holds passed the Sun. It takes
- * an antenna, as a ks_clock's delay. */
+ * an antenna, as a ks_time_map's delay. */
 double ks_antenna_delay(const void *antenna, double seconds);
 
-/* A reduced channel answers a tone of either polarisation with eq. (46): the sum over the
+/* The transfer function of a reduced channel for either polarisation, eq. (46): the sum over the
  * spacecraft of exp(i omega lead) (c0 + i omega c1 + c2 cos(omega arm) + i c3 sin(omega arm)). */
 typedef struct {
     int channels;
@@ -33,19 +35,14 @@ typedef struct {
 /* For a wave whose h+ - i hx is first multiplied by `factor`. */
 void ks_arms_at(const ks_antenna *antenna, double seconds, double complex factor, ks_arms *arms);
 
-/* Those answers to many frequencies in rad/s, as [channel][polarisation][real or imaginary][count].
- * The count fills whole vectors. */
-typedef void ks_transfer(const ks_arms *arms, size_t count, const double *omega, double *answers);
-ks_transfer ks_transfer_portable, ks_transfer_avx2, ks_transfer_avx512;
-
 /* The two ends of a window of a channel's samples. */
 typedef struct {
     ks_arms arms[2];
     double basis[2][KS_SPAN_NODES], frequency[2][3];
-    double sweep_rate; /* one over its length in the source's time, or 0 for steady tones */
+    double sweep_rate; /* one over its length in the source's time, or 0 for steady voices */
 } ks_window_ends;
 
-/* Gives the channels' tones as series of two terms, each pair of channels in the place of h+ and
+/* Gives the channels' voices at the two ends, each pair of channels in the place of h+ and
  * hx. The pairs have the voices' stride. */
 typedef void ks_response(const ks_window_ends *ends, const ks_voices *voices, ks_voices *pairs);
 ks_response ks_respond_portable, ks_respond_avx2, ks_respond_avx512;

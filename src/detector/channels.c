@@ -57,7 +57,7 @@ double ks_tdi_gain(double f)
 /* Those of the metrology and of a test mass, in fractional frequency. */
 static void link_noises(double f, double *metrology, double *test_mass)
 {
-    const double omega = 2 * M_PI * f, c = 299792458;
+    const double omega = 2 * M_PI * f, c = KS_SPEED_OF_LIGHT;
     *metrology = ks_metrology_noise(f, KS_LISA_METROLOGY) * (omega / c) * (omega / c);
     *test_mass = ks_acceleration_noise(f) / (omega * c * omega * c);
 }

@@ -1,11 +1,13 @@
-/* LISA's TDI channels, and their noise. Every channel and its noise share the factor
- * g = -4 sin(wL) sin(2wL), which vanishes at each 30 mHz. What is "reduced" lacks it. */
+/* LISA's channels of time-delay interferometry (Tinto and Dhurandhar, arXiv:gr-qc/0409034), and
+ * their noise. Every channel and its noise share the factor g = -4 sin(wL) sin(2wL), which vanishes
+ * at each 30 mHz. What is "reduced" lacks it. */
 #ifndef KS_CHANNELS_H
 #define KS_CHANNELS_H
 
+#include "detector/instrument.h"
 #include "detector/noise.h"
 
-#define KS_ARM_SECONDS (2.5e9 / 299792458)
+#define KS_ARM_SECONDS (KS_LISA_ARM / KS_SPEED_OF_LIGHT)
 
 typedef enum {
     KS_AE,

@@ -12,7 +12,7 @@ enum {
 };
 
 struct kerrspin_noise {
-    double range[2];                           /* in Hz; nothing is heard outside it */
+    double range[2];                           /* in Hz; nothing counts outside it */
     double band[2];                            /* a source has to reach into it */
     double origin, nodes_per_e_fold;           /* of ln f */
     double weight[KS_NOISE_NODES + 1];         /* 1/S_n; the last is repeated */
@@ -26,39 +26,6 @@ kerrspin_noise *ks_noise_alloc(const char *name, double low, double high);
 
 /* The frequency of a node. */
 double ks_noise_node(const kerrspin_noise *noise, int node);
-
-/* The three ways to make a curve: by name, from a file, and from rows. */
-bool ks_noise_is_published(const char *name);
-kerrspin_status ks_noise_published(const char *name, double foreground_years,
-                                   kerrspin_noise **noise, kerrspin_error *error);
-kerrspin_status ks_noise_read(const char *path, kerrspin_noise_kind kind,
-                              const kerrspin_observer *observer, kerrspin_noise **noise,
-                              kerrspin_error *error);
-
-typedef struct {
-    double frequency, value;
-    int line;
-} ks_noise_row;
-
-typedef struct {
-    const char *name, *row_word; /* for messages */
-    size_t count;
-    ks_noise_row *rows;
-    /* What the user, the column's heading and a title say that the values are. */
-    kerrspin_noise_kind given, headed, hinted;
-} ks_noise_rows;
-
-/* Sorts the rows and turns them into densities, in place. */
-kerrspin_status ks_noise_tabulate(ks_noise_rows *curve, const kerrspin_observer *observer,
-                                  kerrspin_noise **noise, kerrspin_error *error);
-
-/* P_oms in m^2/Hz, for a level in m/sqrt(Hz), and P_acc. */
-#define KS_LISA_METROLOGY 1.5e-11
-double ks_metrology_noise(double f, double level);
-double ks_acceleration_noise(double f);
-
-/* S_n of LISA's instrument alone. */
-double ks_lisa_instrument(double f);
 
 static inline bool ks_noise_spans(const kerrspin_noise *noise, double frequency)
 {

@@ -2,7 +2,7 @@
 #include "core/csv.h"
 #include "core/text.h"
 #include "detector/headings.h"
-#include "detector/noise.h"
+#include "detector/noise_sources.h"
 
 #include <stdlib.h>
 

@@ -1,50 +1,15 @@
 /* The published sensitivity curves, for two channels and averaged over the sky: eq. (39). */
 #include "detector/channels.h"
+#include "detector/noise_sources.h"
 
 #include <gsl/gsl_poly.h>
 #include <strings.h>
 
-static const double speed_of_light = 299792458;
-
 /* The foregrounds are fitted for these years of observation. */
 static const double durations[4] = {0.5, 1, 2, 4};
 
-/* `links` is the noise of the metrology and the test masses, in m^2/Hz. */
-static double averaged(double f, double arm, double links)
-{
-    const double transfer = speed_of_light / (2 * M_PI * arm);
-    return 10 / (3 * arm * arm) * links * (1 + 0.6 * pow(f / transfer, 2));
-}
-
-/* These three are from Robson, Cornish and Liu, arXiv:1803.01944. Taiji's have the same form. */
-double ks_metrology_noise(double f, double level)
-{
-    const double low = (2e-3 / f) * (2e-3 / f);
-    return level * level * (1 + low * low);
-}
-
-double ks_acceleration_noise(double f)
-{
-    const double low = 4e-4 / f, high = (f / 8e-3) * (f / 8e-3);
-    return 3e-15 * 3e-15 * (1 + low * low) * (1 + high * high);
-}
-
-static double heliocentric(double f, double arm, double metrology)
-{
-    const double cosine = cos(2 * M_PI * f * arm / speed_of_light);
-    return averaged(f, arm,
-                    ks_metrology_noise(f, metrology) + 2 * (1 + cosine * cosine) *
-                                                           ks_acceleration_noise(f) /
-                                                           pow(2 * M_PI * f, 4));
-}
-
-double ks_lisa_instrument(double f)
-{
-    return heliocentric(f, 2.5e9, KS_LISA_METROLOGY);
-}
-
-/* Their Table 1. 1 + tanh y = 2/(1 + exp(-2y)), which falls faster than the other exponential
- * grows. */
+/* Table 1 of Robson, Cornish and Liu. 1 + tanh y = 2/(1 + exp(-2y)), which falls faster than the
+ * other exponential grows. */
 static double lisa_foreground(int duration, double f)
 {
     static const struct foreground {
@@ -68,7 +33,8 @@ static bool within_fits(double f)
 /* Huang et al., Phys. Rev. D 102, 063021 (2020), its equation 13 and Table II. */
 static double tianqin_instrument(double f)
 {
-    return averaged(f, sqrt(3) * 1e8, 1e-24 + 4e-30 * (1 + 1e-4 / f) / pow(2 * M_PI * f, 4));
+    return ks_averaged_sensitivity(f, sqrt(3) * 1e8,
+                                   1e-24 + 4e-30 * (1 + 1e-4 / f) / pow(2 * M_PI * f, 4));
 }
 
 static double tianqin_foreground(int duration, double f)
@@ -83,7 +49,7 @@ static double tianqin_foreground(int duration, double f)
 /* Liu, Ruan and Guo, Phys. Rev. D 107, 064021 (2023), its equation 6 and Table I. */
 static double taiji_instrument(double f)
 {
-    return heliocentric(f, 3e9, 8e-12);
+    return ks_heliocentric_sensitivity(f, 3e9, 8e-12);
 }
 
 static double taiji_foreground(int duration, double f)

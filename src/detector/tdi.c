@@ -31,15 +31,15 @@ static kerrspin_status prepare(kerrspin_tdi *made, const kerrspin_strain *strain
                                      options->qS, options->phiS, options->start_seconds};
     made->antenna = ks_antenna_toward(options->qS, options->phiS, channels, options->start_seconds);
     if (options->noise)
-        KS_TRY(ks_draw_init(&made->draw, options->noise, channels, options->noise_seed,
-                            strain->info.step_seconds, error));
-    ks_clock *clock = &made->clock;
-    *clock = (ks_clock){strain, 0, 0, ks_antenna_delay, &made->antenna, KS_ORBIT_RATE, memory};
+        KS_TRY(ks_realisation_init(&made->realisation, options->noise, channels,
+                                   options->noise_seed, strain->info.step_seconds, error));
+    ks_time_map *times = &made->times;
+    *times = (ks_time_map){strain, 0, 0, ks_antenna_delay, &made->antenna, KS_ORBIT_RATE, memory};
     const double *run = strain->waveform->info.t_seconds, samples = (double)strain->info.samples;
-    clock->first = (size_t)fmin(fmax(ceil(ks_clock_sample(clock, run[0])), 0), samples);
-    clock->end = (size_t)fmin(fmax(floor(ks_clock_sample(clock, run[1])) + 1, (double)clock->first),
-                              samples);
-    return ks_windows_cut(clock, &strain->windows, 0, &made->windows, error);
+    times->first = (size_t)fmin(fmax(ceil(ks_sample_at(times, run[0])), 0), samples);
+    times->end =
+        (size_t)fmin(fmax(floor(ks_sample_at(times, run[1])) + 1, (double)times->first), samples);
+    return ks_windows_cut(times, &strain->windows, 0, &made->windows, error);
 }
 
 kerrspin_status kerrspin_tdi_plan(const kerrspin_strain *strain,
@@ -65,7 +65,7 @@ void kerrspin_tdi_free(kerrspin_tdi *tdi)
 {
     if (!tdi)
         return;
-    ks_draw_free(&tdi->draw);
+    ks_realisation_free(&tdi->realisation);
     free(tdi->windows.list);
     free(tdi);
 }
@@ -77,11 +77,11 @@ const kerrspin_tdi_info *kerrspin_tdi_describe(const kerrspin_tdi *tdi)
 
 static void find_ends(const kerrspin_tdi *tdi, const ks_window *window, ks_window_ends *ends)
 {
-    const kerrspin_strain *strain = tdi->clock.strain;
+    const kerrspin_strain *strain = tdi->times.strain;
     double seconds[2], sweep = 0;
     for (int end = 0; end < 2; end++) {
         const double sample = (double)window->first + end * (window->count - 1);
-        seconds[end] = ks_clock_seconds(&tdi->clock, sample);
+        seconds[end] = ks_source_seconds(&tdi->times, sample);
         const ks_moment at = ks_waveform_moment(strain->waveform, seconds[end]);
         ks_arms_at(&tdi->antenna, (strain->info.first_step + sample) * strain->info.step_seconds, 1,
                    &ends->arms[end]);
@@ -95,7 +95,7 @@ static void find_ends(const kerrspin_tdi *tdi, const ks_window *window, ks_windo
      * parameters vary. */
     const double length = seconds[1] - seconds[0], omega = 2 * ends->frequency[0][1];
     const double curvature = memory * memory + 6 / (omega * omega);
-    const bool matters = strain->waveform->plan.heard ||
+    const bool matters = strain->waveform->plan.kept ||
                          0.5 * sweep * curvature > length * ks_window_allowance(strain);
     ends->sweep_rate = matters && length > 0 ? 1 / length : 0;
 }
@@ -104,10 +104,10 @@ static bool fill_window(const void *context, ks_synthesis *synthesise, ks_synthe
                         const ks_window *window, double *const *rows)
 {
     const kerrspin_tdi *tdi = context;
-    const ks_voices *voices = &tdi->clock.strain->voices[window->span];
+    const ks_voices *voices = &tdi->times.strain->voices[window->span];
     const size_t size = (size_t)2 * KS_VOICE_PARTS * voices->stride;
-    double *series = malloc((2 * size + (size_t)window->count) * sizeof *series);
-    if (!series)
+    double *values = malloc((2 * size + (size_t)window->count) * sizeof *values);
+    if (!values)
         return false;
     ks_voices pairs[2];
     for (size_t i = 0; i < 2; i++)
@@ -117,7 +117,7 @@ static bool fill_window(const void *context, ks_synthesis *synthesise, ks_synthe
                                1,
                                {-1, 1},
                                voices->voices,
-                               .series = series + i * size};
+                               .values = values + i * size};
     ks_window_ends ends;
     find_ends(tdi, window, &ends);
     ks_response *respond = KS_KERNEL_OF(ks_respond);
@@ -127,15 +127,15 @@ static bool fill_window(const void *context, ks_synthesis *synthesise, ks_synthe
     whole.progress[1] = 1;
     const bool done = synthesise(synthesiser, &pairs[0], &whole, rows[0], rows[1]) &&
                       (tdi->info.channels == 2 ||
-                       synthesise(synthesiser, &pairs[1], &whole, rows[2], series + 2 * size));
-    free(series);
+                       synthesise(synthesiser, &pairs[1], &whole, rows[2], values + 2 * size));
+    free(values);
     return done;
 }
 
 kerrspin_status ks_tdi_sample_signal(const kerrspin_tdi *tdi, size_t first, size_t count,
                                      double *const *rows, kerrspin_error *error)
 {
-    const ks_sampler sampler = {tdi->clock.strain, &tdi->windows, (int)tdi->info.channels,
+    const ks_sampler sampler = {tdi->times.strain, &tdi->windows, (int)tdi->info.channels,
                                 fill_window, tdi};
     return ks_windows_sample(&sampler, first, count, rows, error);
 }
@@ -143,9 +143,10 @@ kerrspin_status ks_tdi_sample_signal(const kerrspin_tdi *tdi, size_t first, size
 kerrspin_status ks_tdi_add_noise(const kerrspin_tdi *tdi, size_t first, size_t count,
                                  double *const *rows, kerrspin_error *error)
 {
-    const int threads = tdi->clock.strain->waveform->threads;
-    return tdi->draw.sigma ? ks_draw_add(&tdi->draw, first, count, threads, rows, error)
-                           : KERRSPIN_OK;
+    const int threads = tdi->times.strain->waveform->threads;
+    return tdi->realisation.sigma[0]
+               ? ks_realisation_add(&tdi->realisation, first, count, threads, rows, error)
+               : KERRSPIN_OK;
 }
 
 kerrspin_status kerrspin_tdi_sample(const kerrspin_tdi *tdi, size_t first, size_t count,

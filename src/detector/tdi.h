@@ -3,15 +3,15 @@
 #define KS_TDI_H
 
 #include "detector/arms.h"
-#include "detector/draw.h"
+#include "detector/realisation.h"
 #include "waveform/strain.h"
 
 struct kerrspin_tdi {
     kerrspin_tdi_info info;
     ks_antenna antenna;
-    ks_clock clock;
+    ks_time_map times;
     ks_windows windows;
-    ks_draw draw; /* without `sigma` if there is no noise */
+    ks_realisation realisation; /* without `sigma` if there is no noise */
 };
 
 /* The two halves of kerrspin_tdi_sample(). */

@@ -66,7 +66,9 @@ unsigned ks_caveats_degenerate(const kerrspin_waveform *waveform, bool tdi, unsi
     const bool equatorial = fabs(problem->x) == 1;
     ks_track_point ends[2];
     track_ends(waveform, ends);
-    const bool still = fabs(ks_nodal_angle(waveform, &ends[1])) < least_precession;
+    const bool still =
+        fabs(ks_nodal_part(waveform, ends[1].phase)) * waveform->problem.M / waveform->problem.mu <
+        least_precession;
     const struct {
         unsigned set;
         const char *reason;

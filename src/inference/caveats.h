@@ -3,6 +3,7 @@
 #define KS_CAVEATS_H
 
 #include "inference/factor.h"
+#include "inference/quadrature.h"
 
 /* Refuses a source whose main harmonics never reach the noise's band. */
 kerrspin_status ks_caveats_check_band(const kerrspin_waveform *waveform,

@@ -17,6 +17,9 @@ static const double hopeless = 1e5, prior_width = 1e8;
 /* A pivot that has lost all but this share of its size is rounding. */
 static const double lost_pivot = 1e-13;
 
+/* Cross terms may shrink a pivot to this share. Its row is divided by the root of what is left. */
+static const double least_pivot = 0.02;
+
 typedef double stack[2 * N][N];
 
 /* Leaves R in the upper rows, and zeros below its diagonal. */
@@ -34,31 +37,51 @@ static bool triangulate(double (*rows)[N], int columns)
     return done;
 }
 
-/* Cholesky's, in place, for a matrix that may be singular. GSL's refuses those. */
-static void take_root(ks_gram gram)
+/* Cholesky's, of a matrix that may be singular, which GSL's refuses. With `own`, the factor of a
+ * part of it, it keeps the same pivots, and returns false if one of them has shrunk too far. */
+static bool take_root(ks_gram gram, ks_gram own)
 {
     for (int i = 0; i < KS_SLOW_VARIABLES; i++) {
         const double size = gram[i][i];
         for (int above = 0; above < i; above++)
             for (int j = i; j < KS_SLOW_VARIABLES; j++)
                 gram[i][j] -= gram[above][i] * gram[above][j];
-        const double scale = gram[i][i] > lost_pivot * size ? 1 / sqrt(gram[i][i]) : 0;
+        const bool kept = own ? own[i][i] > 0 : gram[i][i] > lost_pivot * size;
+        if (own && kept && !(gram[i][i] > least_pivot * own[i][i] * own[i][i]))
+            return false;
+        const double scale = kept ? 1 / sqrt(gram[i][i]) : 0;
         for (int j = i; j < KS_SLOW_VARIABLES; j++)
             gram[i][j] *= scale;
     }
+    return true;
 }
 
-void ks_factor_add(ks_factor *factor, ks_gram gram, ks_jacobian jacobian, double duration)
+/* A point's share of a cross term comes from a polynomial that changes its sign, so it can outweigh
+ * the point's own terms. It is then cut down until the sum is positive. */
+void ks_gram_root(ks_gram own, ks_gram cross, ks_gram root)
 {
-    ks_gram root;
+    static const double shares[] = {1, 0.85, 0.7, 0.5, 0.25};
+    ks_gram plain;
+    memcpy(plain, own, sizeof plain);
+    take_root(plain, NULL);
+    for (size_t k = 0; k < KS_COUNT(shares); k++) {
+        for (int i = 0; i < KS_SLOW_VARIABLES; i++)
+            for (int j = 0; j < KS_SLOW_VARIABLES; j++)
+                root[i][j] = own[i][j] + shares[k] * cross[i][j];
+        if (take_root(root, plain))
+            return;
+    }
+    memcpy(root, plain, sizeof plain);
+}
+
+void ks_factor_add(ks_factor *factor, ks_gram root, ks_jacobian jacobian)
+{
     stack rows = {{0}};
-    memcpy(root, gram, sizeof root);
-    take_root(root);
     memcpy(rows, factor->at, sizeof factor->at);
     for (int i = 0; i < KS_SLOW_VARIABLES; i++)
         for (int j = i; j < KS_SLOW_VARIABLES; j++)
             for (int column = 0; column < N; column++)
-                rows[N + i][column] += sqrt(duration) * root[i][j] * jacobian[j][column];
+                rows[N + i][column] += root[i][j] * jacobian[j][column];
     factor->failed |= !triangulate(rows, N);
     memcpy(factor->at, rows, sizeof factor->at);
 }

@@ -3,15 +3,21 @@
 #ifndef KS_FACTOR_H
 #define KS_FACTOR_H
 
-#include "inference/products.h"
+#include "inference/measurement.h"
 
 typedef struct {
     double at[KS_COLUMNS][KS_COLUMNS];
     bool failed; /* sticky */
 } ks_factor;
 
-/* Adds duration J^T gram J to the Fisher matrix. */
-void ks_factor_add(ks_factor *factor, ks_gram gram, ks_jacobian jacobian, double duration);
+/* The products of the derivatives in the slow variables, or their factor; an upper triangle. */
+typedef double ks_gram[KS_SLOW_VARIABLES][KS_SLOW_VARIABLES];
+
+/* The factor of one point's own terms plus its cross terms. */
+void ks_gram_root(ks_gram own, ks_gram cross, ks_gram root);
+
+/* Adds (root J)^T root J to the Fisher matrix. */
+void ks_factor_add(ks_factor *factor, ks_gram root, ks_jacobian jacobian);
 
 /* Takes `value`, `free`, `left_out` and `snr`, which is the factor's, and sets the errors and the
  * bias. Free parameters whose errors are huge are "hidden": left out, but marginalised over. */

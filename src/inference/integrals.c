@@ -2,14 +2,19 @@
 
 #include "core/parallel.h"
 #include "inference/caveats.h"
+#include "inference/signals.h"
+
+#include <stdlib.h>
 
 typedef struct {
     const ks_integrand *integrand;
-    ks_gauss_rule rule;
+    ks_quadrature quadrature;
     ks_sensitivity sensitivities[2]; /* from the table's fit and its rival */
-    ks_chords chords;
-    double seconds;             /* in a unit of slow time */
-    double power, common, loss; /* <h|h>; that while the reference lasts; <h|h - reference> */
+    int span;
+    ks_span_signals signals;
+    ks_integrals *sums;
+    /* <h|h>; that outside the noise's range; that while the reference lasts; <h|h - reference> */
+    double power, unheard, common, loss;
 } integrator;
 
 /* The body's phases less another's. Returns false, with the last lag, once that has ended. */
@@ -33,41 +38,13 @@ static bool find_lag(const integrator *run, const ks_history *reference, const k
     return lasts;
 }
 
-static double lag_angle(const void *context, const ks_track_point *at)
+static void add_angles(const ks_geometry *geometry, ks_jacobian jacobian)
 {
-    const integrator *run = context;
-    double lag[3];
-    find_lag(run, run->integrand->reference, at, lag);
-    return KS_USUAL_LABEL * (fabs(lag[0]) + fabs(lag[1]));
-}
-
-static double piece_end(const integrator *run, int span, double from, bool with_lag)
-{
-    const kerrspin_waveform *waveform = run->integrand->waveform;
-    const ks_resolution needs = {
-        waveform, run->chords.coherent,        run->integrand->listener.tdi,
-        true,     with_lag ? lag_angle : NULL, run};
-    return ks_piece_end(&needs, span, from, waveform->amplitudes.spans[span].progress[1]);
-}
-
-static void locate(const integrator *run, double from, double to,
-                   ks_track_point points[KS_GAUSS_POINTS], double durations[KS_GAUSS_POINTS])
-{
-    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
-        ks_track_point_at(&run->integrand->waveform->history,
-                          from + (to - from) * run->rule.place[g], &points[g]);
-        durations[g] =
-            fabs((to - from) * run->rule.weight[g] * points[g].point.pace) * run->seconds;
-    }
-}
-
-static void add_angles(const ks_listener *listener, ks_jacobian jacobian)
-{
-    if (!listener->tdi) {
+    if (!geometry->tdi) {
         jacobian[KS_SLOW_THETA][KERRSPIN_PARAMETER_THETA] = 1;
         return;
     }
-    ks_listener_slopes(listener, jacobian[KS_SLOW_THETA] + KS_FIRST_ANGLE,
+    ks_geometry_slopes(geometry, jacobian[KS_SLOW_THETA] + KS_FIRST_ANGLE,
                        jacobian[KS_SLOW_PSI] + KS_FIRST_ANGLE);
     for (int i = 0; i < 2; i++)
         jacobian[KS_SLOW_SKY + i][KS_FIRST_ANGLE + i] = 1;
@@ -83,155 +60,218 @@ static void add_jump_column(const integrator *run, const ks_track_point *at, ks_
             ks_applied_jumps(&run->integrand->waveform->problem) ? lag[i] : -lag[i];
 }
 
-static kerrspin_status add_derivatives(integrator *run, double from, double to, ks_integrals *sums,
+/* The points of an interval come in this order, since the first chooses the cross terms. */
+static int point_in_turn(int turn)
+{
+    return (KS_MIDDLE_POINT + turn) % KS_GAUSS_POINTS;
+}
+
+static kerrspin_status find_signals(integrator *run, ks_interval *interval, int point,
+                                    ks_signal_choice choice, ks_whitened *signals,
+                                    kerrspin_error *error)
+{
+    double unheard;
+    *signals = ks_signals_at(&run->signals, &interval->at[point], choice, &unheard);
+    run->unheard += interval->duration[point] * unheard;
+    return point == KS_MIDDLE_POINT ? ks_cross_terms_find(interval, &run->quadrature,
+                                                          &run->signals.multiplets, signals, error)
+                                    : KERRSPIN_OK;
+}
+
+static kerrspin_status add_derivatives(integrator *run, ks_interval *interval,
                                        kerrspin_error *error)
 {
-    ks_track_point points[KS_GAUSS_POINTS];
-    double durations[KS_GAUSS_POINTS];
-    ks_jacobian jacobians[3][KS_GAUSS_POINTS]; /* of the two fits, and without jumps */
+    const double from = interval->progress[0], length = interval->progress[1] - from;
     const bool jumps = run->integrand->other;
-    locate(run, from, to, points, durations);
+    ks_track_point points[KS_GAUSS_POINTS];
+    ks_jacobian jacobians[3][KS_GAUSS_POINTS]; /* of the two fits, and without jumps */
+    for (int g = 0; g < KS_GAUSS_POINTS; g++)
+        ks_track_point_at(&run->integrand->waveform->history, interval->at[g].progress, &points[g]);
     for (int rival = 0; rival < 2; rival++) {
         KS_TRY(ks_sensitivity_pass(&run->sensitivities[rival], from, error));
-        KS_TRY(ks_sensitivity_advance(&run->sensitivities[rival], &run->rule, to - from, points,
-                                      jacobians[rival], rival ? NULL : jacobians[2], error));
+        KS_TRY(ks_sensitivity_advance(&run->sensitivities[rival], &run->quadrature.rule, length,
+                                      points, jacobians[rival], rival ? NULL : jacobians[2],
+                                      error));
     }
-    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
-        ks_products products;
-        ks_products_at(&run->chords, &points[g], run->integrand->weak_share, &products);
+    for (int turn = 0; turn < KS_GAUSS_POINTS; turn++) {
+        const int g = point_in_turn(turn);
+        ks_whitened all;
+        KS_TRY(
+            find_signals(run, interval, g, (ks_signal_choice){.derivatives = true}, &all, error));
+        const ks_whitened strong =
+            ks_signals_strongest(&run->signals, &all, run->integrand->weak_share);
+        ks_gram cross = {{0}}, roots[2];
+        ks_add_cross_terms(interval, g, &all, KS_SLOW_VARIABLES, (double *)cross);
+        for (int i = 0; i < 2; i++) {
+            ks_gram own = {{0}};
+            ks_add_own_terms(interval, g, i ? &strong : &all, KS_SLOW_VARIABLES, (double *)own);
+            ks_gram_root(own, cross, roots[i]);
+        }
         for (int i = 0; i < 3; i++)
-            add_angles(&run->integrand->listener, jacobians[i][g]);
+            add_angles(&run->integrand->geometry, jacobians[i][g]);
         if (jumps)
             add_jump_column(run, &points[g], jacobians[2][g]);
-        ks_gram all;
-        for (int i = 0; i < KS_SLOW_VARIABLES; i++)
-            for (int j = 0; j < KS_SLOW_VARIABLES; j++)
-                all[i][j] = products.strong[i][j] + products.weak[i][j];
         for (int variant = 0; variant < KS_WITHOUT_JUMPS + jumps; variant++)
-            ks_factor_add(&sums->factors[variant],
-                          variant == KS_STRONG_ALONE ? products.strong : all,
-                          jacobians[variant == KS_WITHOUT_JUMPS ? 2 : variant == KS_WITH_RIVAL][g],
-                          durations[g]);
-        sums->unheard += durations[g] * products.unheard;
+            ks_factor_add(&run->sums->factors[variant], roots[variant == KS_STRONG_ALONE],
+                          jacobians[variant == KS_WITHOUT_JUMPS ? 2 : variant == KS_WITH_RIVAL][g]);
     }
     return KERRSPIN_OK;
 }
 
-static void add_overlap(integrator *run, double from, double to)
+/* `losses` may be NULL. If not, `shared` is the share of each point's time that the reference
+ * lasts. */
+static kerrspin_status add_products(integrator *run, ks_interval *interval, const double *losses,
+                                    const double *shared, kerrspin_error *error)
 {
-    ks_track_point points[KS_GAUSS_POINTS];
-    double durations[KS_GAUSS_POINTS], lag[3];
-    locate(run, from, to, points, durations);
-    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
-        const bool shared = find_lag(run, run->integrand->reference, &points[g], lag);
-        const ks_overlap at = ks_overlap_at(&run->chords, &points[g], lag);
-        run->power += durations[g] * at.power;
-        run->common += shared * durations[g] * at.power;
-        run->loss += shared * durations[g] * at.loss;
-    }
-}
-
-static kerrspin_status add_span(integrator *run, int span, ks_integrals *sums,
-                                kerrspin_error *error)
-{
-    const kerrspin_waveform *waveform = run->integrand->waveform;
-    const double *ends = waveform->amplitudes.spans[span].progress;
-    KS_TRY(ks_chords_init(&run->chords, span, error));
-    double to = ends[0];
-    while (to != ends[1]) { /* the last piece ends there exactly */
-        const double from = to;
-        KS_TRY(ks_check_interrupt(error));
-        to = piece_end(run, span, from, false);
-        KS_TRY(add_derivatives(run, from, to, sums, error));
-    }
-    to = ends[0];
-    while (to != ends[1] && waveform->problem.chi != 0) {
-        const double from = to;
-        KS_TRY(ks_check_interrupt(error));
-        to = piece_end(run, span, from, true);
-        add_overlap(run, from, to);
+    for (int turn = 0; turn < KS_GAUSS_POINTS; turn++) {
+        const int g = point_in_turn(turn);
+        const ks_signal_choice choice = {
+            .loss = losses ? losses + 2 * (size_t)g * run->signals.voices.stride : NULL};
+        ks_whitened signals;
+        double products[4] = {0};
+        KS_TRY(find_signals(run, interval, g, choice, &signals, error));
+        ks_add_own_terms(interval, g, &signals, 2, products);
+        ks_add_cross_terms(interval, g, &signals, 2, products);
+        run->power += products[0];
+        run->common += losses ? shared[g] * products[0] : 0;
+        run->loss += products[1];
     }
     return KERRSPIN_OK;
 }
 
-static kerrspin_status begin(const ks_integrand *integrand, integrator *run, kerrspin_error *error)
+static kerrspin_status add_power(integrator *run, ks_interval *interval, kerrspin_error *error)
 {
-    const ks_problem *problem = &integrand->waveform->problem;
-    *run = (integrator){integrand, .seconds = kerrspin_slow_time_seconds(problem->M, problem->mu)};
-    return ks_gauss_rule_init(&run->rule, error);
+    return add_products(run, interval, NULL, NULL, error);
 }
 
-static kerrspin_status add_power(integrator *run, int span, ks_overlap *sums, kerrspin_error *error)
+static bool find_spin_lag(const integrator *run, double progress, double lag[3])
 {
-    const kerrspin_waveform *waveform = run->integrand->waveform;
-    const double *ends = waveform->amplitudes.spans[span].progress;
-    KS_TRY(ks_chords_init(&run->chords, span, error));
-    double to = ends[0];
-    while (to != ends[1]) {
-        const double from = to;
-        ks_track_point points[KS_GAUSS_POINTS];
-        double durations[KS_GAUSS_POINTS];
-        KS_TRY(ks_check_interrupt(error));
-        to = piece_end(run, span, from, false);
-        locate(run, from, to, points, durations);
-        for (int g = 0; g < KS_GAUSS_POINTS; g++) {
-            const ks_overlap at = ks_overlap_at(&run->chords, &points[g], NULL);
-            sums->power += durations[g] * at.power;
-            sums->unheard += durations[g] * at.unheard;
-        }
+    ks_track_point at;
+    ks_track_point_at(&run->integrand->waveform->history, progress, &at);
+    return find_lag(run, run->integrand->reference, &at, lag);
+}
+
+static size_t parts_for_lag(const integrator *run, const ks_interval *interval)
+{
+    double lags[2][3], angle = 0;
+    for (int end = 0; end < 2; end++)
+        find_spin_lag(run, interval->progress[end], lags[end]);
+    for (int i = 0; i < 2; i++)
+        angle += KS_USUAL_LABEL * fabs(lags[1][i] - lags[0][i]);
+    /* Twice as many as an even lag would need, since it gathers toward the plunge. */
+    return (size_t)fmin(1 + 2 * angle / KS_MOST_TURN,
+                        ks_most_parts(&run->quadrature, run->span, interval->progress));
+}
+
+/* The lag may turn far faster than the amplitudes change, so it is averaged by a finer rule. */
+static kerrspin_status add_overlap(integrator *run, ks_interval *interval, kerrspin_error *error)
+{
+    const ks_voices *voices = &run->signals.voices;
+    size_t count = 0;
+    ks_fine_point *points = ks_interval_refine(&run->quadrature, interval->progress,
+                                               parts_for_lag(run, interval), &count);
+    ks_lag_point *lags = calloc(count + 1, sizeof *lags);
+    double *losses = malloc(2 * voices->stride * KS_GAUSS_POINTS * sizeof *losses),
+           shared[KS_GAUSS_POINTS] = {0};
+    kerrspin_status status = points && lags && losses ? KERRSPIN_OK : KS_NO_MEMORY(error);
+    for (size_t i = 0; i < count && status == KERRSPIN_OK; i++)
+        if (find_spin_lag(run, points[i].at.progress, lags[i].lag))
+            for (int g = 0; g < KS_GAUSS_POINTS; g++)
+                shared[g] += lags[i].shares[g] =
+                    points[i].duration * points[i].basis[g] / interval->duration[g];
+    if (status == KERRSPIN_OK) {
+        KS_KERNEL_OF(ks_average_losses)(voices, count, lags, losses);
+        status = add_products(run, interval, losses, shared, error);
     }
-    return KERRSPIN_OK;
+    free(points);
+    free(lags);
+    free(losses);
+    return status;
 }
 
-kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, const ks_listener *listener,
-                             const kerrspin_observer *observer, double *snr, kerrspin_error *error)
+typedef kerrspin_status interval_method(integrator *run, ks_interval *interval,
+                                        kerrspin_error *error);
+
+static kerrspin_status integrate_span(integrator *run, interval_method *add, kerrspin_error *error)
 {
-    const ks_integrand integrand = {waveform, .listener = *listener};
-    const kerrspin_noise *noise = listener->noise;
-    integrator run;
-    ks_overlap sums = {0};
-    KS_TRY(ks_caveats_check_band(waveform, noise, error));
-    KS_TRY(begin(&integrand, &run, error));
-    for (int span = 0; span < waveform->amplitudes.count; span++) {
-        run.chords =
-            (ks_chords){waveform, listener, .coherent = ks_is_coherent(waveform, listener->tdi)};
-        const kerrspin_status status = add_power(&run, span, &sums, error);
-        ks_chords_free(&run.chords);
+    const double *ends = run->integrand->waveform->amplitudes.spans[run->span].progress;
+    for (double from = ends[0], to; from != ends[1]; from = to) { /* the last ends there exactly */
+        ks_interval interval;
+        to = ks_interval_end(&run->quadrature, run->span, from, ends[1]);
+        KS_TRY(ks_check_interrupt(error));
+        KS_TRY(ks_interval_init(&interval, &run->quadrature, from, to, error));
+        const kerrspin_status status = add(run, &interval, error);
+        free(interval.cross);
         KS_TRY(status);
     }
-    *snr = sqrt(sums.power);
-    if (sums.power + sums.unheard == 0)
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status integrate(integrator *run, interval_method *add, kerrspin_error *error)
+{
+    run->unheard = 0;
+    for (run->span = 0; run->span < run->integrand->waveform->amplitudes.count; run->span++) {
+        run->signals = (ks_span_signals){&run->quadrature, .geometry = &run->integrand->geometry};
+        kerrspin_status status =
+            ks_signals_init(&run->signals, run->span, add == add_derivatives, error);
+        if (status == KERRSPIN_OK)
+            status = integrate_span(run, add, error);
+        ks_signals_free(&run->signals);
+        KS_TRY(status);
+    }
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, const ks_geometry *geometry,
+                             const kerrspin_observer *observer, double *snr, kerrspin_error *error)
+{
+    const ks_integrand integrand = {waveform, .geometry = *geometry};
+    integrator run = {.integrand = &integrand};
+    KS_TRY(ks_caveats_check_band(waveform, geometry->noise, error));
+    KS_TRY(ks_quadrature_init(&run.quadrature, waveform, geometry->tdi, error));
+    KS_TRY(integrate(&run, add_power, error));
+    *snr = sqrt(run.power);
+    if (run.power + run.unheard == 0)
         return KS_REFUSE(error, "this observer receives nothing of these modes");
-    return ks_caveats_check_range(noise, sums.unheard / (sums.unheard + sums.power), observer,
-                                  error);
+    return ks_caveats_check_range(geometry->noise, run.unheard / (run.unheard + run.power),
+                                  observer, error);
 }
 
 kerrspin_status ks_integrals_solve(const ks_integrand *integrand, ks_integrals *integrals,
                                    kerrspin_error *error)
 {
     const kerrspin_waveform *waveform = integrand->waveform;
-    const ks_history *history = &waveform->history;
-    integrator run;
-    KS_TRY(begin(integrand, &run, error));
+    integrator run = {integrand, .sums = integrals};
+    KS_TRY(ks_quadrature_init(&run.quadrature, waveform, integrand->geometry.tdi, error));
+    if ((run.quadrature.ends_at_ramps = integrand->fading.ramp_seconds > 0))
+        run.quadrature.fading = integrand->fading;
     for (int rival = 0; rival < 2; rival++) {
         run.sensitivities[rival] =
-            (ks_sensitivity){history,
+            (ks_sensitivity){&waveform->history,
                              integrand->table,
                              {integrand->neighbours[0], integrand->neighbours[1]},
                              .rival = rival};
         KS_TRY(ks_sensitivity_start(&run.sensitivities[rival], error));
     }
     *integrals = (ks_integrals){0};
-    for (int span = 0; span < waveform->amplitudes.count; span++) {
-        run.chords = (ks_chords){waveform, &integrand->listener,
-                                 .coherent = ks_is_coherent(waveform, integrand->listener.tdi)};
-        const kerrspin_status status = add_span(&run, span, integrals, error);
-        ks_chords_free(&run.chords);
-        KS_TRY(status);
-    }
+    KS_TRY(integrate(&run, add_derivatives, error));
+    integrals->unheard = run.unheard;
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_mismatch_solve(const ks_integrand *integrand, double *mismatch,
+                                  kerrspin_error *error)
+{
+    integrator run = {.integrand = integrand};
+    *mismatch = 0;
+    if (integrand->waveform->problem.chi == 0)
+        return KERRSPIN_OK;
+    KS_TRY(
+        ks_quadrature_init(&run.quadrature, integrand->waveform, integrand->geometry.tdi, error));
+    KS_TRY(integrate(&run, add_overlap, error));
     if (run.common > 0) {
         const double lasting = sqrt(run.common / run.power);
-        integrals->mismatch = 1 - lasting + lasting * run.loss / run.common;
+        *mismatch = 1 - lasting + lasting * run.loss / run.common;
     }
     return KERRSPIN_OK;
 }

@@ -16,24 +16,28 @@ enum {
 
 typedef struct {
     const kerrspin_waveform *waveform;
-    ks_listener listener;
+    ks_geometry geometry;
     const kerrspin_table *table, *neighbours[2];
     const ks_history *reference; /* the body without spin */
     double weak_share;
     const ks_history *other; /* NULL, or the body with jumps if it has none, and else without */
+    ks_fading fading;        /* without a ramp, the whole run counts */
 } ks_integrand;
 
 typedef struct {
     ks_factor factors[KS_VARIANTS];
-    double unheard; /* see ks_products */
-    double mismatch;
+    double unheard; /* <h|h> outside the noise's range, if that went on level there */
 } ks_integrals;
 
 kerrspin_status ks_integrals_solve(const ks_integrand *integrand, ks_integrals *integrals,
                                    kerrspin_error *error);
 
+/* Between the waveforms with and without the spin. */
+kerrspin_status ks_mismatch_solve(const ks_integrand *integrand, double *mismatch,
+                                  kerrspin_error *error);
+
 /* The signal-to-noise ratio of a waveform as it is, which needs no derivatives. */
-kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, const ks_listener *listener,
+kerrspin_status ks_snr_solve(const kerrspin_waveform *waveform, const ks_geometry *geometry,
                              const kerrspin_observer *observer, double *snr, kerrspin_error *error);
 
 #endif

@@ -3,7 +3,7 @@
 #define KS_MEASUREMENT_H
 
 #include "inference/parameters.h"
-#include "inspiral/problem.h"
+#include "inference/quadrature.h"
 
 /* Sets have the bit 1 << parameter. Entries are NaN for the parameters that are not free. */
 struct kerrspin_measurement {
@@ -17,12 +17,25 @@ struct kerrspin_measurement {
     double rows[KS_PARAMETERS][2][KS_PARAMETERS];
 };
 
-/* `options` may be NULL. The observer is told of what is left out, unconstrained or not linear. */
+/* What a measurement was made from. */
+typedef struct ks_fisher_run ks_fisher_run;
+
+/* `options` and `kept` may be NULL; free the latter whatever the status. The observer is told of
+ * what is left out, unconstrained or not linear. */
 kerrspin_status ks_measurement_solve(const kerrspin_table *table, const ks_problem *problem,
-                                     const ks_listener *listener,
+                                     const ks_geometry *geometry,
                                      const kerrspin_fisher_options *options,
                                      const kerrspin_observer *observer,
-                                     kerrspin_measurement **fisher, kerrspin_error *error);
+                                     kerrspin_measurement **fisher, ks_fisher_run **kept,
+                                     kerrspin_error *error);
+void ks_fisher_run_free(ks_fisher_run *run);
+
+/* Its amplitudes have their derivatives. */
+const kerrspin_waveform *ks_fisher_run_waveform(const ks_fisher_run *run);
+
+/* Replaces the `factor` of its measurement by that of a part of the signal. */
+kerrspin_status ks_fisher_run_fade(const ks_fisher_run *run, ks_fading fading,
+                                   kerrspin_measurement *fisher, kerrspin_error *error);
 
 /* Fills in the estimates, once the rest is final. */
 void ks_measurement_publish(kerrspin_measurement *measurement);

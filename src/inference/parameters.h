@@ -2,7 +2,7 @@
 #ifndef KS_PARAMETERS_H
 #define KS_PARAMETERS_H
 
-#include "detector/listener.h"
+#include "detector/geometry.h"
 
 #include <kerrspin/inference.h>
 
@@ -34,11 +34,11 @@ kerrspin_status ks_parameters_parse(const char *names, unsigned known, unsigned 
 
 /* At one time, a waveform depends on its parameters only through these. */
 enum {
-    KS_SLOW_PHASE = 0, /* r, z and phi */
-    KS_SLOW_SPIN = 3,  /* this and the next four are in the order of the amplitudes' channels */
-    KS_SLOW_ELEMENT,   /* a, p, e and x */
+    KS_SLOW_LN_SIZE,                  /* whose derivative is the waveform itself */
+    KS_SLOW_PHASE,                    /* r, z and phi */
+    KS_SLOW_SPIN = KS_SLOW_PHASE + 3, /* this and the next four are the amplitudes' components */
+    KS_SLOW_ELEMENT,                  /* a, p, e and x */
     KS_SLOW_THETA = KS_SLOW_ELEMENT + 4,
-    KS_SLOW_LN_SIZE,
     KS_SLOW_PSI, /* this and the next two matter to LISA's channels alone */
     KS_SLOW_SKY, /* qS and phiS, as the response depends on them */
     KS_SLOW_VARIABLES = KS_SLOW_SKY + 2

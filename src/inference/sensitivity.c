@@ -15,7 +15,7 @@ enum {
  * a step that leaves errors of 1e-10. Both are shares of the gap. */
 static const double spin_step = 1e-6, central_step = 1e-5;
 
-/* Picard's iteration converges as 1/n! on a piece; the equations have rates of order 1. */
+/* Picard's iteration converges as 1/n! on an interval; the equations have rates of order 1. */
 static const int iterations = 20;
 
 /* A step in a, p, e or x that stays within its range. */
@@ -174,51 +174,52 @@ static void fill_jacobian(const ks_history *history, const ks_track_point *at,
     jacobian[KS_SLOW_LN_SIZE][KERRSPIN_PARAMETER_LN_DISTANCE] = -1;
 }
 
-static void add_kicks(const ks_problem *problem, ks_kicks kicks, ks_jacobian jacobian)
+static void add_jump_derivatives(const ks_problem *problem, ks_jump_derivatives derivatives,
+                                 ks_jacobian jacobian)
 {
     for (int i = 0; i < 6; i++)
-        for (int j = 0; j < KS_KICKED; j++)
+        for (int j = 0; j < KS_JUMP_PARAMETERS; j++)
             ks_jacobian_row(jacobian, i)[j] +=
-                (i >= 3 ? problem->M / problem->mu : 1) * kicks[i][j];
+                (i >= 3 ? problem->M / problem->mu : 1) * derivatives[i][j];
 }
 
-/* With the jumps so far, and the ripples. */
+/* With the jumps so far, and the oscillations. */
 static void fill_whole_jacobian(const ks_history *history, const ks_track_point *at,
                                 double state[6][KS_CAUSES], ks_jacobian jacobian)
 {
     const ks_problem *problem = history->equations.problem;
     fill_jacobian(history, at, state, jacobian);
-    ks_kicks kicks;
+    ks_jump_derivatives derivatives;
     for (int i = 0; i < 6; i++)
-        memcpy(kicks[i], state[i] + KS_SMOOTH_CAUSES, sizeof kicks[i]);
+        memcpy(derivatives[i], state[i] + KS_SMOOTH_CAUSES, sizeof derivatives[i]);
     if (ks_applied_jumps(problem) == 0)
         return;
-    add_kicks(problem, kicks, jacobian);
-    memset(kicks, 0, sizeof kicks);
-    ks_kicks_of_ripples(history, at, jacobian, kicks);
-    add_kicks(problem, kicks, jacobian);
+    add_jump_derivatives(problem, derivatives, jacobian);
+    memset(derivatives, 0, sizeof derivatives);
+    ks_differentiate_oscillations(history, at, jacobian, derivatives);
+    add_jump_derivatives(problem, derivatives, jacobian);
 }
 
-static void take_kicks(ks_sensitivity *sensitivity, double sign, ks_kicks kicks)
+static void add_to_state(ks_sensitivity *sensitivity, double sign, ks_jump_derivatives derivatives)
 {
     for (int i = 0; i < 6; i++)
-        for (int j = 0; j < KS_KICKED; j++)
-            sensitivity->state[i][KS_SMOOTH_CAUSES + j] += sign * kicks[i][j];
+        for (int j = 0; j < KS_JUMP_PARAMETERS; j++)
+            sensitivity->state[i][KS_SMOOTH_CAUSES + j] += sign * derivatives[i][j];
 }
 
 kerrspin_status ks_sensitivity_start(ks_sensitivity *sensitivity, kerrspin_error *error)
 {
     const ks_history *history = sensitivity->history;
     KS_TRY(start_smoothly(sensitivity, error));
-    /* The solver starts without the ripples, and beyond any jump that it took at once. */
+    /* The solver starts without the oscillations, and beyond any jump that it took at once. */
     ks_track_point at;
     ks_jacobian jacobian;
-    ks_kicks kicks = {{0}};
+    ks_jump_derivatives derivatives = {{0}};
     ks_track_point_at(history, 0, &at);
     fill_jacobian(history, &at, sensitivity->state, jacobian);
-    ks_kicks_of_ripples(history, &at, jacobian, kicks);
-    take_kicks(sensitivity, -1, kicks);
-    sensitivity->passages = history->passage_count > 0 && history->passages->step == 0;
+    ks_differentiate_oscillations(history, &at, jacobian, derivatives);
+    add_to_state(sensitivity, -1, derivatives);
+    sensitivity->jumps_taken = history->jump_count > 0 && history->jumps->step == 0;
     return KERRSPIN_OK;
 }
 
@@ -236,19 +237,19 @@ kerrspin_status ks_sensitivity_pass(ks_sensitivity *sensitivity, double progress
                                     kerrspin_error *error)
 {
     const ks_history *history = sensitivity->history;
-    for (; sensitivity->passages < history->passage_count; sensitivity->passages++) {
-        const ks_passage *next = &history->passages[sensitivity->passages];
+    for (; sensitivity->jumps_taken < history->jump_count; sensitivity->jumps_taken++) {
+        const ks_taken_jump *next = &history->jumps[sensitivity->jumps_taken];
         if (fabs(history->steps[next->step].progress) > fabs(progress))
             break;
         ks_track_point at;
         linearisation near;
         ks_jacobian jacobian;
-        ks_kicks kicks = {{0}};
+        ks_jump_derivatives derivatives = {{0}};
         ks_track_point_at(history, history->steps[next->step].progress, &at);
         KS_TRY(require_linearisation(sensitivity, &at, &near, error));
         fill_whole_jacobian(history, &at, sensitivity->state, jacobian);
-        ks_kicks_of_jump(history, next->which, &at, jacobian, near.slope, kicks);
-        take_kicks(sensitivity, 1, kicks);
+        ks_differentiate_jump(history, next->which, &at, jacobian, near.slope, derivatives);
+        add_to_state(sensitivity, 1, derivatives);
     }
     return KERRSPIN_OK;
 }

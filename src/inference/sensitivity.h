@@ -3,12 +3,12 @@
 #ifndef KS_SENSITIVITY_H
 #define KS_SENSITIVITY_H
 
-#include "inference/kicks.h"
+#include "inference/jump_derivatives.h"
 
 enum {
     KS_SMOOTH_CAUSES = 6, /* a, p, e, x, s, and the mass ratio in a table's other 1PA terms */
     /* Then each parameter, as it acts through the jumps. */
-    KS_CAUSES = KS_SMOOTH_CAUSES + KS_KICKED
+    KS_CAUSES = KS_SMOOTH_CAUSES + KS_JUMP_PARAMETERS
 };
 
 typedef struct {
@@ -16,20 +16,23 @@ typedef struct {
     const kerrspin_table *table;
     const kerrspin_table *neighbours[2]; /* at a lower and a higher a; NULL if a is not varied */
     bool rival;                          /* use the tables' rival fits */
-    double state[6][KS_CAUSES]; /* d(p, e, x, eps Phi) at a fixed slow time, without the ripples */
-    int passages;               /* that it has taken */
+    double state[6][KS_CAUSES];          /* d(p, e, x, eps Phi) at a fixed slow time, without the
+                                            oscillations */
+    int jumps_taken;                     /* that it has taken */
 } ks_sensitivity;
 
 /* Sets the state at t = 0. */
 kerrspin_status ks_sensitivity_start(ks_sensitivity *sensitivity, kerrspin_error *error);
 
-/* Takes the jumps up to this value of the solver's variable, where the last piece must have ended.
+/* Takes the jumps up to this value of the solver's variable, where the last interval must have
+ * ended.
  */
 kerrspin_status ks_sensitivity_pass(ks_sensitivity *sensitivity, double progress,
                                     kerrspin_error *error);
 
-/* Moves over one piece, of that length in the solver's variable, and gives each point's Jacobian,
- * but for the observer's angles. If not NULL, `smooth` receives those of a model without jumps.
+/* Moves over one interval, of that length in the solver's variable, and gives each point's
+ * Jacobian, but for the observer's angles. If not NULL, `smooth` receives those of a model without
+ * jumps.
  */
 kerrspin_status ks_sensitivity_advance(ks_sensitivity *sensitivity, const ks_gauss_rule *rule,
                                        double length, const ks_track_point points[KS_GAUSS_POINTS],

@@ -200,11 +200,11 @@ static double separatrix_event(const ks_problem *problem, const double *state)
 /* Gives the real state too, which the stops are for. */
 static void jump_events(const ks_equations *equations, double *state, double *events)
 {
-    const ks_passer body = ks_passer_of(equations);
+    const ks_resonance_state body = ks_resonance_state_of(equations);
     const bool backward = body.problem->backward;
-    ks_ripple_add(&body, state, NULL, events);
+    ks_oscillation_add(&body, state, NULL, events);
     for (int i = 0; i < ks_applied_jumps(body.problem); i++) {
-        const bool ahead = (body.behind >> i & 1) == backward;
+        const bool ahead = body.passed.of[i] == backward;
         events[i] = ahead ? (backward ? 1 : -1) * fmin(events[i], 1e10) : 1;
     }
 }

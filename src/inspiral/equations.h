@@ -3,7 +3,7 @@
 #define KS_EQUATIONS_H
 
 #include "forcing/lookup.h"
-#include "inspiral/ripple.h"
+#include "inspiral/oscillation.h"
 
 /* The first events are the kerrspin_stop values. */
 enum {
@@ -26,7 +26,7 @@ typedef struct {
     double sense;      /* sgn(x), which changes only at a polar crossing */
     double gauge_sign; /* of the gauge's determinant at the start */
     bool crossed;      /* or never will */
-    unsigned behind;   /* as a ks_passer's */
+    ks_passed passed;  /* as a ks_resonance_state's */
     bool trial;        /* only its duration is wanted, so its phases stay 0 */
 } ks_equations;
 
@@ -41,9 +41,9 @@ static inline int ks_event_count(const ks_equations *equations)
                                  : KS_EVENT_RESONANCE + ks_applied_jumps(equations->problem);
 }
 
-static inline ks_passer ks_passer_of(const ks_equations *equations)
+static inline ks_resonance_state ks_resonance_state_of(const ks_equations *equations)
 {
-    return (ks_passer){equations->problem, equations->sense, equations->behind};
+    return (ks_resonance_state){equations->problem, equations->sense, equations->passed};
 }
 
 /* The rates per unit slow time. `pace`, if not NULL, receives the slow time in which p would cross
@@ -67,7 +67,7 @@ bool ks_equations_correct(const ks_equations *equations, const double *state,
                           const ks_evaluation *near, double *rates, double *pace);
 
 /* Each function falls through zero at its event; those of resonances may also rise. The state is
- * the solver's, which has no ripple. */
+ * the solver's, which has no oscillation. */
 void ks_equations_events(const ks_equations *equations, const double *averaged,
                          double events[KS_EVENTS]);
 

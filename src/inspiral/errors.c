@@ -12,7 +12,7 @@ static const size_t most_points = 40;
 static const double signed_share = 2.8, unsigned_share = 0.7;
 
 /* The fluxes' errors are mostly of one sign, and reach this much of their usual size. */
-#define FLUX_SHARE 1.4
+static const double flux_share = 1.4;
 
 /* The radial frequency is small near the plunge, but the orbit's own errors change it most. So with
  * a rough rival, the radial phase's error is at least this share of the azimuthal one's. */
@@ -38,9 +38,10 @@ enum {
 static const double least_error = 1.5e-9;
 
 /* A rough rival errs more than the table, so the sizes of its differences suffice, and they add in
- * quadrature. The fluxes' share is the one above. The others were fitted to 850 random sources. */
+ * quadrature. The shares were fitted to random sources. Both fits have the sums' own errors, which
+ * keep one sign along some paths through the shipped table, at twice their usual size. */
 static const double rough_shares[SOURCES] = {
-    [RATE] = 1.5, [ECCENTRICITY] = 2.3, [INCLINATION] = 9, [LEAST] = 1.15, [FLUX] = FLUX_SHARE};
+    [RATE] = 1.5, [ECCENTRICITY] = 2.3, [INCLINATION] = 9, [LEAST] = 1.15, [FLUX] = 2.2};
 
 typedef struct {
     double time, frequency[3], error[SOURCES];
@@ -158,7 +159,7 @@ static bool has_rough_rival(const kerrspin_table *table)
 static double rate_bound(const kerrspin_table *table, const integral sums[SOURCES])
 {
     if (!has_rough_rival(table))
-        return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + FLUX_SHARE * sums[FLUX].gross;
+        return hypot(bound(sums[RATE]), bound(sums[ECCENTRICITY])) + flux_share * sums[FLUX].gross;
     double whole = 0;
     for (int source = 0; source < SOURCES; source++)
         whole = hypot(whole, rough_shares[source] * sums[source].gross);

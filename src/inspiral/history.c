@@ -34,10 +34,10 @@ static kerrspin_status keep(ks_history *history, ks_solver *solver, bool dense,
     ks_step *step = &history->steps[history->count++];
     *step = (ks_step){.progress = solver->progress,
                       .sense = history->equations.sense,
-                      .behind = history->equations.behind};
+                      .passed = history->equations.passed};
     memcpy(step->state, solver->state, (size_t)ks_state_size(&history->equations) * sizeof(double));
-    const ks_passer body = ks_passer_of(&history->equations);
-    ks_ripple_add(&body, step->state, NULL, NULL);
+    const ks_resonance_state body = ks_resonance_state_of(&history->equations);
+    ks_oscillation_add(&body, step->state, NULL, NULL);
     return dense && history->count > 1
                ? ks_solver_keep_step(solver, &history->dense[history->count - 1], error)
                : KERRSPIN_OK;
@@ -52,7 +52,7 @@ static kerrspin_status end_on_time(ks_history *history, ks_solver *solver, kerrs
     ks_dense_point point;
     KS_TRY(ks_solver_keep_step(solver, &last, error));
     ks_dense_evaluate(&last, time, &offset, &point);
-    ks_history_ripple(history, &history->steps[history->count - 1], &point);
+    ks_history_oscillation(history, &history->steps[history->count - 1], &point);
     memcpy(state, point.state, KS_STATE_SIZE * sizeof *state);
     state[KS_TIME] = time;
     history->steps[history->count - 1].progress = last.origin + offset;
@@ -96,23 +96,23 @@ static kerrspin_status note_resonance(ks_history *history, int which, kerrspin_e
 
 static void take_jump(ks_history *history, int which, double *state)
 {
-    ks_passer body = ks_passer_of(&history->equations);
-    history->passages[history->passage_count++] =
-        (ks_passage){which, history->count ? history->count - 1 : 0,
-                     ks_resonant_phase(body.problem, body.problem->resonances[which].order, state)};
+    ks_resonance_state body = ks_resonance_state_of(&history->equations);
+    history->jumps[history->jump_count++] = (ks_taken_jump){
+        which, history->count ? history->count - 1 : 0,
+        ks_resonant_phase(body.problem, body.problem->resonances[which].order, state)};
     ks_jump_take(&body, which, state);
-    history->equations.behind = body.behind;
+    history->equations.passed = body.passed;
 }
 
 /* A start that is on a resonance, but for rounding, has no root to find there. */
 static void average_start(ks_history *history, double *state)
 {
-    ks_passer body = ks_passer_of(&history->equations);
+    ks_resonance_state body = ks_resonance_state_of(&history->equations);
     double events[KS_EVENTS];
     if (ks_applied_jumps(body.problem) == 0)
         return;
-    ks_ripple_remove(&body, state);
-    history->equations.behind = body.behind;
+    ks_oscillation_remove(&body, state);
+    history->equations.passed = body.passed;
     ks_equations_events(&history->equations, state, events);
     for (int i = 0; i < body.problem->resonance_count; i++)
         if (events[KS_EVENT_RESONANCE + i] <= 0)
@@ -136,7 +136,7 @@ static kerrspin_status advance(ks_history *history, ks_solver *solver, const dou
     ks_equations_events(&history->equations, solver->state, events);
     history->equations.gauge_sign = copysign(1, events[KS_EVENT_GAUGE_SIGN]);
     KS_TRY(keep(history, solver, dense, error));
-    /* Without the ripple's rounding. */
+    /* Without the oscillation's rounding. */
     memcpy(history->steps->state, start, KS_TIME * sizeof *start);
     if (has_stopped(history, events))
         return KERRSPIN_OK;
@@ -173,7 +173,7 @@ kerrspin_status ks_history_integrate(ks_equations equations, const double *start
     equations.crossed = polar_start || problem->a == 0 || equations.trial;
     history->equations = equations;
     history->count = history->resonances.count = 0;
-    history->passage_count = 0;
+    history->jump_count = 0;
     history->polar_crossing[0] = history->polar_crossing[1] = NAN;
 
     double averaged[KS_STATE_SIZE];
@@ -213,10 +213,10 @@ static size_t find_step(const ks_history *history, bool by_time, double value)
     return low;
 }
 
-void ks_history_ripple(const ks_history *history, const ks_step *step, ks_dense_point *point)
+void ks_history_oscillation(const ks_history *history, const ks_step *step, ks_dense_point *point)
 {
-    const ks_passer body = ks_passer_at(history, step);
-    ks_ripple_add(&body, point->state, point->rates, NULL);
+    const ks_resonance_state body = ks_resonance_state_at(history, step);
+    ks_oscillation_add(&body, point->state, point->rates, NULL);
 }
 
 const ks_step *ks_history_at_time(const ks_history *history, double time, ks_dense_point *point)
@@ -224,7 +224,7 @@ const ks_step *ks_history_at_time(const ks_history *history, double time, ks_den
     const size_t index = find_step(history, true, time);
     double offset = -0.5 * history->dense[index].length;
     ks_dense_evaluate(&history->dense[index], time, &offset, point);
-    ks_history_ripple(history, &history->steps[index], point);
+    ks_history_oscillation(history, &history->steps[index], point);
     return &history->steps[index];
 }
 
@@ -233,6 +233,6 @@ const ks_step *ks_history_at_progress(const ks_history *history, double progress
 {
     const size_t index = find_step(history, false, progress);
     ks_dense_at(&history->dense[index], progress - history->dense[index].origin, point);
-    ks_history_ripple(history, &history->steps[index], point);
+    ks_history_oscillation(history, &history->steps[index], point);
     return &history->steps[index];
 }

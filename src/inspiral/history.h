@@ -12,17 +12,17 @@ typedef struct {
 /* The end of one step; the first is the start. */
 typedef struct {
     double state[KS_STATE_SIZE];
-    double progress; /* the solver's variable, which runs roughly as -ln(gap) */
-    double sense;    /* sgn(x) during the step */
-    unsigned behind; /* as a ks_passer's, during the step */
+    double progress;  /* the solver's variable, which runs roughly as -ln(gap) */
+    double sense;     /* sgn(x) during the step */
+    ks_passed passed; /* as a ks_resonance_state's, during the step */
 } ks_step;
 
 /* Where a run takes the jump of one of its problem's resonances. */
 typedef struct {
     int which;
     size_t step;  /* that ends there */
-    double phase; /* the resonant one, without the ripple */
-} ks_passage;
+    double phase; /* the resonant one, without the oscillation */
+} ks_taken_jump;
 
 typedef struct {
     ks_equations equations;
@@ -33,8 +33,8 @@ typedef struct {
     long solver_steps, evaluations;
     double polar_crossing[2]; /* slow time and eps Phi_z, or NaN */
     ks_crossings resonances;
-    int passage_count;
-    ks_passage passages[KERRSPIN_RESONANCE_RATIOS];
+    int jump_count;
+    ks_taken_jump jumps[KERRSPIN_RESONANCE_RATIOS];
 } ks_history;
 
 /* The history starts as zeros, or from an earlier call. Free it whatever the status. */
@@ -48,13 +48,14 @@ const ks_step *ks_history_at_time(const ks_history *history, double time, ks_den
 const ks_step *ks_history_at_progress(const ks_history *history, double progress,
                                       ks_dense_point *point);
 
-static inline ks_passer ks_passer_at(const ks_history *history, const ks_step *step)
+static inline ks_resonance_state ks_resonance_state_at(const ks_history *history,
+                                                       const ks_step *step)
 {
-    return (ks_passer){history->equations.problem, step->sense, step->behind};
+    return (ks_resonance_state){history->equations.problem, step->sense, step->passed};
 }
 
 /* Turns a point of a step's polynomial into one of the real orbit. */
-void ks_history_ripple(const ks_history *history, const ks_step *step, ks_dense_point *point);
+void ks_history_oscillation(const ks_history *history, const ks_step *step, ks_dense_point *point);
 
 static inline const double *ks_history_end(const ks_history *history)
 {

@@ -1,7 +1,7 @@
 #include "inspiral/jumps.h"
 
 #include "core/fresnel.h"
-#include "inspiral/push.h"
+#include "inspiral/resonant_forcing.h"
 
 #include <string.h>
 
@@ -16,7 +16,7 @@ static const double rough_tolerance = 0.5, fine_tolerance = 8e-3;
 
 /* Above these the jump is off by more than a few percent: the strength, and the share of the gap
  * that the orbit crosses in one width. */
-static const double most_strength = 0.1, most_drift = 0.15;
+static const double most_strength = 0.1, most_gap_share = 0.15;
 
 static const double response_rtol = 1e-7;
 
@@ -28,13 +28,14 @@ typedef struct {
     kerrspin_crossing *crossing; /* NULL if there is none */
     const double *nearest;       /* the state of the run that is nearest to it */
     ks_resonance resonance;
-    double drift;          /* as `most_drift` has it */
-    double energy_flux;    /* over Omega_z, as a scale of the actions' losses */
-    double response[3][3]; /* of the final eps Phi to (p, e, x) at the nearest state */
-    double kick, wobble; /* the most that a ripple's shape adds up to in the orbit and the phases */
-} encounter;
+    double gap_share;                /* as `most_gap_share` has it */
+    double energy_flux;              /* over Omega_z, as a scale of the actions' losses */
+    double response[3][3];           /* of the final eps Phi to (p, e, x) at the nearest state */
+    double orbit_bound, phase_bound; /* the most that an oscillation's shape adds up to in the orbit
+                                        and the phases */
+} approach;
 
-static kerrspin_status find_sweep(encounter *at, kerrspin_error *error)
+static kerrspin_status find_sweep(approach *at, kerrspin_error *error)
 {
     const double *y = at->nearest;
     double rates[KS_STATE_SIZE], pace;
@@ -49,7 +50,7 @@ static kerrspin_status find_sweep(encounter *at, kerrspin_error *error)
     at->resonance.sweep =
         ks_order_dot(at->resonance.order,
                      (const double[2]){moving.frequencies[0].slope, moving.frequencies[1].slope});
-    at->drift = ks_resonance_width(&at->problem, &at->resonance) / pace;
+    at->gap_share = ks_resonance_width(&at->problem, &at->resonance) / pace;
     ks_spin_parts parts;
     ks_spin_parts_solve((kerrspin_elements){at->problem.a, y[0], y[1], y[2]}, NULL, &parts);
     const dual *row = parts.jacobian[KERRSPIN_CONSTANTS].at[0];
@@ -59,40 +60,42 @@ static kerrspin_status find_sweep(encounter *at, kerrspin_error *error)
     return KERRSPIN_OK;
 }
 
-static double distance_of_end(const encounter *at, int end)
+static double distance_of_end(const approach *at, int end)
 {
     return fabs(ks_resonance_distance(&at->problem, &at->resonance, at->ends[end]));
 }
 
 /* Sets `nearest`, which is NULL if the run is nowhere near. */
-static kerrspin_status approach(encounter *at, const double *crossing_state, kerrspin_error *error)
+static kerrspin_status find_nearest(approach *at, const double *crossing_state,
+                                    kerrspin_error *error)
 {
     for (int end = 0; end < 2; end++) {
         at->nearest = at->crossing ? crossing_state : at->ends[end];
         KS_TRY(find_sweep(at, error));
-        if (at->crossing || (at->resonance.sweep < 0 && distance_of_end(at, end) < KS_RIPPLE_REACH))
+        if (at->crossing ||
+            (at->resonance.sweep < 0 && distance_of_end(at, end) < KS_OSCILLATION_REACH))
             return KERRSPIN_OK;
     }
     at->nearest = NULL;
     return KERRSPIN_OK;
 }
 
-static void bound_ripple(encounter *at)
+static void bound_oscillation(approach *at)
 {
     /* A Fresnel integral overshoots by a sixth. */
-    at->kick = at->crossing ? 1.2 * sqrt(2 * M_PI) : 0;
-    at->wobble = 0;
+    at->orbit_bound = at->crossing ? 1.2 * sqrt(2 * M_PI) : 0;
+    at->phase_bound = 0;
     for (int end = 0; end < 2; end++) {
         const double u = distance_of_end(at, end);
-        if (!(u < KS_RIPPLE_REACH))
+        if (!(u < KS_OSCILLATION_REACH))
             continue;
         const double complex tail = ks_fresnel_tail(u);
-        at->kick = fmax(at->kick, end == 0 ? cabs(tail) : 0);
-        at->wobble += cabs(u * tail + I);
+        at->orbit_bound = fmax(at->orbit_bound, end == 0 ? cabs(tail) : 0);
+        at->phase_bound += cabs(u * tail + I);
     }
 }
 
-static kerrspin_status find_response(encounter *at, kerrspin_error *error)
+static kerrspin_status find_response(approach *at, kerrspin_error *error)
 {
     ks_history history = {0};
     kerrspin_status status = KERRSPIN_OK;
@@ -110,28 +113,28 @@ static kerrspin_status find_response(encounter *at, kerrspin_error *error)
     return status;
 }
 
-/* What 2 push width does to one of the final phases, in radians. */
-static double dephasing_of(const encounter *at, int i)
+/* What 2 forcing width does to one of the final phases, in radians. */
+static double dephasing_of(const approach *at, int i)
 {
     double sum = 0;
     for (int j = 0; j < 3; j++)
-        sum += at->response[i][j] * at->resonance.push[j];
+        sum += at->response[i][j] * at->resonance.forcing[j];
     return 2 * ks_resonance_width(&at->problem, &at->resonance) * sum * at->problem.M /
            at->problem.mu;
 }
 
-static double largest_effect(const encounter *at)
+static double largest_effect(const approach *at)
 {
-    const double *pull = at->resonance.pull;
+    const double *drift = at->resonance.drift;
     double most = 0;
     for (int i = 0; i < 3; i++)
-        most = fmax(most, at->kick * fabs(dephasing_of(at, i)) +
-                              at->wobble * 2 * (fabs(pull[i]) + (i == 2) * fabs(pull[1])) /
+        most = fmax(most, at->orbit_bound * fabs(dephasing_of(at, i)) +
+                              at->phase_bound * 2 * (fabs(drift[i]) + (i == 2) * fabs(drift[1])) /
                                   fabs(at->resonance.sweep));
     return most;
 }
 
-static double bound_effect(encounter *at)
+static double bound_effect(approach *at)
 {
     ks_resonance *resonance = &at->resonance;
     const kerrspin_elements orbit = resonance->orbit;
@@ -143,14 +146,15 @@ static double bound_effect(encounter *at)
     ks_matrix_invert(&parts.dJ_dC, &per_action);
     double sum = 0;
     for (int j = 0; j < 3; j++) {
-        ks_push_set(resonance, &parts,
-                    (const dual[3]){per_action.at[0][j], per_action.at[1][j], per_action.at[2][j]});
+        ks_resonant_forcing_set(
+            resonance, &parts,
+            (const dual[3]){per_action.at[0][j], per_action.at[1][j], per_action.at[2][j]});
         sum += size * largest_effect(at);
     }
     return sum;
 }
 
-static kerrspin_status weigh(encounter *at, int threads, bool *matters, kerrspin_error *error)
+static kerrspin_status weigh(approach *at, int threads, bool *matters, kerrspin_error *error)
 {
     ks_resonance *resonance = &at->resonance;
     resonance->orbit =
@@ -158,41 +162,41 @@ static kerrspin_status weigh(encounter *at, int threads, bool *matters, kerrspin
     /* One that the run only nears may lie too close to the separatrix to exist. */
     if (ks_resonant_orbit(resonance->ratio, &resonance->orbit, NULL) != KERRSPIN_OK)
         return KERRSPIN_OK;
-    bound_ripple(at);
+    bound_oscillation(at);
     KS_TRY(find_response(at, error));
     const double bound = bound_effect(at);
     if (bound < KERRSPIN_SLIGHT_DEPHASING)
         return KERRSPIN_OK;
     if (bound < hopeless_bound * KERRSPIN_SLIGHT_DEPHASING) {
-        KS_TRY(ks_push_solve(resonance,
-                             &(kerrspin_flux_options){rough_tolerance, .threads = threads}, error));
+        KS_TRY(ks_resonant_forcing_solve(
+            resonance, &(kerrspin_flux_options){rough_tolerance, .threads = threads}, error));
         if (rough_margin * largest_effect(at) < KERRSPIN_SLIGHT_DEPHASING)
             return KERRSPIN_OK;
     }
     *matters = true;
-    return ks_push_solve(resonance, &(kerrspin_flux_options){fine_tolerance, .threads = threads},
-                         error);
+    return ks_resonant_forcing_solve(
+        resonance, &(kerrspin_flux_options){fine_tolerance, .threads = threads}, error);
 }
 
-static void report(const encounter *at, bool matters, kerrspin_crossing *crossing)
+static void report(const approach *at, bool matters, kerrspin_crossing *crossing)
 {
     const ks_resonance *resonance = &at->resonance;
     const double whole = sqrt(2 * M_PI), onward = at->problem.backward ? -1 : 1;
     const bool rough =
-        fabs(ks_resonance_strength(resonance)) > most_strength || at->drift > most_drift;
+        fabs(ks_resonance_strength(resonance)) > most_strength || at->gap_share > most_gap_share;
     crossing->state = !matters ? KERRSPIN_JUMP_PASSED_OVER
                       : rough  ? KERRSPIN_JUMP_ROUGH
                                : KERRSPIN_JUMP_SOLVED;
     for (int i = 0; i < 3; i++) {
-        crossing->jump[i] =
-            matters ? 2 * whole * resonance->push[i] * ks_resonance_width(&at->problem, resonance)
-                    : 0;
+        crossing->jump[i] = matters ? 2 * whole * resonance->forcing[i] *
+                                          ks_resonance_width(&at->problem, resonance)
+                                    : 0;
         crossing->dephasing[i] = matters ? onward * whole * dephasing_of(at, i) : 0;
     }
 }
 
-static kerrspin_status meet(encounter at, int threads, ks_problem *problem, ks_crossings *crossings,
-                            kerrspin_error *error)
+static kerrspin_status consider(approach at, int threads, ks_problem *problem,
+                                ks_crossings *crossings, kerrspin_error *error)
 {
     double state[KS_STATE_SIZE] = {0};
     for (kerrspin_crossing *one = crossings->crossed; one < crossings->crossed + crossings->count;
@@ -205,7 +209,7 @@ static kerrspin_status meet(encounter at, int threads, ks_problem *problem, ks_c
     at.resonance.order = ks_order_of(at.resonance.ratio);
     bool matters = false;
     if (ks_order_law(at.resonance.order, problem->a, problem->e, problem->x) > 0)
-        KS_TRY(approach(&at, state, error));
+        KS_TRY(find_nearest(&at, state, error));
     if (at.nearest)
         KS_TRY(weigh(&at, threads, &matters, error));
     if (at.crossing)
@@ -218,7 +222,7 @@ static kerrspin_status meet(encounter at, int threads, ks_problem *problem, ks_c
 kerrspin_status ks_jumps_solve(const kerrspin_table *table, int threads, ks_problem *problem,
                                ks_crossings *crossings, kerrspin_error *error)
 {
-    encounter at = {table, .problem = *problem};
+    approach at = {table, .problem = *problem};
     at.problem.jumps = KS_NO_JUMPS;
     at.problem.gauge = KERRSPIN_SHIFTED;
     problem->resonance_count = 0;
@@ -234,7 +238,7 @@ kerrspin_status ks_jumps_solve(const kerrspin_table *table, int threads, ks_prob
         at.problem.rtol = response_rtol;
         for (int i = 0; i < KERRSPIN_RESONANCE_RATIOS && status == KERRSPIN_OK; i++) {
             memcpy(at.resonance.ratio, ks_resonance_ratios[i], sizeof at.resonance.ratio);
-            status = meet(at, threads, problem, crossings, error);
+            status = consider(at, threads, problem, crossings, error);
         }
     }
     ks_history_free(&run);

@@ -12,17 +12,18 @@ typedef enum {
     KS_APPLY_JUMPS
 } ks_jumps;
 
-/* Near a resonance d(p, e, x)/dT gains 2 push cos q. It serves any mass ratio and any nearby orbit.
+/* Near a resonance d(p, e, x)/dT gains 2 forcing cos q. It serves any mass ratio and any nearby
+ * orbit.
  */
 typedef struct {
     int ratio[2];
     ks_order order;
     kerrspin_elements orbit; /* at which the rest was solved */
     double sweep;            /* N d(Omega_r)/dT - K d(Omega_z)/dT, which is negative */
-    double push[3];
-    double pull[3]; /* push . grad of Omega_r, Omega_z and Omega_phi - sgn(x) Omega_z */
-    /* On nearby orbits the push follows the order's law, and these slopes in (a, e, x), which take
-     * in the change of the sweep. They are 0 until ks_jumps_differentiate(). */
+    double forcing[3];
+    double drift[3]; /* forcing . grad of Omega_r, Omega_z and Omega_phi - sgn(x) Omega_z */
+    /* On nearby orbits the forcing follows the order's law, and these slopes in (a, e, x), which
+     * take in the change of the sweep. They are 0 until ks_jumps_differentiate(). */
     double slopes[3][3];
 } ks_resonance;
 

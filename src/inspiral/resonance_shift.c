@@ -48,10 +48,9 @@ static void set_phases(const ks_history *reference, ks_crossings *crossings)
         ks_dense_point point;
         ks_history_at_time(reference, at->slow_time, &point);
         double phase = ks_resonant_phase(problem, order, point.state);
-        for (int i = 0; i < reference->passage_count; i++) {
-            const ks_order passed = problem->resonances[reference->passages[i].which].order;
-            phase =
-                passed.N == order.N && passed.K == order.K ? reference->passages[i].phase : phase;
+        for (int i = 0; i < reference->jump_count; i++) {
+            const ks_order passed = problem->resonances[reference->jumps[i].which].order;
+            phase = passed.N == order.N && passed.K == order.K ? reference->jumps[i].phase : phase;
         }
         at->phase = phase - 2 * M_PI * floor(phase / (2 * M_PI));
     }

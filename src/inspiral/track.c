@@ -120,7 +120,7 @@ static kerrspin_status record_times(recorder *out, const ks_history *history, ks
         earlier[2] = earlier[1];
         earlier[1] = earlier[0];
         earlier[0] = point.progress;
-        ks_history_ripple(history, &history->steps[step], &point);
+        ks_history_oscillation(history, &history->steps[step], &point);
         out->equations.sense = history->steps[step].sense;
         KS_TRY(record(out, time, &point, dense->order < smooth_order || problem->rtol > smooth_rtol,
                       error));

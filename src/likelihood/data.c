@@ -1,21 +1,29 @@
 #include "likelihood/data.h"
 
+#include "inference/quadrature.h"
+
 #include <stdlib.h>
+#include <string.h>
 
 /* Signal and noise vanish together at the nulls, but leakage does not. So g/4 counts as at least
  * this there, which loses a band of 0.3 mHz at 30 mHz. */
 static const double least_gain = 0.01;
 
-/* The noise is checked in octaves from the first, where they have this many independent bins. It is
- * refused beyond the one factor, and the other gets a warning. */
-static const double lowest_band = 1e-4, fewest_bins = 200, refused_factor = 10, noted_factor = 1.5;
+/* The noise is checked in octaves from the bottom of LISA's band. With this many independent bins,
+ * an octave's level scatters by 9%. */
+static const double lowest_band = 1e-4, fewest_bins = 200;
 
-/* A residual without noise has a band this far below both the stated noise and its own loudest. */
-static const double silent_band = 1e-3;
+/* The first factor is four times that scatter, and gets a warning. Other units, or another
+ * generation of TDI, give more than the second in some octave, and are refused. */
+static const double noted_factor = 1.5, refused_factor = 10;
 
-enum {
-    BANDS = 14
-};
+/* Noise of a wrong level is still broad, whereas a signal is not. So a residual is without noise if
+ * a band is this far below both the stated noise and its own loudest. So is one that is all below
+ * the second, which rounding can make. */
+static const double silent_band = 1e-3, least_level = 1e-8;
+
+/* A chunk has about this many samples, but enough frames that little is done twice. */
+static const size_t chunk_samples = (size_t)1 << 19, fewest_frames = 8;
 
 double ks_data_weight(const ks_data *data, double frequency)
 {
@@ -27,139 +35,187 @@ double ks_data_weight(const ks_data *data, double frequency)
                : 0;
 }
 
-bool ks_rows_alloc(const ks_data *data, double *rows[2])
+/* Bins near the nulls are left out, since leakage fills those. */
+static signed char band_of(double f, double weight)
 {
-    rows[0] = calloc(2 * data->count, sizeof(double));
-    rows[1] = rows[0] ? rows[0] + data->count : NULL;
-    return rows[0];
+    const double x = 2 * M_PI * f * KS_ARM_SECONDS;
+    const bool clear =
+        f >= lowest_band && weight > 0 && (x <= 1 || fabs(sin(x) * sin(2 * x)) >= 10 * least_gain);
+    return (signed char)(clear ? ilogb(f / lowest_band) : -1);
 }
 
 kerrspin_status ks_data_init(ks_data *data, kerrspin_error *error)
 {
-    const size_t size = ks_block_size(data->step_seconds);
-    KS_TRY(ks_blocks_init(&data->blocks, size, data->step_seconds, error));
-    if (!ks_rows_alloc(data, data->rows) || !(data->bin_weight = malloc(size * sizeof(double))))
+    KS_TRY(ks_stft_init(&data->stft, data->step_seconds, error));
+    const size_t size = data->stft.size;
+    data->rows[0] = malloc(2 * data->count * sizeof(float));
+    data->bin_weight = malloc(size * sizeof(double));
+    data->bin_band = malloc(size);
+    if (!data->rows[0] || !data->bin_weight || !data->bin_band)
         return KS_NO_MEMORY(error);
-    for (size_t bin = 0; bin < size; bin++)
-        data->bin_weight[bin] = 2 * data->step_seconds / (double)size *
-                                ks_data_weight(data, ks_bin_frequency(&data->blocks, bin));
+    data->rows[1] = data->rows[0] + data->count;
+    for (size_t bin = 0; bin < size; bin++) {
+        const double f = ks_bin_frequency(&data->stft, bin);
+        data->bin_weight[bin] = 2 * data->step_seconds / (double)size * ks_data_weight(data, f);
+        data->bin_band[bin] = band_of(f, data->bin_weight[bin]);
+    }
     return KERRSPIN_OK;
 }
 
 void ks_data_free(ks_data *data)
 {
-    ks_blocks_free(&data->blocks);
+    ks_stft_free(&data->stft);
     free(data->rows[0]);
     free(data->bin_weight);
+    free(data->bin_band);
 }
 
-double ks_data_window(const ks_data *data, double sample)
+kerrspin_status ks_chunk_init(ks_chunk *chunk, const ks_data *data, bool filter,
+                              kerrspin_error *error)
 {
-    const double inside = fmin(sample, (double)data->count - 1 - sample) / data->ramp;
-    return inside >= 1 ? 1 : inside > 0 ? 0.5 - 0.5 * cos(M_PI * inside) : 0;
+    const size_t half = data->stft.size / 2;
+    *chunk = (ks_chunk){.frames = chunk_samples / half > fewest_frames ? chunk_samples / half
+                                                                       : fewest_frames};
+    const size_t most = (size_t)fmin((double)((chunk->frames + 1) * half), (double)data->count);
+    double *room = malloc((filter ? 4 : 2) * most * sizeof *room);
+    for (size_t i = 0; i < 2 && room; i++) {
+        chunk->rows[i] = room + i * most;
+        chunk->filtered[i] = filter ? room + (2 + i) * most : NULL;
+    }
+    return room ? KERRSPIN_OK : KS_NO_MEMORY(error);
 }
 
-typedef struct {
-    double power;
-    double logs[BANDS],
-        bins[BANDS]; /* of the power over the noise's, and how many are independent */
-} block_sums;
+void ks_chunk_free(ks_chunk *chunk)
+{
+    free(chunk->rows[0]);
+}
+
+bool ks_chunk_next(ks_chunk *chunk, const ks_data *data)
+{
+    const size_t half = data->stft.size / 2;
+    chunk->first_frame += chunk->count > 0 ? chunk->frames : 0;
+    if (chunk->first_frame >= ks_frame_count(&data->stft, data->count))
+        return false;
+    const size_t end = (chunk->first_frame + chunk->frames) * half;
+    chunk->first = chunk->first_frame > 0 ? (chunk->first_frame - 1) * half : 0;
+    chunk->count = (end < data->count ? end : data->count) - chunk->first;
+    for (int i = 0; i < 2; i++) {
+        memset(chunk->rows[i], 0, chunk->count * sizeof(double));
+        if (chunk->filtered[i])
+            memset(chunk->filtered[i], 0, chunk->count * sizeof(double));
+    }
+    return true;
+}
 
 typedef struct {
     const ks_data *data;
-    double *const *rows, *const *filtered;
-    block_sums *sums; /* for each block */
+    const ks_chunk *chunk;
+    ks_residual_sums *sums; /* for each frame */
 } transform;
 
-/* The mean of the logarithm, unlike that of the power, takes little notice of a signal's lines. */
+static double squared_size(double complex value)
+{
+    return creal(value) * creal(value) + cimag(value) * cimag(value);
+}
+
+/* The mean of the logarithm, unlike that of the power, takes little notice of a signal's lines.
+ * Neighbours are multiplied first, to save logarithms. */
 static void measure_bands(const ks_data *data, const double complex *spectrum, double share,
-                          block_sums *sums)
+                          ks_residual_sums *sums)
 {
     const double euler = 0.5772156649; /* by which that mean falls short */
-    for (size_t bin = 0; bin < data->blocks.size && share > 0; bin++) {
-        const double f = ks_bin_frequency(&data->blocks, bin), x = 2 * M_PI * f * KS_ARM_SECONDS;
-        if (f < lowest_band || data->bin_weight[bin] == 0 ||
-            (x > 1 && fabs(sin(x) * sin(2 * x)) < 10 * least_gain))
+    const double scale = 1 / share;
+    for (size_t bin = 0; bin < data->stft.size;) {
+        const size_t first = bin;
+        const signed char band = data->bin_band[bin];
+        double product = 1;
+        for (; bin < data->stft.size && data->bin_band[bin] == band && product > 1e-100 &&
+               product < 1e100;
+             bin++)
+            product *= squared_size(spectrum[bin]) * data->bin_weight[bin] * scale + 1e-30;
+        if (band < 0)
             continue;
-        const int band = ilogb(f / lowest_band);
-        const double power =
-            creal(spectrum[bin] * conj(spectrum[bin])) * data->bin_weight[bin] / share;
-        sums->logs[band] += 0.5 * share * (log(power + 1e-30) + euler);
-        sums->bins[band] += 0.5 * share;
+        sums->logs[band] += 0.5 * share * (log(product) + euler * (double)(bin - first));
+        sums->bins[band] += 0.5 * share * (double)(bin - first);
     }
 }
 
-static kerrspin_status transform_block(void *context, const ks_block_part *part,
-                                       kerrspin_error *error)
+/* The frame's taper times the data's fading, at one of its samples. */
+static inline double taper_at(const ks_data *data, size_t within, size_t sample)
+{
+    const size_t left = data->count - 1 - sample;
+    const double inside = (double)(ptrdiff_t)(sample < left ? sample : left);
+    return data->stft.taper[within] * (inside < data->ramp ? ks_ramp(inside / data->ramp) : 1);
+}
+
+static kerrspin_status transform_frame(void *context, const ks_frame *frame, kerrspin_error *error)
 {
     const transform *run = context;
     const ks_data *data = run->data;
-    const ks_blocks *blocks = &data->blocks;
-    const bool fades =
-        (double)part->place < data->ramp ||
-        (double)(part->place + part->end - part->first) + data->ramp >= (double)data->count;
-    double share = 0;
-    for (size_t j = part->first, at = part->place; j < part->end; j++, at++) {
-        const double taper = blocks->taper[j] * (fades ? ks_data_window(data, (double)at) : 1);
-        part->values[j] = taper * run->rows[0][at] + I * (taper * run->rows[1][at]);
-        share += 2 * taper * taper / (double)blocks->size;
-    }
-    KS_TRY(ks_block_transform(blocks, gsl_fft_forward, part->values, error));
-    block_sums *sums = &run->sums[part->number];
-    for (size_t bin = 0; bin < blocks->size; bin++)
-        sums->power +=
-            data->bin_weight[bin] * (creal(part->values[bin]) * creal(part->values[bin]) +
-                                     cimag(part->values[bin]) * cimag(part->values[bin]));
-    if (!run->filtered)
+    const ks_chunk *chunk = run->chunk;
+    const ks_fft *fft = &data->stft.fft;
+    if (frame->number < chunk->first_frame || frame->number >= chunk->first_frame + chunk->frames)
         return KERRSPIN_OK;
-    measure_bands(data, part->values, share, sums);
-    for (size_t bin = 0; bin < blocks->size; bin++)
-        part->values[bin] *= data->bin_weight[bin];
-    KS_TRY(ks_block_transform(blocks, gsl_fft_backward, part->values, error));
-    for (size_t j = part->first, at = part->place; j < part->end; j++, at++) {
-        const double taper = blocks->taper[j] * (fades ? ks_data_window(data, (double)at) : 1);
-        run->filtered[0][at] += taper * creal(part->values[j]);
-        run->filtered[1][at] += taper * cimag(part->values[j]);
+    double complex *values = frame->values;
+    double share = 0, power = 0;
+    for (size_t j = frame->first, at = frame->place; j < frame->end; j++, at++) {
+        const double taper = taper_at(data, j, chunk->first + at);
+        values[j] = ks_complex(taper * chunk->rows[0][at], taper * chunk->rows[1][at]);
+        share += taper * taper;
+    }
+    if (!fft->transform(fft, false, values))
+        return KS_NO_MEMORY(error);
+    ks_residual_sums *sums = &run->sums[frame->number - chunk->first_frame];
+    if (chunk->filtered[0] && share > 0)
+        measure_bands(data, values, 2 * share / (double)fft->size, sums);
+    for (size_t bin = 0; bin < fft->size; bin++) {
+        power += data->bin_weight[bin] * squared_size(values[bin]);
+        values[bin] *= data->bin_weight[bin];
+    }
+    sums->power = power;
+    if (!chunk->filtered[0])
+        return KERRSPIN_OK;
+    if (!fft->transform(fft, true, values))
+        return KS_NO_MEMORY(error);
+    for (size_t j = frame->first, at = frame->place; j < frame->end; j++, at++) {
+        const double taper = taper_at(data, j, chunk->first + at);
+        chunk->filtered[0][at] += taper * creal(values[j]);
+        chunk->filtered[1][at] += taper * cimag(values[j]);
     }
     return KERRSPIN_OK;
 }
 
-static kerrspin_status sum_blocks(transform run, int threads, block_sums *total,
-                                  kerrspin_error *error)
+kerrspin_status ks_chunk_add_residual(ks_chunk *chunk, const ks_data *data, int threads,
+                                      kerrspin_error *error)
 {
-    const ks_data *data = run.data;
-    const size_t count = ks_block_count(&data->blocks, data->count);
-    if (!(run.sums = calloc(count, sizeof *run.sums)))
+    transform run = {data, chunk, calloc(chunk->frames, sizeof *run.sums)};
+    if (!run.sums)
         return KS_NO_MEMORY(error);
-    const kerrspin_status status =
-        ks_blocks_visit(&data->blocks, 0, data->count, threads, transform_block, &run, error);
-    *total = (block_sums){0};
-    for (const block_sums *block = run.sums; block < run.sums + count; block++) {
-        total->power += block->power;
-        for (int band = 0; band < BANDS; band++) {
-            total->logs[band] += block->logs[band];
-            total->bins[band] += block->bins[band];
+    for (int i = 0; i < 2; i++)
+        for (size_t j = 0; j < chunk->count; j++)
+            chunk->rows[i][j] = data->rows[i][chunk->first + j] - chunk->rows[i][j];
+    const kerrspin_status status = ks_stft_visit(&data->stft, chunk->first, chunk->count, threads,
+                                                 transform_frame, &run, error);
+    for (const ks_residual_sums *frame = run.sums; frame < run.sums + chunk->frames; frame++) {
+        chunk->sums.power += frame->power;
+        for (int band = 0; band < KS_NOISE_BANDS; band++) {
+            chunk->sums.logs[band] += frame->logs[band];
+            chunk->sums.bins[band] += frame->bins[band];
         }
     }
     free(run.sums);
     return status;
 }
 
-kerrspin_status ks_data_power(const ks_data *data, double *const rows[2], int threads,
-                              double *power, kerrspin_error *error)
+kerrspin_status ks_data_check_noise(const ks_data *data, const ks_residual_sums *sums,
+                                    const kerrspin_observer *observer, kerrspin_error *error)
 {
-    block_sums total;
-    KS_TRY(sum_blocks((transform){data, .rows = rows}, threads, &total, error));
-    *power = total.power;
-    return KERRSPIN_OK;
-}
-
-static kerrspin_status check_noise(const ks_data *data, const block_sums *sums,
-                                   const kerrspin_observer *observer, kerrspin_error *error)
-{
+    if (!isfinite(sums->power))
+        return KS_REFUSE(error,
+                         "the data are far too large; A and E must be in fractional frequency");
     double levels[2] = {INFINITY, 0}; /* the quietest band's and the loudest's */
     int bands[2] = {0};
-    for (int band = 0; band < BANDS; band++) {
+    for (int band = 0; band < KS_NOISE_BANDS; band++) {
         const double level = exp(sums->logs[band] / sums->bins[band]);
         for (int loud = 0; loud < 2 && sums->bins[band] >= fewest_bins; loud++)
             if (loud ? level > levels[1] : level < levels[0]) {
@@ -167,7 +223,7 @@ static kerrspin_status check_noise(const ks_data *data, const block_sums *sums,
                 bands[loud] = band;
             }
     }
-    const bool noisy = levels[0] > silent_band * fmin(levels[1], 1) && levels[1] > 1e-20;
+    const bool noisy = levels[0] > silent_band * fmin(levels[1], 1) && levels[1] > least_level;
     const int worst = !noisy || levels[0] * levels[1] > 1;
     const double off = worst ? levels[1] : 1 / levels[0], low = ldexp(lowest_band, bands[worst]);
     if (!(off > (noisy ? noted_factor : refused_factor)))
@@ -183,14 +239,4 @@ static kerrspin_status check_noise(const ks_data *data, const block_sums *sums,
         return KS_REFUSE(error, "%s", found.message);
     ks_note(observer, "warning: %s", found.message);
     return KERRSPIN_OK;
-}
-
-kerrspin_status ks_data_filter(const ks_data *data, double *const residual[2], int threads,
-                               const kerrspin_observer *observer, double *power,
-                               double *const filtered[2], kerrspin_error *error)
-{
-    block_sums total;
-    KS_TRY(sum_blocks((transform){data, residual, .filtered = filtered}, threads, &total, error));
-    *power = total.power;
-    return check_noise(data, &total, observer, error);
 }

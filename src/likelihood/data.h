@@ -1,44 +1,67 @@
-/* LISA's channels A and E as a likelihood weighs them, and their exact inner product, eq. (53). */
+/* LISA's channels A and E as a likelihood weighs them, and their exact inner product: Whittle's
+ * likelihood, eq. (53), over the frames of a short-time Fourier transform. */
 #ifndef KS_DATA_H
 #define KS_DATA_H
 
-#include "detector/blocks.h"
 #include "detector/channels.h"
+#include "detector/stft.h"
 
-/* Samples are counted as the reference's strain counts them. */
+/* Samples are counted as the fiducial's strain counts them. */
 typedef struct {
     double first_step, step_seconds;
     size_t first, count; /* that are used */
     double ramp;         /* the samples over which they fade in and out */
-    double *rows[2];     /* one allocation, from sample `first` */
     kerrspin_noise noise;
-    ks_blocks blocks;
+    /* One allocation, from sample `first`. Floats add noise of 3e-8 of the data themselves. */
+    float *rows[2];
+    ks_stft stft;
     double *bin_weight;
+    signed char *bin_band; /* the octave in which a bin checks the noise, or -1 */
 } ks_data;
 
-/* Takes the first five members and the noise, and leaves the rows as zeros. Free the data whatever
- * the status. */
+/* Takes the members up to the noise, and leaves the rows to be filled. Free the data whatever the
+ * status. */
 kerrspin_status ks_data_init(ks_data *data, kerrspin_error *error);
 void ks_data_free(ks_data *data);
-
-/* Two rows of zeros as long as the data's, to be freed by the first. False without memory. */
-bool ks_rows_alloc(const ks_data *data, double *rows[2]);
-
-/* The window, at a sample that is counted from `first`. */
-double ks_data_window(const ks_data *data, double sample);
 
 /* One over the noise's density, which is kept from vanishing at the nulls. */
 double ks_data_weight(const ks_data *data, double frequency);
 
-/* <r|r>, for rows that are as the data's. */
-kerrspin_status ks_data_power(const ks_data *data, double *const rows[2], int threads,
-                              double *power, kerrspin_error *error);
+enum {
+    KS_NOISE_BANDS = 14 /* octaves, to beyond 1 Hz */
+};
 
-/* That too, and rows whose plain dot product with any channels h is <r|h>; they start as zeros. It
- * refuses a residual whose noise is far from the stated one, and tells of one that is a little off.
+typedef struct {
+    double power; /* <r|r> */
+    /* The logarithms of the power over the noise's, and how many of those are independent. */
+    double logs[KS_NOISE_BANDS], bins[KS_NOISE_BANDS];
+} ks_residual_sums;
+
+/* A few frames of the data at a time, so that nothing else is ever as long as they are. Chunks
+ * overlap by half a frame, and all that they give adds up. */
+typedef struct {
+    size_t first_frame, frames;
+    size_t first, count;   /* the samples that those cover */
+    double *rows[2];       /* for a template, and then the residual */
+    double *filtered[2];   /* NULL, or rows whose plain dot product with any channels h is <r|h> */
+    ks_residual_sums sums; /* so far; the bands only with `filtered` */
+} ks_chunk;
+
+/* Free the chunk whatever the status. */
+kerrspin_status ks_chunk_init(ks_chunk *chunk, const ks_data *data, bool filter,
+                              kerrspin_error *error);
+void ks_chunk_free(ks_chunk *chunk);
+
+/* Moves on, and leaves the rows as zeros. False after the last. */
+bool ks_chunk_next(ks_chunk *chunk, const ks_data *data);
+
+/* Takes the template in its rows from the data, and adds up the residual. */
+kerrspin_status ks_chunk_add_residual(ks_chunk *chunk, const ks_data *data, int threads,
+                                      kerrspin_error *error);
+
+/* Refuses a residual whose noise is far from the stated one, and tells of one that is a little off.
  */
-kerrspin_status ks_data_filter(const ks_data *data, double *const residual[2], int threads,
-                               const kerrspin_observer *observer, double *power,
-                               double *const filtered[2], kerrspin_error *error);
+kerrspin_status ks_data_check_noise(const ks_data *data, const ks_residual_sums *sums,
+                                    const kerrspin_observer *observer, kerrspin_error *error);
 
 #endif

@@ -1,11 +1,13 @@
-/* A likelihood at a point: the fast sum where it holds, and else the exact one. */
+/* A likelihood at a point: the heterodyned one where it holds, and else the exact one. */
 #include "likelihood/likelihood.h"
 
 #include "core/parallel.h"
+#include "likelihood/evaluation.h"
 
 #include <stdlib.h>
 
-/* The fast sum holds while its error is below the first, plus the second times its size. */
+/* The heterodyned value holds while its error is below the first, plus the second times its size.
+ * Those move a posterior's density by a tenth, and its widths by 1%. */
 static const double allowed_error = 0.1, allowed_share = 0.02;
 
 const kerrspin_likelihood_info *kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood)
@@ -17,7 +19,7 @@ void kerrspin_likelihood_free(kerrspin_likelihood *likelihood)
 {
     if (!likelihood)
         return;
-    ks_score_free(&likelihood->score);
+    ks_summary_free(&likelihood->summary);
     ks_data_free(&likelihood->data);
     ks_template_free(&likelihood->plan);
     kerrspin_table_free(likelihood->model.table);
@@ -38,24 +40,23 @@ static kerrspin_status excuse(kerrspin_status status, const kerrspin_error *caus
 }
 
 static kerrspin_status sum_exactly(const kerrspin_likelihood *likelihood, const double *point,
-                                   int threads, ks_template *made, double *rows[2], double *value,
+                                   int threads, ks_template *made, ks_chunk *chunk, double *value,
                                    kerrspin_error *error)
 {
     const ks_data *data = &likelihood->data;
     ks_point_source source;
-    KS_TRY(ks_model_pose(&likelihood->model, point, &source, error));
-    KS_TRY(ks_template_solve(&likelihood->model, &source, threads, NULL, made, error));
+    KS_TRY(ks_model_source(&likelihood->model, point, &source, error));
+    KS_TRY(ks_template_solve(&likelihood->model, &source, 0, threads, made, error));
     const kerrspin_waveform_info *run = &made->waveform->info;
     if (run->stop == KERRSPIN_STOP_TABLE_EDGE &&
-        run->t_seconds[1] - run->t_seconds[0] < likelihood->score.seconds)
+        run->t_seconds[1] - run->t_seconds[0] < likelihood->summary.seconds)
         return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "the run leaves the table");
-    if (!ks_rows_alloc(data, rows))
-        return KS_NO_MEMORY(error);
-    KS_TRY(ks_template_sample(made, data, rows, error));
-    for (size_t i = 0; i < 2 * data->count; i++)
-        rows[0][i] = data->rows[0][i] - rows[0][i];
-    double power;
-    KS_TRY(ks_data_power(data, rows, threads, &power, error));
+    KS_TRY(ks_chunk_init(chunk, data, false, error));
+    while (ks_chunk_next(chunk, data)) {
+        KS_TRY(ks_template_sample(made, data, chunk, error));
+        KS_TRY(ks_chunk_add_residual(chunk, data, threads, error));
+    }
+    const double power = chunk->sums.power;
     *value = isfinite(power) ? 0.5 * (likelihood->residual_power - power) : -INFINITY;
     return KERRSPIN_OK;
 }
@@ -74,23 +75,23 @@ kerrspin_status kerrspin_likelihood_exact(const kerrspin_likelihood *likelihood,
 {
     KS_TRY(check_threads(threads, error));
     ks_template made = {0};
-    double *rows[2] = {0};
+    ks_chunk chunk = {0};
     kerrspin_error cause;
     const kerrspin_status status =
-        sum_exactly(likelihood, point, threads, &made, rows, value, &cause);
+        sum_exactly(likelihood, point, threads, &made, &chunk, value, &cause);
     ks_template_free(&made);
-    free(rows[0]);
+    ks_chunk_free(&chunk);
     return excuse(status, &cause, value, error);
 }
 
 typedef struct {
     const kerrspin_likelihood *likelihood;
     const double *points;
-    double rough_below, *values;
+    double rough_below, *values, *errors;
     kerrspin_sum_kind *kinds;
-} batch;
+} request;
 
-static kerrspin_sum_kind judge(ks_fast_sum sum, double rough_below)
+static kerrspin_sum_kind judge(ks_heterodyned sum, double rough_below)
 {
     if (!isfinite(sum.value + sum.error))
         return KERRSPIN_NO_SOURCE;
@@ -103,23 +104,37 @@ static kerrspin_status evaluate_point(void *context, size_t index, int thread,
                                       kerrspin_error *error)
 {
     (void)thread;
-    const batch *run = context;
+    const request *run = context;
     const kerrspin_likelihood *likelihood = run->likelihood;
     const double *point = run->points + index * likelihood->info.parameters;
     double *value = &run->values[index];
-    ks_fast_sum sum;
+    ks_heterodyned sum;
     kerrspin_error cause;
     const kerrspin_status status =
-        ks_score_sum(&likelihood->score, &likelihood->model, point, &sum, &cause);
+        ks_heterodyne_evaluate(&likelihood->summary, &likelihood->model, point, &sum, &cause);
     const kerrspin_sum_kind kind =
         status == KERRSPIN_OK ? judge(sum, run->rough_below) : KERRSPIN_NO_SOURCE;
     *value = kind == KERRSPIN_NO_SOURCE ? -INFINITY : sum.value;
     KS_TRY(kind == KERRSPIN_EXACT_SUM
                ? kerrspin_likelihood_exact(likelihood, point, 1, value, error)
                : excuse(status, &cause, value, error));
+    if (run->errors)
+        run->errors[index] =
+            kind == KERRSPIN_FAST_SUM || kind == KERRSPIN_ROUGH_SUM ? sum.error : 0;
     if (run->kinds)
         run->kinds[index] = isinf(*value) ? KERRSPIN_NO_SOURCE : kind;
     return KERRSPIN_OK;
+}
+
+kerrspin_status kerrspin_likelihood_estimate(const kerrspin_likelihood *likelihood, size_t count,
+                                             const double *points, double rough_below, int threads,
+                                             double *values, double *errors,
+                                             kerrspin_sum_kind *kinds, kerrspin_error *error)
+{
+    KS_TRY(check_threads(threads, error));
+    return ks_parallel_for(count, threads, evaluate_point,
+                           &(request){likelihood, points, rough_below, values, errors, kinds},
+                           error);
 }
 
 kerrspin_status kerrspin_likelihood_evaluate(const kerrspin_likelihood *likelihood, size_t count,
@@ -127,7 +142,6 @@ kerrspin_status kerrspin_likelihood_evaluate(const kerrspin_likelihood *likeliho
                                              double *values, kerrspin_sum_kind *kinds,
                                              kerrspin_error *error)
 {
-    KS_TRY(check_threads(threads, error));
-    return ks_parallel_for(count, threads, evaluate_point,
-                           &(batch){likelihood, points, rough_below, values, kinds}, error);
+    return kerrspin_likelihood_estimate(likelihood, count, points, rough_below, threads, values,
+                                        NULL, kinds, error);
 }

@@ -3,18 +3,18 @@
 #define KS_LIKELIHOOD_H
 
 #include "inference/measurement.h"
-#include "likelihood/score.h"
+#include "likelihood/summary.h"
 
 struct kerrspin_likelihood {
     kerrspin_likelihood_info info;
     ks_model model;
     ks_template plan;
     ks_data data;
-    double residual_power; /* <r|r> of the reference */
-    ks_score score;
+    double residual_power; /* <r|r> of the fiducial */
+    ks_summary summary;
     kerrspin_measurement *measurement;
     const char *names[KS_PARAMETERS];
-    double reference[KS_PARAMETERS], factor[KS_PARAMETERS * KS_PARAMETERS],
+    double fiducial[KS_PARAMETERS], factor[KS_PARAMETERS * KS_PARAMETERS],
         covariance[KS_PARAMETERS * KS_PARAMETERS];
 };
 
@@ -23,15 +23,15 @@ typedef struct {
     size_t count;
     double first_step;
     const double *rows[2];
-} ks_recording;
+} ks_given_data;
 
 typedef struct {
     const kerrspin_table *table; /* at the problem's a */
     const ks_problem *problem;
-    const ks_listener *listener;
+    const ks_geometry *geometry;
     kerrspin_fisher_options fisher;
     double step_seconds;
-    const ks_recording *recording; /* NULL for the reference itself */
+    const ks_given_data *given; /* NULL for the fiducial itself */
     bool noisy;
     uint64_t noise_seed;
 } ks_likelihood_request;

@@ -12,17 +12,17 @@ static void fold(double *colatitude, double *longitude)
     *colatitude = fabs(*colatitude);
 }
 
-kerrspin_status ks_model_pose(const ks_model *model, const double *point, ks_point_source *source,
-                              kerrspin_error *error)
+kerrspin_status ks_model_source(const ks_model *model, const double *point, ks_point_source *source,
+                                kerrspin_error *error)
 {
     double of[KS_PARAMETERS];
     memcpy(of, model->values, sizeof of);
     for (size_t i = 0; point && i < model->free_count; i++)
         of[model->free[i]] = point[i];
-    *source = (ks_point_source){model->problem, model->listener};
+    *source = (ks_point_source){model->problem, model->geometry};
     ks_problem *problem = &source->problem;
-    ks_listener *listener = &source->listener;
-    /* As factors, so that the reference's own values give it back exactly. */
+    ks_geometry *geometry = &source->geometry;
+    /* As factors, so that the fiducial's own values give it back exactly. */
     problem->M *= exp(of[KERRSPIN_PARAMETER_LN_M] - model->values[KERRSPIN_PARAMETER_LN_M]);
     problem->mu *= exp(of[KERRSPIN_PARAMETER_LN_MU] - model->values[KERRSPIN_PARAMETER_LN_MU]);
     problem->a = of[KERRSPIN_PARAMETER_A];
@@ -33,12 +33,12 @@ kerrspin_status ks_model_pose(const ks_model *model, const double *point, ks_poi
     memcpy(problem->phase, of + KERRSPIN_PARAMETER_PHASE_R, sizeof problem->phase);
     problem->stop.slow_time =
         model->stop_seconds / kerrspin_slow_time_seconds(problem->M, problem->mu);
-    memcpy(listener->angles, of + KS_FIRST_ANGLE, sizeof listener->angles);
-    fold(&listener->angles[KS_QS], &listener->angles[KS_PHIS]);
-    fold(&listener->angles[KS_QK], &listener->angles[KS_PHIK]);
-    listener->view.distance_gpc = exp(of[KERRSPIN_PARAMETER_LN_DISTANCE]);
-    ks_listener_aim(listener);
-    KS_TRY(ks_view_check(listener->view, error));
+    memcpy(geometry->angles, of + KS_FIRST_ANGLE, sizeof geometry->angles);
+    fold(&geometry->angles[KS_QS], &geometry->angles[KS_PHIS]);
+    fold(&geometry->angles[KS_QK], &geometry->angles[KS_PHIK]);
+    geometry->view.distance_gpc = exp(of[KERRSPIN_PARAMETER_LN_DISTANCE]);
+    ks_geometry_set_view(geometry);
+    KS_TRY(ks_view_check(geometry->view, error));
     return ks_problem_check(problem, error);
 }
 
@@ -60,28 +60,28 @@ kerrspin_status ks_model_follow(const ks_model *model, ks_problem *problem, doub
     return status;
 }
 
-kerrspin_status ks_template_solve(const ks_model *model, const ks_point_source *source, int threads,
-                                  const kerrspin_observer *observer, ks_template *made,
+kerrspin_status ks_template_solve(const ks_model *model, const ks_point_source *source,
+                                  double spread, int threads, ks_template *made,
                                   kerrspin_error *error)
 {
     *made = (ks_template){0};
     kerrspin_waveform_options options = model->options;
     options.threads = threads;
-    kerrspin_status status = ks_waveform_solve(model->table, &source->problem, &options, observer,
-                                               &made->waveform, error);
+    kerrspin_status status =
+        ks_waveform_solve(model->table, &source->problem, &options, NULL, &made->waveform, error);
     if (status == KERRSPIN_BAD_INPUT && options.plan) {
         options.plan = NULL;
-        status = ks_waveform_solve(model->table, &source->problem, &options, observer,
-                                   &made->waveform, error);
+        status = ks_waveform_solve(model->table, &source->problem, &options, NULL, &made->waveform,
+                                   error);
     }
     KS_TRY(status);
-    const ks_listener *listener = &source->listener;
-    KS_TRY(kerrspin_strain_plan(made->waveform, listener->view, model->step_seconds, NULL,
-                                &made->strain, error));
+    const ks_geometry *geometry = &source->geometry;
+    KS_TRY(ks_strain_plan(made->waveform, geometry->view, spread, model->step_seconds, NULL,
+                          &made->strain, error));
     kerrspin_tdi_options channels = KERRSPIN_TDI_OPTIONS_INIT;
-    channels.qS = listener->angles[KS_QS];
-    channels.phiS = listener->angles[KS_PHIS];
-    channels.start_seconds = listener->start_seconds;
+    channels.qS = geometry->angles[KS_QS];
+    channels.phiS = geometry->angles[KS_PHIS];
+    channels.start_seconds = geometry->start_seconds;
     return kerrspin_tdi_plan(made->strain, &channels, &made->tdi, error);
 }
 
@@ -93,16 +93,17 @@ void ks_template_free(ks_template *made)
     *made = (ks_template){0};
 }
 
-kerrspin_status ks_template_sample(const ks_template *made, const ks_data *data,
-                                   double *const rows[2], kerrspin_error *error)
+kerrspin_status ks_template_sample(const ks_template *made, const ks_data *data, ks_chunk *chunk,
+                                   kerrspin_error *error)
 {
     const kerrspin_strain_info *own = &made->strain->info;
-    const double first =
-        (double)data->first + data->first_step - own->first_step; /* among its own */
+    const double first = (double)(data->first + chunk->first) + data->first_step -
+                         own->first_step; /* among its own */
     const double from = fmax(first, 0),
-                 to = fmin(first + (double)data->count, (double)own->samples);
+                 to = fmin(first + (double)chunk->count, (double)own->samples);
     if (!(to > from))
         return KERRSPIN_OK;
-    double *const parts[2] = {rows[0] + (size_t)(from - first), rows[1] + (size_t)(from - first)};
+    double *const parts[2] = {chunk->rows[0] + (size_t)(from - first),
+                              chunk->rows[1] + (size_t)(from - first)};
     return ks_tdi_sample_signal(made->tdi, (size_t)from, (size_t)(to - from), parts, error);
 }

@@ -8,23 +8,29 @@
 
 typedef struct {
     kerrspin_table *table;             /* over spins, if a is free */
-    ks_problem problem;                /* the reference's, with the slopes of its jumps */
-    ks_listener listener;              /* without its noise */
-    kerrspin_waveform_options options; /* their plan is the reference's strain, once that is made */
+    ks_problem problem;                /* the fiducial's, with the slopes of its jumps */
+    ks_geometry geometry;              /* without its noise */
+    kerrspin_waveform_options options; /* their plan is the fiducial's strain, once that is made */
     double step_seconds, stop_seconds; /* the latter is 0 if runs do not stop by time */
     size_t free_count;
     ks_parameter free[KS_PARAMETERS];
-    double values[KS_PARAMETERS]; /* the reference's */
+    double values[KS_PARAMETERS]; /* the fiducial's */
 } ks_model;
 
 typedef struct {
     ks_problem problem;
-    ks_listener listener;
+    ks_geometry geometry;
 } ks_point_source;
 
-/* A NULL point is the reference. */
-kerrspin_status ks_model_pose(const ks_model *model, const double *point, ks_point_source *source,
-                              kerrspin_error *error);
+/* An observer, without the size and the polarisation. */
+static inline ks_direction ks_model_direction(const ks_geometry *geometry)
+{
+    return (ks_direction){fmin(geometry->view.theta, M_PI), geometry->view.phi, 1};
+}
+
+/* A NULL point is the fiducial. */
+kerrspin_status ks_model_source(const ks_model *model, const double *point, ks_point_source *source,
+                                kerrspin_error *error);
 
 /* The spinning body, for up to so many seconds. It has no table. Free it whatever the status. */
 kerrspin_status ks_model_follow(const ks_model *model, ks_problem *problem, double seconds,
@@ -36,14 +42,15 @@ typedef struct {
     kerrspin_tdi *tdi;
 } ks_template;
 
-/* With the reference's choices, where they serve. Free the template whatever the status. */
-kerrspin_status ks_template_solve(const ks_model *model, const ks_point_source *source, int threads,
-                                  const kerrspin_observer *observer, ks_template *made,
+/* With the fiducial's choices, where they serve. `spread` is as for ks_strain_plan(). Free the
+ * template whatever the status. */
+kerrspin_status ks_template_solve(const ks_model *model, const ks_point_source *source,
+                                  double spread, int threads, ks_template *made,
                                   kerrspin_error *error);
 void ks_template_free(ks_template *made);
 
-/* Fills rows that are as the data's, and start as zeros. */
-kerrspin_status ks_template_sample(const ks_template *made, const ks_data *data,
-                                   double *const rows[2], kerrspin_error *error);
+/* Fills a chunk's rows, which start as zeros. */
+kerrspin_status ks_template_sample(const ks_template *made, const ks_data *data, ks_chunk *chunk,
+                                   kerrspin_error *error);
 
 #endif

@@ -1,7 +1,8 @@
-/* From a reference source and its data to a likelihood. */
+/* From a fiducial source and its data to a likelihood. */
 #include "likelihood/likelihood.h"
 
 #include "inference/factor.h"
+#include "likelihood/evaluation.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,23 +12,25 @@
 static const double ramp_seconds = 5000, most_ramp_share = 0.1;
 
 /* The model has no plunge, so the data end before a template would: by this many standard
- * deviations of its time, but at most this share of the run. */
+ * deviations of its time, which leaves room for a posterior's curved tails, but by at most this
+ * share of the run, since its end is the loudest part. */
 static const double margin_sigmas = 12, most_margin_share = 0.05;
 
-/* The share of the power whose amplitudes need no slopes. */
-static const double without_slopes = 1e-3;
+/* Templates keep the voices of every observer within this many standard deviations of theta. */
+static const double observer_sigmas = 4;
 
-/* The solver may put this norm into dh. Its phases err by about rtol times their size. */
-static const double solver_norm = 2e-3;
+/* The solver may put this norm into dh, which scatters ln L by as much. Its phases err by about
+ * rtol times their size, and it gains little time from more than the second. */
+static const double solver_norm = 2e-3, loosest_rtol = 1e-10;
 
-/* Ripples of a smaller norm are not worth the nodes. */
-static const double slight_ripple = 0.03;
+/* Oscillations at resonances need more points, unless their norm moves ln L by less than this. */
+static const double slight_oscillation = 0.03;
 
-/* Aliased voices of this share of <h|h> get a warning, and so do data that hold less than the other
- * share of the reference. */
+/* Aliased voices of this share of <h|h> get a warning, since they are 1 at a usual signal-to-noise
+ * ratio of 30. Data that hold less than half of the fiducial are more likely without it. */
 static const double noticeable_alias = 1e-3, least_match = 0.5;
 
-/* A point this far below the reference has no weight in any posterior. */
+/* A posterior in 15 parameters has 1e-10 of its weight this far below its peak. */
 static const double hopeless = -40;
 
 typedef struct {
@@ -36,17 +39,18 @@ typedef struct {
     kerrspin_likelihood *made;
     /* Its columns are steps of one sigma, with the priors. */
     double scatter[KS_PARAMETERS * KS_PARAMETERS];
-    ks_template reference; /* with the plan, as every other template is */
-    kerrspin_waveform *slopes;
-    double seconds; /* of the run, that the data hear */
-    double *residual[2], *filtered[2];
+    ks_template fiducial; /* with the plan, as every other template is */
+    ks_fisher_run *fisher;
+    double seconds; /* of the run, that the data hold */
+    double spread;  /* of the likely observers' theta */
+    ks_summary_source source;
 } builder;
 
 /* Runs stop where the data do. */
 static ks_problem limit_to_data(const ks_likelihood_request *request)
 {
     ks_problem problem = *request->problem;
-    const ks_recording *given = request->recording;
+    const ks_given_data *given = request->given;
     if (given) {
         const double steps =
             problem.backward ? -given->first_step : given->first_step + (double)given->count - 1;
@@ -71,8 +75,8 @@ static kerrspin_status choose_parameters(builder *run, const ks_problem *problem
         ks_note(run->observer,
                 "warning: a is held fixed, since the table that holds this run has one spin");
     }
-    KS_TRY(ks_measurement_solve(request->table, problem, request->listener, &options, NULL,
-                                &made->measurement, error));
+    KS_TRY(ks_measurement_solve(request->table, problem, request->geometry, &options, NULL,
+                                &made->measurement, &run->fisher, error));
     const kerrspin_measurement *found = made->measurement;
     char names[KS_PARAMETER_LIST_CHARS];
     if (found->left_out)
@@ -81,25 +85,37 @@ static kerrspin_status choose_parameters(builder *run, const ks_problem *problem
     ks_model *model = &made->model;
     const size_t count = model->free_count = ks_parameters_list(found->free, model->free);
     memcpy(model->values, found->value, sizeof model->values);
-    double inverse[KS_PARAMETERS * KS_PARAMETERS];
+    double factor[KS_PARAMETERS * KS_PARAMETERS];
     if (count == 0)
         return KS_REFUSE(error,
                          "a likelihood needs a free parameter, and fisher.fixed leaves none");
-    if (!ks_factor_of_free(found, true, inverse, run->scatter) ||
-        !ks_factor_of_free(found, false, made->factor, inverse))
+    if (!ks_factor_of_free(found, true, factor, run->scatter))
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fisher matrix could not be factored");
     for (size_t i = 0; i < count; i++) {
         made->names[i] = ks_parameter_name(model->free[i]);
-        made->reference[i] = found->value[model->free[i]];
-        for (size_t j = 0; j < count; j++)
-            for (size_t k = 0; k < count; k++)
-                made->covariance[i * count + j] += inverse[i * count + k] * inverse[j * count + k];
+        made->fiducial[i] = found->value[model->free[i]];
     }
     return KERRSPIN_OK;
 }
 
-static kerrspin_status solve_reference(builder *run, const ks_problem *problem,
-                                       kerrspin_error *error)
+static double likely_spread(const builder *run)
+{
+    const ks_model *model = &run->made->model;
+    const size_t count = model->free_count;
+    double sigma = 0;
+    for (size_t j = 0; j < count; j++) {
+        ks_geometry moved = model->geometry;
+        for (size_t i = 0; i < count; i++)
+            if (model->free[i] >= KS_FIRST_ANGLE)
+                moved.angles[model->free[i] - KS_FIRST_ANGLE] += run->scatter[i * count + j];
+        ks_geometry_set_view(&moved);
+        sigma = hypot(sigma, moved.view.theta - model->geometry.view.theta);
+    }
+    return fmax(observer_sigmas * sigma, KS_LEAST_SPREAD);
+}
+
+static kerrspin_status solve_fiducial(builder *run, const ks_problem *problem,
+                                      kerrspin_error *error)
 {
     const ks_likelihood_request *request = run->request;
     ks_model *model = &run->made->model;
@@ -107,8 +123,8 @@ static kerrspin_status solve_reference(builder *run, const ks_problem *problem,
     model->table = ks_table_retain(request->table->layout == KS_SLICE ? request->table->parent
                                                                       : request->table);
     model->problem = *problem;
-    model->listener = *request->listener;
-    model->listener.noise = NULL;
+    model->geometry = *request->geometry;
+    model->geometry.noise = NULL;
     model->options = (kerrspin_waveform_options)KERRSPIN_WAVEFORM_OPTIONS_INIT;
     model->options.tolerance = request->fisher.tolerance;
     model->options.max_l = request->fisher.max_l;
@@ -116,20 +132,13 @@ static kerrspin_status solve_reference(builder *run, const ks_problem *problem,
     model->step_seconds = request->step_seconds;
     model->stop_seconds =
         problem->stop.slow_time * kerrspin_slow_time_seconds(problem->M, problem->mu);
+    run->spread = likely_spread(run);
     ks_point_source source;
-    KS_TRY(ks_model_pose(model, NULL, &source, error));
-    KS_TRY(ks_template_solve(model, &source, threads, NULL, &run->made->plan, error));
+    KS_TRY(ks_model_source(model, NULL, &source, error));
+    KS_TRY(ks_template_solve(model, &source, run->spread, threads, &run->made->plan, error));
     model->options.plan = run->made->plan.strain;
     model->problem = run->made->plan.waveform->problem;
-    KS_TRY(ks_template_solve(model, &source, threads, NULL, &run->reference, error));
-
-    KS_TRY(
-        ks_waveform_begin(request->table, &source.problem, &model->options, &run->slopes, error));
-    kerrspin_waveform_options afresh = model->options;
-    afresh.plan = NULL;
-    return ks_waveform_finish(run->slopes, &afresh,
-                              (ks_selection){without_slopes, .derivatives = KS_FINE_DERIVATIVES},
-                              0.1 * without_slopes, NULL, error);
+    return ks_template_solve(model, &source, 0, threads, &run->fiducial, error);
 }
 
 static kerrspin_status find_duration(const ks_model *model, const double *point, double *seconds,
@@ -137,7 +146,7 @@ static kerrspin_status find_duration(const ks_model *model, const double *point,
 {
     ks_point_source source;
     ks_history history;
-    KS_TRY(ks_model_pose(model, point, &source, error));
+    KS_TRY(ks_model_source(model, point, &source, error));
     const kerrspin_status status =
         ks_model_follow(model, &source.problem, 0, model->problem.rtol, &history, error);
     if (status == KERRSPIN_OK)
@@ -152,9 +161,10 @@ static kerrspin_status find_safe_duration(const builder *run, double *seconds,
                                           kerrspin_error *error)
 {
     const kerrspin_likelihood *made = run->made;
-    const kerrspin_waveform_info *info = &run->reference.waveform->info;
+    const kerrspin_waveform_info *info = &run->fiducial.waveform->info;
     const size_t count = made->model.free_count;
-    const double step = 0.01, length = info->t_seconds[1] - info->t_seconds[0];
+    const double step = 0.01; /* in sigmas: short enough for a derivative */
+    const double length = info->t_seconds[1] - info->t_seconds[0];
     double own, sigma = 0;
     *seconds = length;
     kerrspin_status status = find_duration(&made->model, NULL, &own, error);
@@ -164,7 +174,7 @@ static kerrspin_status find_safe_duration(const builder *run, double *seconds,
         double point[KS_PARAMETERS], moved = own;
         for (int side = 1; side >= -1; side -= 2) { /* one may leave a parameter's range */
             for (size_t i = 0; i < count; i++)
-                point[i] = made->reference[i] + side * step * run->scatter[i * count + j];
+                point[i] = made->fiducial[i] + side * step * run->scatter[i * count + j];
             if ((status = find_duration(&made->model, point, &moved, error)) == KERRSPIN_OK)
                 break;
         }
@@ -178,8 +188,8 @@ static kerrspin_status find_safe_duration(const builder *run, double *seconds,
 
 static kerrspin_status choose_samples(builder *run, kerrspin_error *error)
 {
-    const ks_recording *given = run->request->recording;
-    const kerrspin_strain_info *strain = &run->reference.strain->info;
+    const ks_given_data *given = run->request->given;
+    const kerrspin_strain_info *strain = &run->fiducial.strain->info;
     kerrspin_likelihood *made = run->made;
     const bool backward = made->model.problem.backward;
     const double step = strain->step_seconds;
@@ -191,7 +201,7 @@ static kerrspin_status choose_samples(builder *run, kerrspin_error *error)
         first = fmax(first, given->first_step);
         last = fmin(last, given->first_step + (double)given->count - 1);
     }
-    const double fewest = 100;
+    const double fewest = 100; /* so that each ramp has ten */
     if (!(last - first >= fewest))
         return KS_REFUSE(error,
                          "the data and the run share %.0f samples, besides ten minutes at each "
@@ -203,70 +213,95 @@ static kerrspin_status choose_samples(builder *run, kerrspin_error *error)
                   (size_t)(first - strain->first_step),
                   (size_t)(last - first) + 1,
                   fmin(fmax(ramp_seconds / step, 0.1 * fewest), most_ramp_share * (last - first)),
-                  .noise = *run->request->listener->noise};
+                  .noise = *run->request->geometry->noise};
     made->info.t_seconds[0] = first * step;
     made->info.t_seconds[1] = last * step;
     made->info.ramp_seconds = made->data.ramp * step;
     return ks_data_init(&made->data, error);
 }
 
-static kerrspin_status take_data(builder *run, kerrspin_error *error)
+/* The chunk's rows hold the fiducial, and its filtered ones are free until its residual is taken.
+ */
+static kerrspin_status fill_chunk(const builder *run, const ks_realisation *noise, ks_chunk *chunk,
+                                  kerrspin_error *error)
 {
-    const ks_likelihood_request *request = run->request;
-    const ks_recording *given = request->recording;
-    ks_data *data = &run->made->data;
-    if (!ks_rows_alloc(data, run->residual) || !ks_rows_alloc(data, run->filtered))
-        return KS_NO_MEMORY(error);
-    KS_TRY(ks_template_sample(&run->reference, data, run->residual, error));
-    for (int i = 0; i < 2; i++)
-        memcpy(data->rows[i],
-               given ? given->rows[i] +
-                           (size_t)(data->first_step + (double)data->first - given->first_step)
-                     : run->residual[i],
-               data->count * sizeof(double));
-    if (request->noisy) {
-        ks_draw draw;
-        kerrspin_status status = ks_draw_init(&draw, &data->noise, KS_AE, request->noise_seed,
-                                              data->step_seconds, error);
-        if (status == KERRSPIN_OK)
-            status = ks_draw_add(&draw, data->first, data->count, request->fisher.threads,
-                                 data->rows, error);
-        ks_draw_free(&draw);
-        KS_TRY(status);
+    const ks_given_data *given = run->request->given;
+    const ks_data *data = &run->made->data;
+    const size_t first = data->first + chunk->first;
+    if (run->request->noisy)
+        KS_TRY(ks_realisation_add(noise, first, chunk->count, run->request->fisher.threads,
+                                  chunk->filtered, error));
+    for (int i = 0; i < 2; i++) {
+        const double *from =
+            given ? given->rows[i] + (size_t)(data->first_step + (double)first - given->first_step)
+                  : chunk->rows[i];
+        for (size_t j = 0; j < chunk->count; j++) {
+            data->rows[i][chunk->first + j] = (float)(from[j] + chunk->filtered[i][j]);
+            chunk->filtered[i][j] = 0;
+        }
     }
-    for (size_t i = 0; i < 2 * data->count; i++)
-        run->residual[0][i] = data->rows[0][i] - run->residual[0][i];
-    return ks_data_filter(data, run->residual, request->fisher.threads, run->observer,
-                          &run->made->residual_power, run->filtered, error);
+    return KERRSPIN_OK;
 }
 
-/* A resonant phase is known to about a radian, and its ripple lasts a few widths. */
-static bool ripples_matter(const builder *run)
+static kerrspin_status take_chunks(const builder *run, ks_realisation *noise, ks_chunk *chunk,
+                                   kerrspin_error *error)
 {
-    const ks_history *history = &run->reference.waveform->history;
+    const ks_likelihood_request *request = run->request;
+    kerrspin_likelihood *made = run->made;
+    const ks_data *data = &made->data;
+    const int threads = request->fisher.threads;
+    KS_TRY(ks_chunk_init(chunk, data, true, error));
+    if (request->noisy)
+        KS_TRY(ks_realisation_init(noise, &data->noise, KS_AE, request->noise_seed,
+                                   data->step_seconds, error));
+    while (ks_chunk_next(chunk, data)) {
+        KS_TRY(ks_template_sample(&run->fiducial, data, chunk, error));
+        KS_TRY(fill_chunk(run, noise, chunk, error));
+        KS_TRY(ks_chunk_add_residual(chunk, data, threads, error));
+        KS_TRY(ks_summary_add_residual(&made->summary, &run->source, chunk, threads, error));
+    }
+    made->residual_power = chunk->sums.power;
+    return request->given ? ks_data_check_noise(data, &chunk->sums, run->observer, error)
+                          : KERRSPIN_OK;
+}
+
+static kerrspin_status take_data(const builder *run, kerrspin_error *error)
+{
+    ks_realisation noise = {0};
+    ks_chunk chunk;
+    const kerrspin_status status = take_chunks(run, &noise, &chunk, error);
+    ks_realisation_free(&noise);
+    ks_chunk_free(&chunk);
+    return status;
+}
+
+/* A resonant phase is known to about a radian, and its oscillation lasts a few widths. */
+static bool oscillations_matter(const builder *run)
+{
+    const ks_history *history = &run->fiducial.waveform->history;
     const ks_problem *problem = history->equations.problem;
     double norm = 0;
-    for (int i = 0; i < history->passage_count; i++) {
-        const ks_resonance *at = &problem->resonances[history->passages[i].which];
+    for (int i = 0; i < history->jump_count; i++) {
+        const ks_resonance *at = &problem->resonances[history->jumps[i].which];
         const double share =
             2 * ks_resonance_width(problem, at) / fabs(ks_history_end(history)[KS_TIME]);
         norm = hypot(norm,
-                     4 * at->pull[1] / at->sweep * sqrt(share) * run->made->measurement->info.snr);
+                     4 * at->drift[1] / at->sweep * sqrt(share) * run->made->measurement->info.snr);
     }
-    return norm > slight_ripple;
+    return norm > slight_oscillation;
 }
 
-static void review(const builder *run, ks_fast_sum silence)
+static void review(const builder *run, ks_heterodyned without)
 {
     kerrspin_likelihood *made = run->made;
-    const ks_score *score = &made->score;
-    const double snr = sqrt(silence.power), match = 1 - silence.overlap / silence.power;
-    if (score->aliased > noticeable_alias * silence.power)
+    const ks_summary *summary = &made->summary;
+    const double snr = sqrt(without.power), match = 1 - without.overlap / without.power;
+    if (summary->aliased > noticeable_alias * without.power)
         ks_note(run->observer,
                 "warning: a step of %g s aliases voices that then make %.2g%% of the squared "
                 "signal-to-noise ratio; step_seconds should be at most %.3g",
-                made->model.step_seconds, 100 * score->aliased / silence.power,
-                run->reference.strain->info.longest_step_seconds);
+                made->model.step_seconds, 100 * summary->aliased / without.power,
+                run->fiducial.strain->info.longest_step_seconds);
     if (match + 3 / snr < least_match)
         ks_note(run->observer,
                 "warning: the data hold only %.0f%% of the reference, so it is not near a peak; "
@@ -276,45 +311,76 @@ static void review(const builder *run, ks_fast_sum silence)
     info->measurement = made->measurement;
     info->parameters = made->model.free_count;
     info->names = made->names;
-    info->reference = made->reference;
+    info->reference = made->fiducial;
     info->factor = made->factor;
     info->covariance = made->covariance;
     info->snr = snr;
-    info->without_signal = silence.value;
-    info->lost = fmin(-0.5 * silence.power, hopeless);
+    info->without_signal = without.value;
+    info->lost = fmin(-0.5 * without.power, hopeless);
     info->years = made->model.stop_seconds / KERRSPIN_YEAR_SECONDS;
-    for (const ks_staff *staff = score->staves; staff < score->staves + score->staff_count;
-         staff++) {
-        const size_t voices = 2 * run->reference.strain->voices[staff->span].count;
+    for (int i = 0; i < summary->span_count; i++) {
+        const size_t voices = 2 * run->fiducial.strain->voices[i].count;
         info->voices = voices > info->voices ? voices : info->voices;
-        info->nodes += ks_node_count(staff);
+        info->nodes += summary->spans[i].interval_count * KS_GAUSS_POINTS;
     }
+}
+
+/* The Fisher matrix of the data that are used. */
+static kerrspin_status set_curvature(const builder *run, kerrspin_error *error)
+{
+    kerrspin_likelihood *made = run->made;
+    kerrspin_measurement faded = *made->measurement;
+    const size_t count = made->model.free_count;
+    double inverse[KS_PARAMETERS * KS_PARAMETERS];
+    KS_TRY(ks_fisher_run_fade(run->fisher, run->source.quadrature.fading, &faded, error));
+    if (!ks_factor_of_free(&faded, false, made->factor, inverse))
+        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fisher matrix could not be factored");
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < count; j++)
+            for (size_t k = 0; k < count; k++)
+                made->covariance[i * count + j] += inverse[i * count + k] * inverse[j * count + k];
+    return KERRSPIN_OK;
+}
+
+static kerrspin_status summarise_fiducial(builder *run, kerrspin_error *error)
+{
+    kerrspin_likelihood *made = run->made;
+    const ks_data *data = &made->data;
+    const kerrspin_waveform *waveform = run->fiducial.waveform;
+    run->source = (ks_summary_source){&made->model, &run->fiducial, .data = data};
+    ks_quadrature *quadrature = &run->source.quadrature;
+    KS_TRY(ks_quadrature_init(quadrature, waveform, true, error));
+    quadrature->oscillations = oscillations_matter(run);
+    quadrature->fading.ramp_seconds = made->info.ramp_seconds;
+    for (size_t end = 0; end < 2; end++)
+        quadrature->fading.seconds[end] = ks_source_seconds(
+            &run->fiducial.tdi->times, (double)(data->first + end * (data->count - 1)));
+    /* Of the quadrupole, which has twice the orbit's phase. */
+    const double phase = 2 * fabs(ks_history_end(&waveform->history)[KS_PHASE + 1]) *
+                         waveform->problem.M / waveform->problem.mu,
+                 rtol = solver_norm / (phase * made->measurement->info.snr);
+    made->summary = (ks_summary){.spread = run->spread,
+                                 .seconds = run->seconds,
+                                 .rtol = fmin(fmax(rtol, made->model.problem.rtol), loosest_rtol)};
+    KS_TRY(set_curvature(run, error));
+    KS_TRY(ks_summary_lay_out(&made->summary, &run->source, ks_fisher_run_waveform(run->fisher),
+                              error));
+    ks_fisher_run_free(run->fisher); /* before the data take their memory */
+    run->fisher = NULL;
+    return ks_summary_set_fiducial(&made->summary, &run->source, error);
 }
 
 static kerrspin_status build(builder *run, kerrspin_error *error)
 {
-    kerrspin_likelihood *made = run->made;
     const ks_problem problem = limit_to_data(run->request);
     KS_TRY(choose_parameters(run, &problem, error));
-    KS_TRY(solve_reference(run, &problem, error));
+    KS_TRY(solve_fiducial(run, &problem, error));
     KS_TRY(choose_samples(run, error));
+    KS_TRY(summarise_fiducial(run, error));
     KS_TRY(take_data(run, error));
-
-    ks_score *score = &made->score;
-    const ks_history *track = &run->reference.waveform->history;
-    const double phase = fabs(ks_history_end(track)[KS_PHASE + 1]) * problem.M / problem.mu;
-    KS_TRY(ks_score_lay_out(score, &run->reference, run->slopes, made->model.listener.view,
-                            &made->data, ripples_matter(run), error));
-    score->seconds = run->seconds;
-    score->rtol = fmin(
-        fmax(solver_norm / (2 * phase * made->measurement->info.snr), made->model.problem.rtol),
-        1e-10);
-    KS_TRY(ks_score_weigh(score, &run->reference, &made->data, run->filtered,
-                          run->request->fisher.threads, error));
-    ks_fast_sum silence;
-    KS_TRY(ks_score_tune(score, &made->model, &silence, error));
-    KS_TRY(ks_score_pair(score, run->reference.waveform, &silence, error));
-    review(run, silence);
+    ks_heterodyned without;
+    KS_TRY(ks_heterodyne_evaluate(&run->made->summary, NULL, NULL, &without, error));
+    review(run, without);
     return KERRSPIN_OK;
 }
 
@@ -327,10 +393,8 @@ kerrspin_status ks_likelihood_make(const ks_likelihood_request *request,
     if (!run.made)
         return KS_NO_MEMORY(error);
     const kerrspin_status status = build(&run, error);
-    ks_template_free(&run.reference);
-    kerrspin_waveform_free(run.slopes);
-    free(run.residual[0]);
-    free(run.filtered[0]);
+    ks_template_free(&run.fiducial);
+    ks_fisher_run_free(run.fisher);
     if (status == KERRSPIN_OK)
         *likelihood = run.made;
     else

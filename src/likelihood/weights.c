@@ -1,206 +1,159 @@
-/* The weights of a score, eq. (54). The residual meets each voice's fast phase as the synthesis of
- * eq. (38) run backward: one transform for each window, and a few bins for each voice. */
-#include "likelihood/score.h"
+/* The weights w of the summary data, eq. (54): one transform of the filtered residual for each
+ * stretch of samples, which every voice then reads. */
+#include "likelihood/stretch.h"
 
 #include "core/parallel.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-static const double precision = 11; /* e-folds, of the Gaussian's cuts */
+/* In e-folds, of the Gaussian's cuts. It leaves 2e-5 of the weights, far below the 2% allowed. */
+static const double precision = 11;
 
-/* The slow functions are straight over a stretch, which is at most this share of a piece or a ramp.
- */
-static const double most_of_piece = 1.0 / 20, most_of_ramp = 1.0 / 4;
+/* A stretch is at most this share of an interval, so that its straight lines miss the interval's
+ * polynomials by under 1%. */
+static const double most_of_interval = 1.0 / 20;
+
+enum {
+    STRETCHES = 16, /* at a time; their spectra fit the last-level cache */
+    /* Two spectra, with their repeats, and the transform that they come from. */
+    STRETCH_ROOM = 3 * (1 << KS_MOST_TRANSFORM) + 2 * KS_MOST_BINS
+};
 
 typedef struct {
-    const ks_score *score;
-    const ks_staff *staff;
-    const ks_template *reference;
-    const ks_data *data;
-    double *const *filtered;
-    ks_blocks transforms[KS_MOST_TRANSFORM + 1];
-} weigher;
+    const ks_summary *summary;
+    const ks_summary_source *source;
+    const ks_chunk *chunk;
+    const ks_summary_span *span;
+    ks_summary_interval *interval;
+    ks_correlation *correlate;
+    ks_window_cache cache;
+    double complex *room;
+    size_t count;
+    ks_stretch stretches[STRETCHES];
+} correlator;
 
-/* Some samples of one window, with two Gauss points in them. */
-typedef struct {
-    const ks_window *window;
-    size_t size;
-    double variance;
-    double complex *spectrum; /* of A + iE over the Gaussian */
-    struct {
-        double offset, duration;       /* from the window's middle; and in seconds, times the data's
-                                          window squared */
-        double arm_phase[3];           /* wL for a unit of each label */
-        double basis[KS_GAUSS_POINTS]; /* the shares of the piece's nodes */
-    } points[2];
-} stretch;
-
-void ks_share_piece(const ks_gauss_rule *rule, double place, double basis[KS_GAUSS_POINTS])
+static void place_points(const correlator *run, ptrdiff_t middle, ks_stretch *at)
 {
-    for (int i = 0; i < KS_GAUSS_POINTS; i++) {
-        basis[i] = 1;
-        for (int j = 0; j < KS_GAUSS_POINTS; j++)
-            basis[i] *= i == j ? 1 : (place - rule->place[j]) / (rule->place[i] - rule->place[j]);
-    }
-}
-
-static kerrspin_status begin_stretch(const weigher *run, const ks_piece *piece, size_t first,
-                                     size_t end, stretch *at, kerrspin_error *error)
-{
-    const ks_data *data = run->data;
-    const kerrspin_tdi *tdi = run->reference->tdi;
-    const ptrdiff_t middle =
-        (ptrdiff_t)at->window->first + at->window->count / 2 - (ptrdiff_t)data->first;
-    at->size = (size_t)1 << at->window->power;
-    at->variance = ks_gaussian_variance(at->window->power, precision);
-    for (size_t bin = 0; bin < at->size; bin++)
-        at->spectrum[bin] = 0;
-    for (size_t j = first; j < end; j++) {
-        const ptrdiff_t offset = (ptrdiff_t)j - middle;
-        const double gain = exp(0.5 * (double)(offset * offset) / at->variance);
-        at->spectrum[(size_t)offset & (at->size - 1)] =
-            gain * run->filtered[0][j] + I * (gain * run->filtered[1][j]);
-    }
-    const double count = (double)(end - first);
+    const ks_data *data = run->source->data;
+    const ks_template *fiducial = run->source->fiducial;
+    const double count = (double)(at->end - at->first), *ends = run->interval->rule.progress;
     for (int i = 0; i < 2; i++) {
-        const double sample = (double)first + 0.5 * (count - 1) + (i - 0.5) * count / sqrt(3);
-        const double own = (double)data->first + sample, window = ks_data_window(data, sample);
+        const double sample = (double)at->first + 0.5 * (count - 1) + (i - 0.5) * count / sqrt(3),
+                     own = (double)data->first + sample;
         const ks_moment now =
-            ks_waveform_moment(run->reference->waveform, ks_clock_seconds(&tdi->clock, own));
+            ks_waveform_moment(fiducial->waveform, ks_source_seconds(&fiducial->tdi->times, own));
         ks_arms arms;
-        ks_arms_at(&tdi->antenna, (data->first_step + own) * data->step_seconds, 1, &arms);
+        ks_arms_at(&fiducial->tdi->antenna, (data->first_step + own) * data->step_seconds, 1,
+                   &arms);
         at->points[i].offset = sample - (double)middle;
-        at->points[i].duration = 0.5 * count * data->step_seconds * window * window;
         for (int j = 0; j < 3; j++)
             at->points[i].arm_phase[j] = now.frequency[j] * arms.arm;
-        ks_share_piece(&run->score->rule,
-                       (now.progress - piece->progress[0]) /
-                           (piece->progress[1] - piece->progress[0]),
-                       at->points[i].basis);
-    }
-    return ks_block_transform(&run->transforms[at->window->power], gsl_fft_forward, at->spectrum,
-                              error);
-}
-
-/* The sums over the samples of each channel's residual times exp(-i phase), and times the offset
- * too. */
-static void gather(const stretch *at, ks_voice voice, double complex moments[2][2])
-{
-    const double spacing = 2 * M_PI / (double)at->size;
-    double phase[3];
-    for (int i = 0; i < 3; i++)
-        phase[i] = ks_voice_dot(voice, at->window->phase[i]);
-    const double chirp = 2 * phase[2] * at->variance;
-    const double complex inverse = 2 * at->variance * (1 - I * chirp) / (1 + chirp * chirp);
-    const int reach =
-        (int)(sqrt(2.52 * precision * (1 + chirp * chirp) / at->variance) / spacing) + 1;
-    const long lowest = lround(phase[1] / spacing) - reach;
-    double nu = (double)lowest * spacing - phase[1];
-    double complex gaussian =
-        ks_times(csqrt(M_PI * inverse), cexp(-0.25 * nu * nu * inverse - I * phase[0])) /
-        (double)at->size;
-    double complex ratio = cexp(-0.25 * spacing * (2 * nu + spacing) * inverse), sums[2][2] = {0};
-    const double complex bend = cexp(-0.5 * spacing * spacing * inverse);
-    for (long bin = lowest; bin <= lowest + 2L * reach; bin++) {
-        const double complex terms[2] = {
-            ks_times(gaussian, at->spectrum[(size_t)bin & (at->size - 1)]),
-            ks_times(gaussian, conj(at->spectrum[(size_t)-bin & (at->size - 1)]))};
-        for (int side = 0; side < 2; side++) {
-            sums[side][0] += terms[side];
-            sums[side][1] += nu * terms[side];
-        }
-        gaussian = ks_times(gaussian, ratio);
-        ratio = ks_times(ratio, bend);
-        nu += spacing;
-    }
-    for (int order = 0; order < 2; order++) {
-        const double complex factor = order ? 0.25 * ks_times(I, inverse) : 0.5;
-        moments[0][order] = ks_times(factor, sums[0][order] + sums[1][order]);
-        moments[1][order] = ks_times(ks_times(-I, factor), sums[0][order] - sums[1][order]);
+        ks_gauss_basis(&run->source->quadrature.rule,
+                       (now.progress - ends[0]) / (ends[1] - ends[0]), at->points[i].basis);
+        for (int g = 0; g < KS_GAUSS_POINTS; g++)
+            at->points[i].basis[g] *= run->summary->size;
     }
 }
 
-static void weigh_voice(const weigher *run, const stretch *at, ks_lanes (*cells)[KS_CELL_ROWS],
-                        ks_voice voice, int lane)
-{
-    const double step = run->data->step_seconds;
-    double complex moments[2][2];
-    gather(at, voice, moments);
-    for (int i = 0; i < 2; i++) {
-        const double x = ks_voice_dot(voice, at->points[i].arm_phase), sine = sin(x),
-                     g = -8 * sine * sine * cos(x);
-        const double turn = x / KS_ARM_SECONDS * step, other = at->points[1 - i].offset;
-        const double power =
-            at->points[i].duration * g * g *
-            ks_data_weight(run->data, fabs(remainder(turn, 2 * M_PI)) / (2 * M_PI * step));
-        double weights[4];
-        for (size_t c = 0; c < 2; c++) {
-            const double complex share =
-                g * (moments[c][1] - other * moments[c][0]) / (at->points[i].offset - other);
-            weights[2 * c] = creal(share);
-            weights[2 * c + 1] = cimag(share);
-        }
-        for (int node = 0; node < KS_GAUSS_POINTS; node++) {
-            for (int part = 0; part < 4; part++)
-                cells[node][KS_CELL_WEIGHT + part][lane] +=
-                    at->points[i].basis[node] * weights[part];
-            cells[node][KS_CELL_POWER][lane] += at->points[i].basis[node] * power;
-        }
-    }
-}
-
-static size_t stretch_end(const weigher *run, const ks_piece *piece, const ks_window *window,
-                          size_t first)
-{
-    const ks_data *data = run->data;
-    const double fading = (double)data->count - data->ramp;
-    double end =
-        fmin((double)piece->end, (double)(window->first + (size_t)window->count - data->first));
-    double length = most_of_piece * (double)(piece->end - piece->first);
-    if ((double)first < data->ramp || (double)first >= fading)
-        length = fmin(length, most_of_ramp * data->ramp);
-    else
-        end = fmin(end, ceil(fading));
-    return (size_t)fmin(end, (double)first + ceil(length));
-}
-
-static kerrspin_status weigh_piece(void *context, size_t index, int thread, kerrspin_error *error)
+/* One transform of A + iE gives those of both. */
+static kerrspin_status transform_stretch(void *context, size_t index, int thread,
+                                         kerrspin_error *error)
 {
     (void)thread;
-    const weigher *run = context;
-    const ks_staff *staff = run->staff;
-    const ks_piece *piece = &staff->pieces[index];
-    stretch at = {.spectrum = malloc(sizeof(double complex) << KS_MOST_TRANSFORM)};
-    kerrspin_status status = at.spectrum ? KERRSPIN_OK : KS_NO_MEMORY(error);
-    for (size_t first = piece->first, end; first < piece->end && status == KERRSPIN_OK;
-         first = end) {
-        at.window = ks_window_of(&run->reference->tdi->windows, run->data->first + first);
-        end = stretch_end(run, piece, at.window, first);
-        status = begin_stretch(run, piece, first, end, &at, error);
-        for (size_t i = 0; i < staff->section_count * KS_SECTION && status == KERRSPIN_OK; i++) {
-            const ks_section *section = &staff->sections[i / KS_SECTION];
-            weigh_voice(run, &at, section->cells + index * KS_GAUSS_POINTS,
-                        section->voices[i % KS_SECTION], (int)(i % KS_SECTION));
-        }
+    correlator *run = context;
+    ks_stretch *at = &run->stretches[index];
+    const ks_chunk *chunk = run->chunk;
+    const size_t size = at->tables->fft.size;
+    const ptrdiff_t middle =
+        (ptrdiff_t)at->window->first + at->window->count / 2 - (ptrdiff_t)run->source->data->first;
+    double complex *values = at->spectra + 2 * (size + KS_MOST_BINS);
+    memset(values, 0, size * sizeof *values);
+    for (size_t j = at->first; j < at->end; j++) {
+        const ptrdiff_t offset = (ptrdiff_t)j - middle;
+        const double gain = 0.5 * at->tables->inverse_gaussian[offset < 0 ? -offset : offset];
+        values[(size_t)offset & (size - 1)] =
+            ks_complex(gain * chunk->filtered[0][j - chunk->first],
+                       gain * chunk->filtered[1][j - chunk->first]);
     }
-    free(at.spectrum);
-    return status;
+    if (!at->tables->fft.transform(&at->tables->fft, false, values))
+        return KS_NO_MEMORY(error);
+    for (size_t bin = 0; bin < size + KS_MOST_BINS; bin++) {
+        const double complex own = values[bin & (size - 1)],
+                             opposite = conj(values[-bin & (size - 1)]);
+        at->spectra[2 * bin] = own + opposite;
+        at->spectra[2 * bin + 1] = ks_complex(cimag(own - opposite), creal(opposite - own));
+    }
+    place_points(run, middle, at);
+    return KERRSPIN_OK;
 }
 
-kerrspin_status ks_score_weigh(ks_score *score, const ks_template *reference, const ks_data *data,
-                               double *const filtered[2], int threads, kerrspin_error *error)
+static kerrspin_status correlate_batch(void *context, size_t index, int thread,
+                                       kerrspin_error *error)
 {
-    weigher run = {score, NULL, reference, data, .filtered = filtered};
-    kerrspin_status status = KERRSPIN_OK;
-    for (int power = KS_LEAST_TRANSFORM; power <= KS_MOST_TRANSFORM && status == KERRSPIN_OK;
-         power++)
-        status =
-            ks_blocks_init(&run.transforms[power], (size_t)1 << power, data->step_seconds, error);
-    for (int i = 0; i < score->staff_count && status == KERRSPIN_OK; i++) {
-        run.staff = &score->staves[i];
-        status = ks_parallel_for(run.staff->piece_count, threads, weigh_piece, &run, error);
+    (void)thread, (void)error;
+    const correlator *run = context;
+    run->correlate(run->count, run->stretches, run->span->voices + index * KS_BATCH,
+                   run->interval->rows[index]);
+    return KERRSPIN_OK;
+}
+
+/* The next one, from `first` to no further than `end`. Returns false without memory. */
+static bool add_stretch(correlator *run, size_t first, size_t end)
+{
+    const kerrspin_tdi *tdi = run->source->fiducial->tdi;
+    const size_t origin = run->source->data->first;
+    const ks_window *window = ks_window_of(&tdi->windows, origin + first);
+    const double longest = most_of_interval * (double)(run->interval->end - run->interval->first);
+    /* A window's chirp is in the widths of the synthesis's own Gaussian. */
+    const double chirp = window->chirp * tdi->times.strain->precision / precision;
+    ks_stretch *at = &run->stretches[run->count];
+    *at = (ks_stretch){window,
+                       ks_window_tables_of(&run->cache, window->power),
+                       first,
+                       (size_t)fmin(fmin((double)end, (double)first + ceil(longest)),
+                                    (double)(window->first + (size_t)window->count - origin)),
+                       ks_gaussian_variance(window->power, precision),
+                       ks_gaussian_reach(precision, chirp),
+                       .spectra = run->room + run->count * STRETCH_ROOM};
+    run->count++;
+    return at->tables;
+}
+
+static kerrspin_status add_interval(correlator *run, int threads, kerrspin_error *error)
+{
+    const ks_summary_interval *interval = run->interval;
+    const size_t chunk_end = run->chunk->first + run->chunk->count,
+                 end = interval->end < chunk_end ? interval->end : chunk_end;
+    size_t first = interval->first > run->chunk->first ? interval->first : run->chunk->first;
+    while (first < end) {
+        for (run->count = 0; run->count < STRETCHES && first < end;
+             first = run->stretches[run->count - 1].end)
+            if (!add_stretch(run, first, end))
+                return KS_NO_MEMORY(error);
+        KS_TRY(ks_parallel_for(run->count, threads, transform_stretch, run, error));
+        KS_TRY(ks_parallel_for(run->span->batch_count, threads, correlate_batch, run, error));
     }
-    for (int power = KS_LEAST_TRANSFORM; power <= KS_MOST_TRANSFORM; power++)
-        ks_blocks_free(&run.transforms[power]);
+    return KERRSPIN_OK;
+}
+
+kerrspin_status ks_summary_add_residual(ks_summary *summary, const ks_summary_source *source,
+                                        const ks_chunk *chunk, int threads, kerrspin_error *error)
+{
+    correlator run = {summary,
+                      source,
+                      chunk,
+                      .correlate = KS_KERNEL_OF(ks_correlate),
+                      .cache.precision = precision,
+                      .room = malloc((size_t)STRETCHES * STRETCH_ROOM * sizeof *run.room)};
+    kerrspin_status status = run.room ? KERRSPIN_OK : KS_NO_MEMORY(error);
+    for (int s = 0; s < summary->span_count; s++)
+        for (size_t i = 0; i < summary->spans[s].interval_count && status == KERRSPIN_OK; i++) {
+            run.span = &summary->spans[s];
+            run.interval = &run.span->intervals[i];
+            status = add_interval(&run, threads, error);
+        }
+    ks_window_cache_free(&run.cache);
+    free(run.room);
     return status;
 }

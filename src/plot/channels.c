@@ -1,13 +1,15 @@
 /* The panels of LISA's channels: how loud each is through the year, and the first one's spectrum.
  */
 #include "core/number.h"
-#include "detector/blocks.h"
+#include "detector/stft.h"
 #include "plot/figures.h"
 #include "study/signal.h"
 
+#include <gsl/gsl_fft_complex.h>
+
 enum {
-    MOST_BLOCKS = 400, /* that the spectrum averages, evenly spread over the file */
-    LONGEST_BLOCK = 1 << 14,
+    MOST_FRAMES = 400, /* that the spectrum averages, evenly spread over the file */
+    LONGEST_FRAME = 1 << 14,
     LEAST_BIN = 4 /* lower ones have more of the taper's leakage than of their own power */
 };
 
@@ -40,13 +42,13 @@ static kerrspin_status draw_envelopes(ks_canvas *canvas, const char *names, kerr
     return KERRSPIN_OK;
 }
 
-/* Welch's average of the blocks' densities, at the bins below the Nyquist frequency. */
+/* Welch's average of the frames' densities, at the bins below the Nyquist frequency. */
 static kerrspin_status estimate_density(ks_canvas *canvas, const char *name, size_t samples,
-                                        const ks_blocks *blocks, double *density,
+                                        const ks_stft *frames, double *density,
                                         kerrspin_error *error)
 {
-    const size_t size = blocks->size, most = 2 * samples / size - 1,
-                 count = most < MOST_BLOCKS ? most : MOST_BLOCKS;
+    const size_t size = frames->size, most = 2 * samples / size - 1,
+                 count = most < MOST_FRAMES ? most : MOST_FRAMES;
     ks_series *part, *spectrum;
     KS_TRY(ks_canvas_alloc(canvas, size, 1, &part, error));
     KS_TRY(ks_canvas_alloc(canvas, size, 2, &spectrum, error));
@@ -55,26 +57,28 @@ static kerrspin_status estimate_density(ks_canvas *canvas, const char *name, siz
         KS_TRY(ks_h5_get_part(&canvas->h5, name, i ? (samples - size) * i / (count - 1) : 0, size,
                               part->values, error));
         for (size_t j = 0; j < size; j++)
-            values[j] = blocks->taper[j] * part->values[j];
-        KS_TRY(ks_block_transform(blocks, gsl_fft_forward, values, error));
+            values[j] = ks_frame_taper(j, size) * part->values[j];
+        /* The size is a power of 2, so GSL has nothing to refuse. */
+        if (gsl_fft_complex_radix2_forward(spectrum->values, 1, size) != 0)
+            return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fourier transform failed");
         for (size_t bin = 0; bin < size / 2; bin++)
-            density[bin] += 4 * blocks->step_seconds * creal(values[bin] * conj(values[bin])) /
+            density[bin] += 4 * frames->step_seconds * creal(values[bin] * conj(values[bin])) /
                             (double)(size * count);
     }
     return KERRSPIN_OK;
 }
 
 static kerrspin_status draw_spectrum(ks_canvas *canvas, const char *name, size_t samples,
-                                     const ks_blocks *blocks, const kerrspin_noise *noise,
+                                     const ks_stft *frames, const kerrspin_noise *noise,
                                      kerrspin_error *error)
 {
-    const size_t bins = blocks->size / 2;
+    const size_t bins = frames->size / 2;
     ks_series *table;
     KS_TRY(ks_canvas_alloc(canvas, bins, 3, &table, error));
     double *f = table->values, *curves[2] = {f + bins, f + 2 * bins}, level;
     for (size_t bin = 0; bin < bins; bin++)
-        f[bin] = ks_bin_frequency(blocks, bin);
-    KS_TRY(estimate_density(canvas, name, samples, blocks, curves[0], error));
+        f[bin] = ks_bin_frequency(frames, bin);
+    KS_TRY(estimate_density(canvas, name, samples, frames, curves[0], error));
     KS_TRY(kerrspin_tdi_density(noise, name, bins, f, curves[1], error));
     KS_TRY(kerrspin_tdi_density(noise, name, 1, &(double){3e-3}, &level, error));
     char label[KS_LABEL_CHARS];
@@ -108,17 +112,14 @@ kerrspin_status ks_plot_channels(ks_canvas *canvas, kerrspin_error *error)
     KS_TRY(ks_h5_get_shape(&canvas->h5, first, &shape, error));
     if (shape.rank != 1 || shape.size[0] < 2)
         return KS_REFUSE(error, "the dataset %s has too few samples for a spectrum", first);
-    size_t size = LONGEST_BLOCK;
+    size_t size = LONGEST_FRAME;
     while (size > shape.size[0])
         size /= 2;
     kerrspin_noise *noise;
-    ks_blocks blocks;
+    const ks_stft frames = {size, .step_seconds = ks_config_number(canvas->stored, KEY_WAVE_STEP)};
     KS_TRY(ks_setup_noise(canvas->stored, NULL, &noise, error));
-    kerrspin_status status =
-        ks_blocks_init(&blocks, size, ks_config_number(canvas->stored, KEY_WAVE_STEP), error);
-    if (status == KERRSPIN_OK)
-        status = draw_spectrum(canvas, first, shape.size[0], &blocks, noise, error);
-    ks_blocks_free(&blocks);
+    const kerrspin_status status =
+        draw_spectrum(canvas, first, shape.size[0], &frames, noise, error);
     kerrspin_noise_free(noise);
     return status;
 }

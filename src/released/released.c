@@ -2,6 +2,7 @@
  * only translates: nothing is solved here, and nothing else in the library calls them. */
 #include "catalog/catalog.h"
 #include "detector/noise.h"
+#include "detector/noise_sources.h"
 #include "inference/measurement.h"
 #include "inspiral/inspiral.h"
 #include "inspiral/warnings.h"
@@ -177,8 +178,8 @@ kerrspin_status kerrspin_fisher_solve(const kerrspin_table *table, const kerrspi
     const ks_problem whole = thaw(problem);
     kerrspin_measurement *found;
     *fisher = NULL;
-    KS_TRY(ks_measurement_solve(table, &whole, &(ks_listener){view, .noise = noise}, options,
-                                observer, &found, error));
+    KS_TRY(ks_measurement_solve(table, &whole, &(ks_geometry){view, .noise = noise}, options,
+                                observer, &found, NULL, error));
     if ((*fisher = malloc(sizeof **fisher)))
         freeze_fisher(found, *fisher);
     kerrspin_measurement_free(found);

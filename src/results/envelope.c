@@ -4,7 +4,7 @@
 
 void ks_envelope_reserve(ks_envelope *envelope, const kerrspin_tdi *tdi, ks_h5 *h5)
 {
-    const size_t samples = tdi->clock.strain->info.samples,
+    const size_t samples = tdi->times.strain->info.samples,
                  width = (samples + KS_ENVELOPE_BINS - 1) / KS_ENVELOPE_BINS;
     *envelope = (ks_envelope){tdi, (samples + width - 1) / width, .width = width};
     envelope->offsets[0] = ks_h5_reserve_array(h5, "envelope/t_seconds", envelope->bins, "s");
@@ -32,7 +32,7 @@ void ks_envelope_gather(ks_envelope *envelope, size_t first, size_t count, doubl
 
 kerrspin_status ks_envelope_write(ks_envelope *envelope, ks_draft *draft, kerrspin_error *error)
 {
-    const kerrspin_strain_info *strain = &envelope->tdi->clock.strain->info;
+    const kerrspin_strain_info *strain = &envelope->tdi->times.strain->info;
     const size_t channels = envelope->tdi->info.channels;
     for (size_t bin = 0; bin < envelope->bins; bin++) {
         const double first = (double)(bin * envelope->width),

@@ -1,5 +1,5 @@
 /* A source's likelihood, of data that may come from a result file. */
-#include "results/recording.h"
+#include "results/given_data.h"
 #include "study/signal.h"
 
 static kerrspin_status pose(const kerrspin_source *source, ks_likelihood_request *request,
@@ -29,20 +29,20 @@ kerrspin_status kerrspin_source_likelihood(const kerrspin_source *source,
     if (options)
         KS_TRY(ks_struct_copy(&chosen, options, sizeof chosen, "KERRSPIN_LIKELIHOOD_OPTIONS_INIT",
                               error));
-    ks_listener listener;
-    ks_likelihood_request request = {source->table, &source->problem, &listener, .recording = NULL};
+    ks_geometry geometry;
+    ks_likelihood_request request = {source->table, &source->problem, &geometry, .given = NULL};
     KS_TRY(pose(source, &request, error));
-    ks_recording_store store = {0};
+    ks_given_data_store store = {0};
     kerrspin_noise *opened;
     kerrspin_status status =
-        ks_source_listener(source, true, true, observer, &listener, &opened, error);
+        ks_source_geometry(source, true, true, observer, &geometry, &opened, error);
     if (status == KERRSPIN_OK && (chosen.file || chosen.A || chosen.E)) {
-        status = ks_recording_take(&chosen, &request, &store, error);
-        request.recording = &store.recording;
+        status = ks_given_data_take(&chosen, &request, &store, error);
+        request.given = &store.given;
     }
     if (status == KERRSPIN_OK)
         status = ks_likelihood_make(&request, observer, likelihood, error);
-    ks_recording_free(&store);
+    ks_given_data_free(&store);
     kerrspin_noise_free(opened);
     return status;
 }

@@ -210,17 +210,17 @@ static void add_fisher_columns(const kerrspin_config *config, ks_measure *measur
     add_column(measure, "", "jump_bias_is_linear", "1");
 }
 
-static kerrspin_status pose_fisher(const ks_scan_point *point, ks_listener *listener,
+static kerrspin_status pose_fisher(const ks_scan_point *point, ks_geometry *geometry,
                                    kerrspin_fisher_options *options, kerrspin_error *error)
 {
     const bool tdi = ks_wants_tdi(point->config);
-    KS_TRY(ks_setup_listener(point->config, &point->numbers, tdi, point->noise, listener, error));
+    KS_TRY(ks_setup_geometry(point->config, &point->numbers, tdi, point->noise, geometry, error));
     return ks_setup_fisher(point->config, &point->numbers, tdi, options, error);
 }
 
 static kerrspin_status check_fisher(const ks_scan_point *point, kerrspin_error *error)
 {
-    KS_TRY(pose_fisher(point, &(ks_listener){.tdi = false}, &(kerrspin_fisher_options){0}, error));
+    KS_TRY(pose_fisher(point, &(ks_geometry){.tdi = false}, &(kerrspin_fisher_options){0}, error));
     return check_inspiral(point, error);
 }
 
@@ -249,9 +249,9 @@ static void put_fisher(double *place, const kerrspin_measurement *fisher, bool t
 static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *reading,
                                    kerrspin_error *error)
 {
-    ks_listener listener;
+    ks_geometry geometry;
     kerrspin_fisher_options options;
-    KS_TRY(pose_fisher(point, &listener, &options, error));
+    KS_TRY(pose_fisher(point, &geometry, &options, error));
     options.may_build = point->may_build;
     options.threads = threads_of(point);
     ks_problem problem;
@@ -261,9 +261,10 @@ static kerrspin_status read_fisher(const ks_scan_point *point, ks_reading *readi
     kerrspin_status status =
         solve_point(point, true, &problem, &inspiral, &table, NULL, reading, error);
     if (status == KERRSPIN_OK)
-        status = ks_measurement_solve(table, &problem, &listener, &options, NULL, &fisher, error);
+        status =
+            ks_measurement_solve(table, &problem, &geometry, &options, NULL, &fisher, NULL, error);
     if (status == KERRSPIN_OK) {
-        put_fisher(reading->values, fisher, listener.tdi);
+        put_fisher(reading->values, fisher, geometry.tdi);
         reading->remarks.needs_fluxes |=
             fisher->left_out >> KERRSPIN_PARAMETER_A & 1 && table->layout != KS_SLICE;
         reading->remarks.partly_unheard =

@@ -38,18 +38,18 @@ kerrspin_status kerrspin_config_view(const kerrspin_config *config, kerrspin_vie
     return setup_view(&numbers, view, error);
 }
 
-kerrspin_status ks_setup_listener(const kerrspin_config *config, const ks_numbers *numbers,
-                                  bool tdi, const kerrspin_noise *noise, ks_listener *listener,
+kerrspin_status ks_setup_geometry(const kerrspin_config *config, const ks_numbers *numbers,
+                                  bool tdi, const kerrspin_noise *noise, ks_geometry *geometry,
                                   kerrspin_error *error)
 {
     const double *of = numbers->of;
-    *listener = (ks_listener){.noise = noise,
+    *geometry = (ks_geometry){.noise = noise,
                               .tdi = tdi,
                               .channels = (ks_channel_set)ks_config_choice(config, KEY_CHANNELS),
                               .start_seconds = ks_numbers_or(numbers, KEY_START_SECONDS, 0),
                               .angles = {of[KEY_QS], of[KEY_PHIS], of[KEY_QK], of[KEY_PHIK]},
                               .turned = ks_numbers_upright(numbers).turned};
-    KS_TRY(setup_view(numbers, &listener->view, error));
+    KS_TRY(setup_view(numbers, &geometry->view, error));
     if (tdi && isnan(of[KEY_QS]))
         return KS_REFUSE(error, "LISA's TDI channels need the ecliptic angles waveform.qS, "
                                 "waveform.phiS, waveform.qK and waveform.phiK, in place of "
@@ -126,10 +126,10 @@ kerrspin_status ks_signal_source(const kerrspin_config *config, const kerrspin_n
 {
     kerrspin_source_options options = KERRSPIN_SOURCE_OPTIONS_INIT;
     const ks_numbers numbers = ks_numbers_from(config);
-    ks_listener listener;
+    ks_geometry geometry;
     options.noise = noise;
     *source = NULL;
-    KS_TRY(ks_setup_listener(config, &numbers, ks_wants_tdi(config), noise, &listener, error));
+    KS_TRY(ks_setup_geometry(config, &numbers, ks_wants_tdi(config), noise, &geometry, error));
     ks_warn_of_idle_keys(config, observer);
     return ks_source_solve(config, &options, ks_signal_adjust, observer, source, error);
 }
@@ -165,26 +165,26 @@ static kerrspin_status solve_waveform(const kerrspin_source *source, const kerrs
     return status;
 }
 
-kerrspin_status ks_source_listener(const kerrspin_source *source, bool tdi, bool heard,
-                                   const kerrspin_observer *observer, ks_listener *listener,
+kerrspin_status ks_source_geometry(const kerrspin_source *source, bool tdi, bool heard,
+                                   const kerrspin_observer *observer, ks_geometry *geometry,
                                    kerrspin_noise **opened, kerrspin_error *error)
 {
     const ks_numbers numbers = ks_numbers_from(source->config);
     *opened = NULL;
     if (heard && !source->noise)
         KS_TRY(ks_setup_noise(source->config, observer, opened, error));
-    return ks_setup_listener(source->config, &numbers, tdi, *opened ? *opened : source->noise,
-                             listener, error);
+    return ks_setup_geometry(source->config, &numbers, tdi, *opened ? *opened : source->noise,
+                             geometry, error);
 }
 
 /* Moves the observer to where the waveform has detector.snr. */
 static kerrspin_status meet_snr(const kerrspin_source *source, const kerrspin_waveform *waveform,
-                                const kerrspin_observer *observer, ks_listener *listener,
+                                const kerrspin_observer *observer, ks_geometry *geometry,
                                 kerrspin_error *error)
 {
     double snr = 0;
-    const kerrspin_status status = ks_snr_solve(waveform, listener, observer, &snr, error);
-    listener->view.distance_gpc *= snr / ks_config_number(source->config, KEY_SNR);
+    const kerrspin_status status = ks_snr_solve(waveform, geometry, observer, &snr, error);
+    geometry->view.distance_gpc *= snr / ks_config_number(source->config, KEY_SNR);
     if (status != KERRSPIN_OK)
         ks_prefix(error, "detector.snr");
     return status;
@@ -196,19 +196,19 @@ kerrspin_status kerrspin_source_waveform(const kerrspin_source *source, const ke
                                          kerrspin_error *error)
 {
     const bool tdi = ks_wants_tdi(source->config), by_snr = ks_config_has(source->config, KEY_SNR);
-    ks_listener listener;
+    ks_geometry geometry;
     kerrspin_noise *opened;
     *waveform = NULL;
     /* The noise comes first, so that a bad file wastes no time. */
     kerrspin_status status =
-        ks_source_listener(source, tdi, tdi || by_snr, observer, &listener, &opened, error);
+        ks_source_geometry(source, tdi, tdi || by_snr, observer, &geometry, &opened, error);
     if (status == KERRSPIN_OK)
         status = solve_waveform(source, plan, observer, waveform, error);
     if (status == KERRSPIN_OK && by_snr)
-        status = meet_snr(source, *waveform, observer, &listener, error);
+        status = meet_snr(source, *waveform, observer, &geometry, error);
     kerrspin_noise_free(opened);
     if (status == KERRSPIN_OK) {
-        *view = listener.view;
+        *view = geometry.view;
     } else {
         kerrspin_waveform_free(*waveform);
         *waveform = NULL;
@@ -221,19 +221,19 @@ kerrspin_status kerrspin_source_tdi(const kerrspin_source *source, const kerrspi
                                     kerrspin_error *error)
 {
     const bool noisy = ks_config_has(source->config, KEY_NOISE_SEED);
-    ks_listener listener;
+    ks_geometry geometry;
     kerrspin_noise *opened;
     *tdi = NULL;
     kerrspin_status status =
-        ks_source_listener(source, true, noisy, observer, &listener, &opened, error);
+        ks_source_geometry(source, true, noisy, observer, &geometry, &opened, error);
     if (status == KERRSPIN_OK) {
         const kerrspin_tdi_options options = {
             sizeof options,
-            ks_channel_names(listener.channels),
-            listener.angles[KS_QS],
-            listener.angles[KS_PHIS],
-            listener.start_seconds,
-            noisy ? listener.noise : NULL,
+            ks_channel_names(geometry.channels),
+            geometry.angles[KS_QS],
+            geometry.angles[KS_PHIS],
+            geometry.start_seconds,
+            noisy ? geometry.noise : NULL,
             (uint64_t)ks_config_number(source->config, KEY_NOISE_SEED)};
         status = kerrspin_tdi_plan(strain, &options, tdi, error);
     }
@@ -247,16 +247,16 @@ kerrspin_status kerrspin_source_measure(const kerrspin_source *source,
 {
     const ks_numbers numbers = ks_numbers_from(source->config);
     kerrspin_fisher_options options;
-    ks_listener listener;
+    ks_geometry geometry;
     kerrspin_noise *opened;
     *measurement = NULL;
     KS_TRY(
         ks_setup_fisher(source->config, &numbers, ks_wants_tdi(source->config), &options, error));
-    kerrspin_status status = ks_source_listener(source, ks_wants_tdi(source->config), true,
-                                                observer, &listener, &opened, error);
+    kerrspin_status status = ks_source_geometry(source, ks_wants_tdi(source->config), true,
+                                                observer, &geometry, &opened, error);
     if (status == KERRSPIN_OK)
-        status = ks_measurement_solve(source->table, &source->problem, &listener, &options,
-                                      observer, measurement, error);
+        status = ks_measurement_solve(source->table, &source->problem, &geometry, &options,
+                                      observer, measurement, NULL, error);
     kerrspin_noise_free(opened);
     return status;
 }

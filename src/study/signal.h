@@ -2,7 +2,7 @@
 #ifndef KS_SIGNAL_H
 #define KS_SIGNAL_H
 
-#include "detector/listener.h"
+#include "detector/geometry.h"
 #include "study/source.h"
 
 static inline bool ks_wants_tdi(const kerrspin_config *config)
@@ -11,8 +11,8 @@ static inline bool ks_wants_tdi(const kerrspin_config *config)
 }
 
 /* `tdi` asks for LISA's channels. The noise may be NULL. */
-kerrspin_status ks_setup_listener(const kerrspin_config *config, const ks_numbers *numbers,
-                                  bool tdi, const kerrspin_noise *noise, ks_listener *listener,
+kerrspin_status ks_setup_geometry(const kerrspin_config *config, const ks_numbers *numbers,
+                                  bool tdi, const kerrspin_noise *noise, ks_geometry *geometry,
                                   kerrspin_error *error);
 
 /* Tells of keys that only LISA's channels use, if the config does not ask for those. */
@@ -25,8 +25,8 @@ kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers 
 
 /* With `heard` it has the caller's noise, or else the config's. Free `*opened` whatever the status.
  */
-kerrspin_status ks_source_listener(const kerrspin_source *source, bool tdi, bool heard,
-                                   const kerrspin_observer *observer, ks_listener *listener,
+kerrspin_status ks_source_geometry(const kerrspin_source *source, bool tdi, bool heard,
+                                   const kerrspin_observer *observer, ks_geometry *geometry,
                                    kerrspin_noise **opened, kerrspin_error *error);
 
 /* Leaves only what a waveform needs of a run: that the table holds the spinning body. */

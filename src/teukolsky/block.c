@@ -2,14 +2,14 @@
 
 #include <stdlib.h>
 
-ks_block_solver *ks_block_solver_alloc(const ks_plan *plan)
+ks_block_solver *ks_block_solver_alloc(const ks_orbit_setup *setup)
 {
     ks_block_solver *solver = calloc(1, sizeof *solver);
     if (!solver)
         return NULL;
     solver->kernel = ks_kernel_select();
-    solver->geodesic = &plan->trajectory.geodesic;
-    solver->workspace = ks_workspace_alloc(plan);
+    solver->geodesic = &setup->trajectory.geodesic;
+    solver->workspace = ks_workspace_alloc(setup);
     if (solver->workspace)
         return solver;
     free(solver);
@@ -56,11 +56,28 @@ static kerrspin_status close_block(ks_block_solver *solver, kerrspin_error *erro
     return KERRSPIN_OK;
 }
 
+/* Solves the frontier, and again those of its modes that turn out to need more precision. */
+static kerrspin_status settle_frontier(ks_block_solver *solver, kerrspin_error *error)
+{
+    do {
+        KS_TRY(ks_frontier_solve(solver, solver->task->l, solver->task->m, error));
+        const int count = solver->count;
+        solver->count = 0;
+        for (int i = 0; i < count; i++) {
+            const ks_candidate mode = solver->frontier[i];
+            ks_contribution contribution;
+            if (ks_judge_precision(solver, mode, &solver->results[i], &contribution))
+                ks_rows_accept(solver, &mode, &solver->results[i], &contribution);
+        }
+    } while (solver->count > 0 || solver->out_of_memory);
+    return KERRSPIN_OK;
+}
+
 static kerrspin_status sum_rows(ks_block_solver *solver, kerrspin_error *error)
 {
     const ks_row *seed = ks_row_at(solver, ks_rows_plant(solver));
     do {
-        KS_TRY(ks_frontier_settle(solver, error));
+        KS_TRY(settle_frontier(solver, error));
         ks_rows_advance(solver);
     } while (solver->count > 0 || solver->out_of_memory || solver->out_of_range);
     solver->block->radial_precision = seed->radial_precision;
@@ -79,6 +96,7 @@ kerrspin_status ks_block_sum(ks_block_solver *solver, const ks_targets *targets,
     solver->bin_width = task->radial ? ks_bin_width(solver->geodesic, task->l) : 1;
     solver->spin_ratio = ks_spin_ratio(solver->geodesic, task->l);
     solver->workspace->wants_mixing = task->keep;
+    solver->workspace->skips_horizon = !task->horizon;
     ks_workspace_begin_block(solver->workspace, task->horizon);
     ks_allowed_k(solver->geodesic, task->l, task->m, solver->allowed_k);
     const kerrspin_status status = sum_rows(solver, error);
@@ -94,6 +112,7 @@ kerrspin_status ks_block_solve_list(ks_block_solver *solver, const ks_block_task
 {
     solver->count = 0;
     solver->workspace->wants_mixing = true;
+    solver->workspace->skips_horizon = !task->horizon;
     for (int i = 0; i < count; i++)
         ks_frontier_add_exactly(solver, task->m, specs[i]);
     KS_TRY(ks_frontier_solve(solver, task->l, task->m, error));

@@ -58,7 +58,7 @@ typedef struct {
 
 typedef struct ks_block_solver ks_block_solver;
 
-ks_block_solver *ks_block_solver_alloc(const ks_plan *plan);
+ks_block_solver *ks_block_solver_alloc(const ks_orbit_setup *setup);
 void ks_block_solver_free(ks_block_solver *solver);
 
 kerrspin_status ks_block_sum(ks_block_solver *solver, const ks_targets *targets,

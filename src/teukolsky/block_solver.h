@@ -1,6 +1,7 @@
 /* What the parts of a block's sum share. Its rows (rows.c) propose modes, at the precision that
  * each needs (precision.c). Each round solves all of those together, as the "frontier"
- * (frontier.c), to fill the SIMD lanes. The choice of modes does not depend on the threads. */
+ * (frontier.c), to fill the SIMD lanes. Each of those files calls only the later ones. The choice
+ * of modes does not depend on the threads. */
 #ifndef KS_BLOCK_SOLVER_H
 #define KS_BLOCK_SOLVER_H
 
@@ -70,7 +71,9 @@ kerrspin_status ks_frontier_solve(ks_block_solver *solver, int l, int m, kerrspi
 /* precision.c */
 void ks_propose(ks_block_solver *solver, ks_mode_spec spec, int place, int stride);
 void ks_raise_precision(double *radial, double *polar, const ks_contribution *contribution);
-kerrspin_status ks_frontier_settle(ks_block_solver *solver, kerrspin_error *error);
+/* Whether a result is precise enough. If not, its mode goes back on the frontier. */
+bool ks_judge_precision(ks_block_solver *solver, ks_candidate mode, ks_mode_result *result,
+                        ks_contribution *contribution);
 
 /* rows.c */
 int ks_rows_plant(ks_block_solver *solver);

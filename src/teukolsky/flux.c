@@ -23,11 +23,11 @@ void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], du
         forcing[2] = dual_constant(0);
 }
 
-void ks_forcing_weights(const ks_plan *plan, const ks_spin_parts *parts, dual weights[3][3])
+void ks_forcing_weights(const ks_orbit_setup *setup, const ks_spin_parts *parts, dual weights[3][3])
 {
     for (int j = 0; j < 3; j++) {
-        const dual column[3] = {plan->flux_weights[0][j], plan->flux_weights[1][j],
-                                plan->flux_weights[2][j]};
+        const dual column[3] = {setup->flux_weights[0][j], setup->flux_weights[1][j],
+                                setup->flux_weights[2][j]};
         dual forcing[3];
         ks_forcing_from_fluxes(parts, column, forcing);
         for (int i = 0; i < 3; i++)
@@ -53,15 +53,15 @@ static kerrspin_status geodesic_fluxes(void *context, kerrspin_elements elements
                                        kerrspin_error *error)
 {
     const recorded_sum *recorded = context;
-    ks_plan plan;
+    ks_orbit_setup setup;
     ks_action_fluxes total = {0};
-    KS_TRY(ks_plan_init(&plan, elements, error));
+    KS_TRY(ks_orbit_setup_init(&setup, elements, error));
     const kerrspin_status status =
-        ks_sum_replay(&plan, recorded->sum, recorded->threads, &total, error);
+        ks_sum_replay(&setup, recorded->sum, recorded->threads, &total, error);
     for (int b = 0; b < KS_BOUNDARIES; b++)
         for (int i = 0; i < 3; i++)
-            *values++ = dual_dot(plan.flux_weights[i], total.of[b]).value;
-    ks_plan_free(&plan);
+            *values++ = dual_dot(setup.flux_weights[i], total.of[b]).value;
+    ks_orbit_setup_free(&setup);
     return status;
 }
 
@@ -92,10 +92,10 @@ static double working_tolerance(kerrspin_elements elements, const kerrspin_flux_
     return fmax(options->tolerance * (circular ? 1e-4 : 0.01), KERRSPIN_MIN_TOLERANCE);
 }
 
-static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *options,
+static kerrspin_status solve(const ks_orbit_setup *setup, const kerrspin_flux_options *options,
                              bool of_forcing, kerrspin_flux *flux, kerrspin_error *error)
 {
-    const kerrspin_elements elements = plan->trajectory.geodesic.elements;
+    const kerrspin_elements elements = setup->trajectory.geodesic.elements;
     ks_spin_parts parts;
     ks_gauge_map map;
     ks_spin_parts_solve(elements, NULL, &parts);
@@ -110,22 +110,22 @@ static kerrspin_status solve(const ks_plan *plan, const kerrspin_flux_options *o
                         .threads = options->threads,
                         .max_l = options->max_l};
     dual to_forcing[3][3];
-    ks_forcing_weights(plan, &parts, to_forcing);
+    ks_forcing_weights(setup, &parts, to_forcing);
     if (of_forcing)
         memcpy(goal.weights, to_forcing, sizeof to_forcing);
     else
-        memcpy(goal.weights, plan->flux_weights, sizeof to_forcing);
+        memcpy(goal.weights, setup->flux_weights, sizeof to_forcing);
 
     ks_sum sum;
-    kerrspin_status status = ks_sum_solve(plan, &goal, &sum, error);
+    kerrspin_status status = ks_sum_solve(setup, &goal, &sum, error);
     *flux = (kerrspin_flux){.error = sum.error * fmin(100 * tolerance, options->tolerance),
                             .modes = sum.modes,
                             .last_l = sum.last_l};
     dual both[3];
     for (int i = 0; i < 3; i++)
         both[i] = dual_add(sum.total.of[KS_INFINITY][i], sum.total.of[KS_HORIZON][i]);
-    combine(plan->flux_weights, sum.total.of[KS_INFINITY], &flux->infinity);
-    combine(plan->flux_weights, sum.total.of[KS_HORIZON], &flux->horizon);
+    combine(setup->flux_weights, sum.total.of[KS_INFINITY], &flux->infinity);
+    combine(setup->flux_weights, sum.total.of[KS_HORIZON], &flux->horizon);
     combine((const dual(*)[3])to_forcing, both, &flux->forcing);
     if (status == KERRSPIN_OK && !of_forcing && options->max_l == 0 &&
         flux->error > options->tolerance)
@@ -161,10 +161,10 @@ static kerrspin_status check_and_solve(kerrspin_elements elements, kerrspin_flux
     if (options->tolerance == 0)
         options->tolerance = 1e-8;
     KS_TRY(ks_flux_options_check(options, error));
-    ks_plan plan;
-    KS_TRY(ks_plan_init(&plan, elements, error));
-    const kerrspin_status status = solve(&plan, options, of_forcing, flux, error);
-    ks_plan_free(&plan);
+    ks_orbit_setup setup;
+    KS_TRY(ks_orbit_setup_init(&setup, elements, error));
+    const kerrspin_status status = solve(&setup, options, of_forcing, flux, error);
+    ks_orbit_setup_free(&setup);
     return status;
 }
 

@@ -3,7 +3,7 @@
 #define KS_FLUX_H
 
 #include "orbit/spin_parts.h"
-#include "teukolsky/plan.h"
+#include "teukolsky/orbit_setup.h"
 
 #include <kerrspin/teukolsky.h>
 
@@ -21,6 +21,7 @@ double ks_forcing_cost(kerrspin_elements at);
 void ks_forcing_from_fluxes(const ks_spin_parts *parts, const dual fluxes[3], dual forcing[3]);
 
 /* The same from the losses of (J_r, J_theta, Lz), as a matrix. */
-void ks_forcing_weights(const ks_plan *plan, const ks_spin_parts *parts, dual weights[3][3]);
+void ks_forcing_weights(const ks_orbit_setup *setup, const ks_spin_parts *parts,
+                        dual weights[3][3]);
 
 #endif

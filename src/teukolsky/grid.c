@@ -1,8 +1,8 @@
 #include "teukolsky/grid.h"
 
-void ks_radial_grid_fill(const ks_plan *plan, int count, ks_radial_node *nodes)
+void ks_radial_grid_fill(const ks_orbit_setup *setup, int count, ks_radial_node *nodes)
 {
-    const ks_trajectory *trajectory = &plan->trajectory;
+    const ks_trajectory *trajectory = &setup->trajectory;
     const ks_geodesic *g = &trajectory->geodesic;
     const double tortoise = ks_tortoise(g, g->r[1]), dragging = ks_dragging(g, g->r[1]);
     for (int i = 0; i < count; i++) {
@@ -18,26 +18,26 @@ void ks_radial_grid_fill(const ks_plan *plan, int count, ks_radial_node *nodes)
                                     .velocity = point.velocity * inverse_delta,
                                     .phase = phase,
                                     .t = point.t,
-                                    .t_spin = -plan->time_drag * point.tau,
+                                    .t_spin = -setup->time_drag * point.tau,
                                     .phi = point.phi,
                                     .tortoise = ks_tortoise(g, r) - tortoise,
                                     .dragging = ks_dragging(g, r) - dragging};
     }
 }
 
-void ks_polar_grid_fill(const ks_plan *plan, int count, ks_polar_node *nodes)
+void ks_polar_grid_fill(const ks_orbit_setup *setup, int count, ks_polar_node *nodes)
 {
-    const ks_geodesic *g = &plan->trajectory.geodesic;
+    const ks_geodesic *g = &setup->trajectory.geodesic;
     for (int i = 0; i < count; i++) {
         ks_polar_node *node = &nodes[i];
         node->phase = M_PI * (i + 0.5) / count;
-        const ks_point point = ks_polar_point(&plan->trajectory, node->phase);
+        const ks_point point = ks_polar_point(&setup->trajectory, node->phase);
         node->z = point.position;
         node->sin_theta = point.sin_theta;
         node->momentum = ks_polar_momentum(g, point.sin_theta);
         node->velocity = point.velocity / point.sin_theta;
         node->t = point.t;
-        node->t_spin = -plan->time_drag * point.tau;
+        node->t_spin = -setup->time_drag * point.tau;
         node->phi = point.phi;
 
         /* With w = i a z: r / (r + w) = p/(p + w) / (1 - xi w/(p + w)), a geometric series. */

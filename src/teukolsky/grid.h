@@ -3,7 +3,7 @@
 #ifndef KS_GRID_H
 #define KS_GRID_H
 
-#include "teukolsky/plan.h"
+#include "teukolsky/orbit_setup.h"
 
 enum {
     KS_MAX_RANK = 48
@@ -27,7 +27,7 @@ typedef struct {
 } ks_polar_node;
 
 /* In order of increasing r. */
-void ks_radial_grid_fill(const ks_plan *plan, int count, ks_radial_node *nodes);
-void ks_polar_grid_fill(const ks_plan *plan, int count, ks_polar_node *nodes);
+void ks_radial_grid_fill(const ks_orbit_setup *setup, int count, ks_radial_node *nodes);
+void ks_polar_grid_fill(const ks_orbit_setup *setup, int count, ks_polar_node *nodes);
 
 #endif

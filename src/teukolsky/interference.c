@@ -1,11 +1,10 @@
 /* The sum of the interfering pairs over l and m. */
 #include "teukolsky/interference.h"
 
-#include "core/parallel.h"
 #include "teukolsky/flux.h"
+#include "teukolsky/l_sum.h"
 #include "teukolsky/pairs.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Until the sum itself is known, it is taken as this times the law of its order, over the mean. */
@@ -30,7 +29,7 @@ static const double rounding = 1e-15;
 static const double slower_fall = 1.7, slowest_fall = 0.9;
 
 typedef struct {
-    const ks_plan *plan;
+    const ks_orbit_setup *setup;
     ks_order order;
     dual judged[6][3]; /* the losses of (E, Lz, K) and the rates of (p, e^2, x), from those of the
                           actions */
@@ -38,19 +37,14 @@ typedef struct {
     double loosest;    /* the largest error that any multipole was allowed */
     ks_targets targets;
     ks_block_task task;
-    ks_block_solver **solvers;                  /* one for each thread */
-    ks_pairs blocks[2][2 * KERRSPIN_MAX_L + 3]; /* of the last l and of this one */
+    ks_l_sum blocks;
+    ks_pairs pairs[2 * KERRSPIN_MAX_L + 1]; /* of the present l, from m = -l */
 } summation;
 
 static double weigh(const void *context, double omega)
 {
     const summation *run = context;
-    return 2 * (fabs(omega) / run->plan->trajectory.geodesic.frequencies[1] + 2) / run->unit;
-}
-
-static ks_pairs *block_at(summation *run, int l, int m)
-{
-    return &run->blocks[l % 2][KERRSPIN_MAX_L + 1 + m];
+    return 2 * (fabs(omega) / run->setup->trajectory.geodesic.frequencies[1] + 2) / run->unit;
 }
 
 static double weight_of(const ks_block *block)
@@ -58,30 +52,22 @@ static double weight_of(const ks_block *block)
     return block->weight[KS_INFINITY] + block->weight[KS_HORIZON];
 }
 
-/* A block weighs less than the heaviest of its neighbours at the l before. */
-static kerrspin_status block_job(void *context, size_t job, int thread, kerrspin_error *error)
+static kerrspin_status solve_block(void *context, const ks_block_job *job, kerrspin_error *error)
 {
     summation *run = context;
-    const ks_geodesic *g = &run->plan->trajectory.geodesic;
+    const ks_block *expected = &job->forecast;
     ks_block_task task = run->task;
-    task.m = (int)g->sense * (task.l - (int)job);
-    double expected = 0, horizon = 0;
-    for (int near = task.m - 1; near <= task.m + 1 && task.l > 2; near++) {
-        const ks_block *before = &block_at(run, task.l - 1, near)->block;
-        expected = fmax(expected, weight_of(before));
-        horizon = fmax(horizon, before->weight[KS_HORIZON]);
-        task.radial_precision = fmax(task.radial_precision, before->radial_precision);
-        task.polar_precision = fmax(task.polar_precision, before->polar_precision);
-    }
-    ks_pairs *pairs = block_at(run, task.l, task.m);
-    if (task.l > 3 && expected < task.threshold) {
-        *pairs = (ks_pairs){.block.weight = {0.5 * expected}};
-        return KERRSPIN_OK;
-    }
-    task.seek_horizon = task.l <= 3 || horizon > task.threshold;
-    if (!run->solvers[thread] && !(run->solvers[thread] = ks_block_solver_alloc(run->plan)))
-        return KS_NO_MEMORY(error);
-    return ks_pairs_sum(run->solvers[thread], g, run->order, &run->targets, task, pairs, error);
+    task.m = job->m;
+    task.radial_precision = fmax(task.radial_precision, expected->radial_precision);
+    task.polar_precision = fmax(task.polar_precision, expected->polar_precision);
+    task.seek_horizon = task.l <= 3 || expected->weight[KS_HORIZON] > task.threshold;
+    ks_pairs *pairs = &run->pairs[job->l + job->m];
+    *pairs = (ks_pairs){.block.weight = {0.5 * weight_of(expected)}};
+    if (task.l <= 3 || weight_of(expected) >= task.threshold)
+        KS_TRY(ks_pairs_sum(job->solver, &run->setup->trajectory.geodesic, run->order,
+                            &run->targets, task, pairs, error));
+    *job->block = pairs->block;
+    return KERRSPIN_OK;
 }
 
 typedef struct {
@@ -119,27 +105,27 @@ static double share_in(const summation *run, const term *sum, const term *part)
     return share;
 }
 
-static void gather(summation *run, term *multipole, term *sum, ks_interference *found)
+static kerrspin_status add_multipole(summation *run, term *multipole, term *sum,
+                                     ks_interference *found, kerrspin_error *error)
 {
-    *multipole = (term){0};
-    for (int m = -run->task.l; m <= run->task.l; m++) {
-        const ks_pairs *pairs = block_at(run, run->task.l, m);
+    ks_block whole;
+    KS_TRY(ks_l_sum_solve(&run->blocks, run->task.l, 1, solve_block, run, &whole, error));
+    *multipole = (term){.weight = weight_of(&whole), .rows = whole.rows};
+    found->modes += whole.modes;
+    for (const ks_pairs *pairs = run->pairs; pairs <= &run->pairs[2L * run->task.l]; pairs++)
         for (int b = 0; b < KS_BOUNDARIES; b++)
             for (int i = 0; i < 3; i++) {
                 multipole->actions[b][i] += pairs->actions[b][i];
                 sum->actions[b][i] += pairs->actions[b][i];
             }
-        multipole->weight += weight_of(&pairs->block);
-        multipole->rows += pairs->block.rows;
-        found->modes += pairs->block.modes;
-    }
+    return KERRSPIN_OK;
 }
 
 /* `size` holds a guess, and receives the sum's. */
 static kerrspin_status sum_multipoles(summation *run, const kerrspin_flux_options *options,
                                       double *size, ks_interference *found, kerrspin_error *error)
 {
-    const int usual_rows = 20, max_l = options->max_l ? options->max_l : KERRSPIN_MAX_L;
+    const int max_l = options->max_l ? options->max_l : KERRSPIN_MAX_L;
     const double most_size = most_excess * *size;
     double tail = INFINITY, tolerance = options->tolerance;
     term sum = {0}, now = {0};
@@ -148,11 +134,10 @@ static kerrspin_status sum_multipoles(summation *run, const kerrspin_flux_option
         const double allowed = fmax(options->tolerance * fmin(*size, most_size), rounding);
         run->loosest = fmax(run->loosest, allowed);
         run->task.l = found->last_l = l;
-        run->task.threshold = omitted_per_error * allowed / (before.rows + usual_rows);
+        run->task.threshold = omitted_per_error * allowed / (before.rows + KS_USUAL_ROWS);
         run->task.radial_precision = run->task.polar_precision =
             l == 2 ? fmin(2 - log(run->task.threshold), KS_FULL_PRECISION) : KS_LEAST_PRECISION;
-        KS_TRY(ks_parallel_for(2 * (size_t)l + 1, options->threads, block_job, run, error));
-        gather(run, &now, &sum, found);
+        KS_TRY(add_multipole(run, &now, &sum, found, error));
         const double fall = fmin(slower_fall * now.weight / before.weight, slowest_fall);
         *size = size_of(run, &sum);
         tolerance = fmin(fmax(options->tolerance, rounding / *size), 1);
@@ -165,7 +150,7 @@ static kerrspin_status sum_multipoles(summation *run, const kerrspin_flux_option
         for (int i = 0; i < 3; i++) {
             found->first[b][i] = 0;
             for (int j = 0; j < 3; j++)
-                found->first[b][i] += run->plan->flux_weights[i][j].value * sum.actions[b][j];
+                found->first[b][i] += run->setup->flux_weights[i][j].value * sum.actions[b][j];
         }
     return KERRSPIN_OK;
 }
@@ -173,10 +158,9 @@ static kerrspin_status sum_multipoles(summation *run, const kerrspin_flux_option
 static kerrspin_status sum_until_settled(summation *run, const kerrspin_flux_options *options,
                                          ks_interference *found, kerrspin_error *error)
 {
-    const kerrspin_elements at = run->plan->trajectory.geodesic.elements;
+    const kerrspin_elements at = run->setup->trajectory.geodesic.elements;
     double size = usual_share * ks_order_law(run->order, at.a, at.e, at.x);
     do {
-        memset(run->blocks, 0, sizeof run->blocks);
         run->loosest = 0;
         KS_TRY(sum_multipoles(run, options, &size, found, error));
     } while (run->loosest > 1.5 * most_excess * fmax(options->tolerance * size, rounding));
@@ -190,32 +174,23 @@ kerrspin_status ks_interference_solve(kerrspin_elements orbit, ks_order order,
     *found = (ks_interference){0};
     if (ks_order_law(order, orbit.a, orbit.e, orbit.x) == 0)
         return KERRSPIN_OK;
-    ks_plan plan;
-    KS_TRY(ks_plan_init(&plan, orbit, error));
-    const int threads = ks_thread_count(options->threads);
-    summation *run = calloc(1, sizeof *run);
-    ks_block_solver **solvers = calloc((size_t)threads, sizeof(ks_block_solver *));
-    kerrspin_status status = run && solvers ? KERRSPIN_OK : KS_NO_MEMORY(error);
-    if (status == KERRSPIN_OK) {
-        const double e2 = orbit.e * orbit.e;
-        ks_spin_parts parts;
-        ks_spin_parts_solve(orbit, NULL, &parts);
-        memcpy(run->judged, plan.flux_weights, sizeof plan.flux_weights);
-        ks_forcing_weights(&plan, &parts, run->judged + 3);
-        run->plan = &plan;
-        run->order = order;
-        run->unit = 6.4 * pow(orbit.p, -5) * pow(1 - e2, 1.5) * (1 + 3 * e2) /
-                    plan.trajectory.geodesic.frequencies[1];
-        run->targets = (ks_targets){.weigh = weigh, .context = run};
-        run->task = (ks_block_task){.radial = true, .polar = true, .horizon = true};
-        run->solvers = solvers;
-        status = sum_until_settled(run, options, found, error);
-    }
-    for (int i = 0; i < threads && solvers; i++)
-        ks_block_solver_free(solvers[i]);
-    free(solvers);
-    free(run);
-    ks_plan_free(&plan);
+    ks_orbit_setup setup;
+    KS_TRY(ks_orbit_setup_init(&setup, orbit, error));
+    const double e2 = orbit.e * orbit.e;
+    summation run = {&setup, order,
+                     .unit = 6.4 * pow(orbit.p, -5) * pow(1 - e2, 1.5) * (1 + 3 * e2) /
+                             setup.trajectory.geodesic.frequencies[1],
+                     .targets = {.weigh = weigh, .context = &run},
+                     .task = {.radial = true, .polar = true, .horizon = true}};
+    ks_spin_parts parts;
+    ks_spin_parts_solve(orbit, NULL, &parts);
+    memcpy(run.judged, setup.flux_weights, sizeof setup.flux_weights);
+    ks_forcing_weights(&setup, &parts, run.judged + 3);
+    kerrspin_status status = ks_l_sum_init(&run.blocks, &setup, options->threads, error);
+    if (status == KERRSPIN_OK)
+        status = sum_until_settled(&run, options, found, error);
+    ks_l_sum_free(&run.blocks);
+    ks_orbit_setup_free(&setup);
     return status;
 }
 

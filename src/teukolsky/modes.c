@@ -43,18 +43,18 @@ static void set_amplitudes(const ks_geodesic *g, int m, const ks_mode_result *re
     }
 }
 
-static void publish(const ks_plan *plan, kerrspin_mode_index index, const ks_mode_result *result,
-                    kerrspin_mode *mode)
+static void publish(const ks_orbit_setup *setup, kerrspin_mode_index index,
+                    const ks_mode_result *result, kerrspin_mode *mode)
 {
     const dual labels[3] = {{index.n, 0}, {index.k, 0}, {index.m, 0}};
-    set_amplitudes(&plan->trajectory.geodesic, index.m, result, mode);
+    set_amplitudes(&setup->trajectory.geodesic, index.m, result, mode);
     for (int order = 0; order < 2; order++) {
         mode->omega[order] = dual_part(result->omega, order);
         mode->lambda[order] = dual_part(result->lambda, order);
         mode->alpha[order] = dual_part(result->alpha, order);
     }
     for (int i = 0; i < 3; i++) {
-        const dual weight = dual_dot(plan->flux_weights[i], labels);
+        const dual weight = dual_dot(setup->flux_weights[i], labels);
         const dual infinity = dual_mul(weight, result->Z[KS_INFINITY]);
         const dual horizon = dual_mul(weight, result->Z[KS_HORIZON]);
         mode->infinity.geodesic[i] = infinity.value;
@@ -106,7 +106,7 @@ static kerrspin_status solve_batch(const ks_kernel *kernel, ks_workspace *worksp
         settled = worst <= list->tolerance || results[0].radial_precision >= KS_FULL_PRECISION;
     }
     for (int i = 0; i < count; i++)
-        publish(workspace->plan, list->indices[members[i]], &results[i], &list->modes[members[i]]);
+        publish(workspace->setup, list->indices[members[i]], &results[i], &list->modes[members[i]]);
     return KERRSPIN_OK;
 }
 
@@ -136,7 +136,7 @@ static kerrspin_status solve_all(ks_workspace *workspace, const mode_list *list,
     int count = 0;
     for (size_t i = 0; i < list->count; i++) {
         const kerrspin_mode_index *index = &list->indices[i];
-        if (!publish_if_silent(&workspace->plan->trajectory.geodesic, *index, &list->modes[i]))
+        if (!publish_if_silent(&workspace->setup->trajectory.geodesic, *index, &list->modes[i]))
             members[count++] = i;
         const bool continues =
             i + 1 < list->count && index[1].l == index->l && index[1].m == index->m;
@@ -151,13 +151,13 @@ static kerrspin_status solve_all(ks_workspace *workspace, const mode_list *list,
 static kerrspin_status solve_list(kerrspin_elements elements, const mode_list *list,
                                   kerrspin_error *error)
 {
-    ks_plan plan;
-    KS_TRY(ks_plan_init(&plan, elements, error));
-    ks_workspace *workspace = ks_workspace_alloc(&plan);
+    ks_orbit_setup setup;
+    KS_TRY(ks_orbit_setup_init(&setup, elements, error));
+    ks_workspace *workspace = ks_workspace_alloc(&setup);
     const kerrspin_status status =
         workspace ? solve_all(workspace, list, error) : KS_NO_MEMORY(error);
     ks_workspace_free(workspace);
-    ks_plan_free(&plan);
+    ks_orbit_setup_free(&setup);
     return status;
 }
 

@@ -44,37 +44,24 @@ void ks_raise_precision(double *radial, double *polar, const ks_contribution *co
     *polar = needs[1] > *polar ? needs[1] : *polar;
 }
 
-/* Solves the frontier, and again those of its modes that turn out to need more precision. */
-kerrspin_status ks_frontier_settle(ks_block_solver *solver, kerrspin_error *error)
+bool ks_judge_precision(ks_block_solver *solver, ks_candidate mode, ks_mode_result *result,
+                        ks_contribution *contribution)
 {
-    do {
-        KS_TRY(ks_frontier_solve(solver, solver->task->l, solver->task->m, error));
-        const int count = solver->count;
-        solver->count = 0;
-        for (int i = 0; i < count; i++) {
-            ks_candidate mode = solver->frontier[i];
-            ks_mode_result *result = &solver->results[i];
-            if (result->unresolved) {
-                mode.direct = true;
-                ks_frontier_add(solver, &mode);
-                continue;
-            }
-            if (!solver->task->horizon) {
-                result->Z[KS_HORIZON] = dual_constant(0);
-                result->gross[KS_HORIZON] = 0;
-            }
-            const ks_contribution contribution =
-                ks_contribution_of(&mode.sensitivity, solver->spin_ratio, mode.allowed, result);
-            if (contribution.radial_precision <= result->radial_precision + precision_slack &&
-                contribution.polar_precision <= result->polar_precision + precision_slack) {
-                ks_rows_accept(solver, &mode, result, &contribution);
-                continue;
-            }
-            ks_raise_precision(&mode.spec.radial_precision, &mode.spec.polar_precision,
-                               &contribution);
-            mode.direct |= mode.spec.radial_precision > most_panel_precision;
-            ks_frontier_add(solver, &mode);
-        }
-    } while (solver->count > 0 || solver->out_of_memory);
-    return KERRSPIN_OK;
+    if (result->unresolved) {
+        mode.direct = true;
+        ks_frontier_add(solver, &mode);
+        return false;
+    }
+    if (!solver->task->horizon) {
+        result->Z[KS_HORIZON] = dual_constant(0);
+        result->gross[KS_HORIZON] = 0;
+    }
+    *contribution = ks_contribution_of(&mode.sensitivity, solver->spin_ratio, mode.allowed, result);
+    if (contribution->radial_precision <= result->radial_precision + precision_slack &&
+        contribution->polar_precision <= result->polar_precision + precision_slack)
+        return true;
+    ks_raise_precision(&mode.spec.radial_precision, &mode.spec.polar_precision, contribution);
+    mode.direct |= mode.spec.radial_precision > most_panel_precision;
+    ks_frontier_add(solver, &mode);
+    return false;
 }

@@ -2,7 +2,7 @@
 #ifndef KS_SPECTRUM_H
 #define KS_SPECTRUM_H
 
-#include "teukolsky/plan.h"
+#include "teukolsky/orbit_setup.h"
 
 /* The n whose phase is stationary at radius r. The main lobe is at periapsis, and the spectrum
  * oscillates between there and apoapsis. */

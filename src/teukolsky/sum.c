@@ -1,6 +1,6 @@
 #include "teukolsky/sum.h"
 
-#include "core/parallel.h"
+#include "teukolsky/l_sum.h"
 #include "teukolsky/tail.h"
 
 #include <kerrspin/teukolsky.h>
@@ -36,10 +36,8 @@ static const double stride_divisor = 4, steepest_stride = 2.5;
 static const double settled_tail = 0.3;
 
 typedef struct {
-    const ks_plan *plan;
-    int threads;
-    ks_block_solver **solvers; /* one for each thread, made on first use */
-    ks_block *blocks;
+    const ks_orbit_setup *setup;
+    ks_l_sum blocks;
     int l, stride, longest_stride; /* strides are from the last l solved */
 
     const ks_sum_goal *goal;
@@ -47,52 +45,15 @@ typedef struct {
     ks_block_task task;
     double magnitude[KS_MAX_TARGETS];
     ks_action_fluxes terms[KERRSPIN_MAX_L + 1];
-    ks_action_fluxes replayed[2 * KERRSPIN_MAX_L + 1];
 } summation;
 
-static ks_block *block_at(ks_block *blocks, int l, int m)
+static kerrspin_status solve_block(void *context, const ks_block_job *job, kerrspin_error *error)
 {
-    return &blocks[l * (l + 1) + m];
-}
-
-static kerrspin_status solver_for(summation *run, int thread, kerrspin_error *error)
-{
-    if (!run->solvers[thread])
-        run->solvers[thread] = ks_block_solver_alloc(run->plan);
-    return run->solvers[thread] ? KERRSPIN_OK : KS_NO_MEMORY(error);
-}
-
-/* Jobs run from the co-rotating m, whose blocks are the largest. */
-static int order_of(const summation *run, size_t job)
-{
-    return (int)run->plan->trajectory.geodesic.sense * (run->l - (int)job);
-}
-
-/* A block weighs less than the heaviest of its neighbours at the last l solved. */
-static ks_block forecast(const summation *run, int m)
-{
-    const int before = run->l - run->stride;
-    const int nearest = abs(m) <= before ? m : m < 0 ? -before : before;
-    ks_block most = {.modes = block_at(run->blocks, before, nearest)->modes};
-    for (int near = m - run->stride; near <= m + run->stride; near++) {
-        if (abs(near) > before)
-            continue;
-        const ks_block *block = block_at(run->blocks, before, near);
-        for (int b = 0; b < KS_BOUNDARIES; b++)
-            most.weight[b] = fmax(most.weight[b], block->weight[b]);
-        most.radial_precision = fmax(most.radial_precision, block->radial_precision);
-        most.polar_precision = fmax(most.polar_precision, block->polar_precision);
-    }
-    return most;
-}
-
-static kerrspin_status block_job(void *context, size_t job, int thread, kerrspin_error *error)
-{
-    summation *run = context;
+    const summation *run = context;
     ks_block_task task = run->task;
-    task.m = order_of(run, job);
-    ks_block *block = block_at(run->blocks, run->l, task.m);
-    const ks_block expected = forecast(run, task.m);
+    task.m = job->m;
+    ks_block *block = job->block;
+    const ks_block expected = job->forecast;
     double horizon_left_out = 0;
     task.interpolate =
         task.radial && (run->l > 2 ? expected.modes >= modes_for_panels : task.polar);
@@ -111,31 +72,18 @@ static kerrspin_status block_job(void *context, size_t job, int thread, kerrspin
         task.radial_precision = expected.radial_precision;
         task.polar_precision = expected.polar_precision;
     }
-    KS_TRY(solver_for(run, thread, error));
-    KS_TRY(ks_block_sum(run->solvers[thread], &run->targets, &task, block, error));
+    KS_TRY(ks_block_sum(job->solver, &run->targets, &task, block, error));
     block->omitted += horizon_left_out;
     return KERRSPIN_OK;
 }
 
-/* Solves every m of one l, and returns their totals. */
 static kerrspin_status solve_multipole(summation *run, int l, ks_block *total,
                                        kerrspin_error *error)
 {
     run->l = run->task.l = l;
-    KS_TRY(ks_parallel_for((size_t)l * 2 + 1, run->threads, block_job, run, error));
-    *total = (ks_block){0};
-    for (int m = -l; m <= l; m++) {
-        const ks_block *block = block_at(run->blocks, l, m);
-        ks_action_fluxes_add(&total->fluxes, &block->fluxes);
-        for (int i = 0; i < run->targets.count; i++)
-            run->magnitude[i] += block->magnitude[i];
-        for (int b = 0; b < KS_BOUNDARIES; b++)
-            total->weight[b] += block->weight[b];
-        total->omitted += block->omitted;
-        total->noise_squared += block->noise_squared;
-        total->modes += block->modes;
-        total->rows += block->rows;
-    }
+    KS_TRY(ks_l_sum_solve(&run->blocks, l, run->stride, solve_block, run, total, error));
+    for (int i = 0; i < run->targets.count; i++)
+        run->magnitude[i] += total->magnitude[i];
     run->terms[l] = total->fluxes;
     return KERRSPIN_OK;
 }
@@ -148,7 +96,7 @@ static dual target_sum(const ks_targets *targets, int i, const ks_action_fluxes 
 
 static void set_allowances(summation *run, const ks_action_fluxes *total, const double *magnitude)
 {
-    const double spin_factor = run->plan->trajectory.geodesic.spin_factor;
+    const double spin_factor = run->setup->trajectory.geodesic.spin_factor;
     for (int i = 0; i < run->targets.count; i++) {
         const dual sum = dual_add(target_sum(&run->targets, i, total, KS_INFINITY),
                                   target_sum(&run->targets, i, total, KS_HORIZON));
@@ -178,10 +126,10 @@ static double distance(const ks_targets *targets, const ks_action_fluxes *one,
 /* A rough pass over l = 2, judged by the quadrupole formula, finds the scale of each sum. */
 static kerrspin_status calibrate(summation *run, ks_sum *sum, kerrspin_error *error)
 {
-    const kerrspin_elements orbit = run->plan->trajectory.geodesic.elements;
+    const kerrspin_elements orbit = run->setup->trajectory.geodesic.elements;
     const double power = 6.4 * pow(orbit.p, -5) * pow(1 - orbit.e * orbit.e, 1.5);
     const ks_targets targets = run->targets;
-    memcpy(run->targets.weights[targets.count], run->plan->flux_weights[0],
+    memcpy(run->targets.weights[targets.count], run->setup->flux_weights[0],
            sizeof targets.weights[0]);
     run->targets.inverse_allowance[run->targets.count++][0] = 1 / power;
     run->task.threshold = 1e-4; /* of the flux: a scale needs two digits */
@@ -239,17 +187,15 @@ static kerrspin_status sum_multipoles(summation *run, double share, ks_sum *sum,
 {
     const int max_l = run->goal->max_l > 0 ? run->goal->max_l : KERRSPIN_MAX_L;
     double omitted = 0, noise_squared = 0, change[KS_BOUNDARIES][2] = {{0}}, ratio[KS_BOUNDARIES];
-    /* Of l = 2; as a floor it keeps special orbits, with few, as tight. */
-    const int usual_rows = 20;
     double slowness = 0.3; /* the ratio of terms, before there is one to measure */
-    int rows = usual_rows, solved[KERRSPIN_MAX_L], count = 0;
+    int rows = KS_USUAL_ROWS, solved[KERRSPIN_MAX_L], count = 0;
     sum->total = (ks_action_fluxes){0};
     run->task.record = run->goal->record;
     run->task.radial_precision = run->task.polar_precision = 6 - log(run->goal->tolerance);
     run->stride = 1;
     for (int l = 2; l <= max_l; l += run->stride) {
         /* Slowly falling terms are more in number, and the tail magnifies their errors more. */
-        run->task.threshold = share * (1 - slowness) * (1 - slowness) / (rows + usual_rows);
+        run->task.threshold = share * (1 - slowness) * (1 - slowness) / (rows + KS_USUAL_ROWS);
         ks_block total;
         KS_TRY(solve_multipole(run, l, &total, error));
         solved[count++] = l;
@@ -296,7 +242,7 @@ static void forget_extents(ks_block *blocks)
 
 static kerrspin_status converge(summation *run, ks_sum *sum, kerrspin_error *error)
 {
-    const ks_geodesic *g = &run->plan->trajectory.geodesic;
+    const ks_geodesic *g = &run->setup->trajectory.geodesic;
     const ks_sum_goal *goal = run->goal;
     /* Sidebands carry about (l e)^2 and (l z1)^2 of the flux, more where Omega_r is small. */
     const double faint = goal->every_sideband ? 0 : 1e-3 * sqrt(goal->tolerance);
@@ -313,50 +259,25 @@ static kerrspin_status converge(summation *run, ks_sum *sum, kerrspin_error *err
     if (sum->error <= 1 || goal->max_l > 0 || sum->last_l == KERRSPIN_MAX_L)
         return KERRSPIN_OK;
     if (goal->record)
-        forget_extents(run->blocks);
+        forget_extents(run->blocks.blocks);
     memset(run->magnitude, 0, sizeof run->magnitude);
     run->longest_stride = 1;
     return sum_multipoles(run, second_pass * truncation_share, sum, error);
 }
 
-static summation *summation_alloc(const ks_plan *plan, int threads)
-{
-    summation *run = calloc(1, sizeof *run);
-    if (!run)
-        return NULL;
-    run->plan = plan;
-    run->threads = ks_thread_count(threads);
-    run->solvers = calloc((size_t)run->threads, sizeof(ks_block_solver *));
-    if (run->solvers)
-        return run;
-    free(run);
-    return NULL;
-}
-
-static void summation_free(summation *run)
-{
-    for (int i = 0; i < run->threads; i++)
-        ks_block_solver_free(run->solvers[i]);
-    free(run->solvers);
-    free(run);
-}
-
-kerrspin_status ks_sum_solve(const ks_plan *plan, const ks_sum_goal *goal, ks_sum *sum,
+kerrspin_status ks_sum_solve(const ks_orbit_setup *setup, const ks_sum_goal *goal, ks_sum *sum,
                              kerrspin_error *error)
 {
-    const size_t blocks = (size_t)(KERRSPIN_MAX_L + 1) * (KERRSPIN_MAX_L + 1);
-    *sum = (ks_sum){.blocks = calloc(blocks, sizeof *sum->blocks)};
-    summation *run = sum->blocks ? summation_alloc(plan, goal->threads) : NULL;
-    if (!run)
-        return KS_NO_MEMORY(error);
-    run->goal = goal;
-    run->blocks = sum->blocks;
-    const kerrspin_status status = converge(run, sum, error);
-    summation_free(run);
-    if (!goal->record) {
-        free(sum->blocks);
-        sum->blocks = NULL;
+    *sum = (ks_sum){0};
+    summation run = {setup, .stride = 1, .goal = goal};
+    kerrspin_status status = ks_l_sum_init(&run.blocks, setup, goal->threads, error);
+    if (status == KERRSPIN_OK)
+        status = converge(&run, sum, error);
+    if (goal->record) {
+        sum->blocks = run.blocks.blocks;
+        run.blocks.blocks = NULL;
     }
+    ks_l_sum_free(&run.blocks);
     return status;
 }
 
@@ -367,30 +288,25 @@ void ks_sum_free(ks_sum *sum)
     sum->blocks = NULL;
 }
 
-static kerrspin_status replay_job(void *context, size_t job, int thread, kerrspin_error *error)
+static kerrspin_status replay_block(void *recorded, const ks_block_job *job, kerrspin_error *error)
 {
-    summation *run = context;
-    const int m = order_of(run, job);
-    KS_TRY(solver_for(run, thread, error));
-    return ks_block_replay(run->solvers[thread], run->l, m, block_at(run->blocks, run->l, m),
-                           &run->replayed[job], error);
+    return ks_block_replay(job->solver, job->l, job->m, ks_block_at(recorded, job->l, job->m),
+                           &job->block->fluxes, error);
 }
 
-kerrspin_status ks_sum_replay(const ks_plan *plan, const ks_sum *sum, int threads,
+kerrspin_status ks_sum_replay(const ks_orbit_setup *setup, const ks_sum *sum, int threads,
                               ks_action_fluxes *total, kerrspin_error *error)
 {
-    summation *run = summation_alloc(plan, threads);
-    if (!run)
-        return KS_NO_MEMORY(error);
-    run->blocks = sum->blocks;
-    kerrspin_status status = KERRSPIN_OK;
-    for (run->l = 2; run->l <= sum->last_l && status == KERRSPIN_OK; run->l++) {
-        status = ks_parallel_for((size_t)run->l * 2 + 1, run->threads, replay_job, run, error);
-        for (int job = 0; job <= 2 * run->l; job++)
-            ks_action_fluxes_add(&run->terms[run->l], &run->replayed[job]);
+    ks_l_sum blocks;
+    ks_action_fluxes terms[KERRSPIN_MAX_L + 1] = {0};
+    kerrspin_status status = ks_l_sum_init(&blocks, setup, threads, error);
+    for (int l = 2; l <= sum->last_l && status == KERRSPIN_OK; l++) {
+        ks_block multipole = {0};
+        status = ks_l_sum_solve(&blocks, l, 1, replay_block, sum->blocks, &multipole, error);
+        terms[l] = multipole.fluxes;
     }
     double ratio[KS_BOUNDARIES];
-    *total = ks_tail_sum(run->terms, sum->last_l, ratio);
-    summation_free(run);
+    *total = ks_tail_sum(terms, sum->last_l, ratio);
+    ks_l_sum_free(&blocks);
     return status;
 }

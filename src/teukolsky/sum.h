@@ -19,16 +19,16 @@ typedef struct {
     double error; /* in units of the tolerances */
     size_t modes;
     int last_l;
-    ks_block *blocks; /* if recorded: (l, m) is at l(l+1) + m */
+    ks_block *blocks; /* if recorded */
 } ks_sum;
 
 /* Free the sum afterwards, whatever the status. */
-kerrspin_status ks_sum_solve(const ks_plan *plan, const ks_sum_goal *goal, ks_sum *sum,
+kerrspin_status ks_sum_solve(const ks_orbit_setup *setup, const ks_sum_goal *goal, ks_sum *sum,
                              kerrspin_error *error);
 void ks_sum_free(ks_sum *sum);
 
 /* The same modes on a neighbouring orbit, so the result is smooth to round-off. */
-kerrspin_status ks_sum_replay(const ks_plan *plan, const ks_sum *sum, int threads,
+kerrspin_status ks_sum_replay(const ks_orbit_setup *setup, const ks_sum *sum, int threads,
                               ks_action_fluxes *total, kerrspin_error *error);
 
 #endif

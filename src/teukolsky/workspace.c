@@ -20,11 +20,11 @@ static void free_chunks(struct ks_chunk *chunk)
     }
 }
 
-ks_workspace *ks_workspace_alloc(const ks_plan *plan)
+ks_workspace *ks_workspace_alloc(const ks_orbit_setup *setup)
 {
     ks_workspace *workspace = calloc(1, sizeof *workspace);
     if (workspace)
-        workspace->plan = plan;
+        workspace->setup = setup;
     return workspace;
 }
 
@@ -61,7 +61,7 @@ const ks_radial_grid *ks_workspace_radial(ks_workspace *workspace, int count)
         if (!grid->nodes)
             return NULL;
         grid->count = count;
-        ks_radial_grid_fill(workspace->plan, count, grid->nodes);
+        ks_radial_grid_fill(workspace->setup, count, grid->nodes);
     }
     return grid;
 }
@@ -92,7 +92,7 @@ const ks_polar_grid *ks_workspace_polar(ks_workspace *workspace, int count, int 
         if (!grid->nodes)
             return NULL;
         grid->count = count;
-        ks_polar_grid_fill(workspace->plan, count, grid->nodes);
+        ks_polar_grid_fill(workspace->setup, count, grid->nodes);
     }
     /* A few spare degrees save tabulating again for the next, slightly faster, mode. */
     const int spare = last + 3 <= KS_MAX_DEGREE ? 3 : 0;

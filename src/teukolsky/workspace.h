@@ -36,10 +36,11 @@ enum {
 };
 
 typedef struct {
-    const ks_plan *plan;
+    const ks_orbit_setup *setup;
     ks_radial_grid radial[KS_GRID_LEVELS];
     ks_polar_grid polar[KS_GRID_LEVELS];
     bool wants_mixing;
+    bool skips_horizon; /* the modes' amplitudes there may be 0 */
     ks_basis basis;
     ks_panels panels;
     /* From the values and then the slopes at a panel's nodes to Chebyshev coefficients. */
@@ -49,7 +50,7 @@ typedef struct {
 } ks_workspace;
 
 /* These return NULL when memory runs out. */
-ks_workspace *ks_workspace_alloc(const ks_plan *plan);
+ks_workspace *ks_workspace_alloc(const ks_orbit_setup *setup);
 void ks_workspace_free(ks_workspace *workspace);
 
 /* Grids of at least `count` nodes, up to KS_MAX_NODES. The polar one comes with the harmonics of

@@ -85,6 +85,12 @@ static kerrspin_status check_nearby(kerrspin_elements at, kerrspin_elements plan
         planned.a, planned.p, planned.e, planned.x, at.a, at.p, at.e, at.x, nearby_orbit);
 }
 
+static double leniency_at(const solver *run, double progress)
+{
+    const ks_selection *selection = run->selection;
+    return selection->leniency ? selection->leniency(selection->context, progress) : 1;
+}
+
 static kerrspin_status solve_node(void *context, size_t index, int thread, kerrspin_error *error)
 {
     (void)thread;
@@ -102,8 +108,9 @@ static kerrspin_status solve_node(void *context, size_t index, int thread, kerrs
     const ks_multipoles *earlier = run->earlier ? &run->earlier->store[place] : NULL;
     if (earlier)
         KS_TRY(check_nearby(orbit, earlier->orbit, error));
-    KS_TRY(
-        ks_selection_solve(run->selection, orbit, earlier, &run->amplitudes->store[place], error));
+    ks_selection selection = *run->selection;
+    selection.omitted *= leniency_at(run, point.progress);
+    KS_TRY(ks_selection_solve(&selection, orbit, earlier, &run->amplitudes->store[place], error));
     pthread_mutex_lock(&run->lock);
     const size_t done = ++run->done;
     ks_report_slow_progress(run->observer, run->started, done, run->queued,
@@ -122,7 +129,7 @@ static kerrspin_status solve_missing(solver *run, int threads, kerrspin_error *e
         for (int i = 0; i < span->count; i++) {
             const size_t place = (size_t)s * PLACES + (size_t)(i * PLACES / (span->count - 1));
             span->nodes[i] = &amplitudes->store[place];
-            if (!span->nodes[i]->entries &&
+            if (!span->nodes[i]->batches &&
                 (run->queued == 0 || run->queue[run->queued - 1] != place))
                 run->queue[run->queued++] = place;
         }
@@ -133,11 +140,13 @@ static kerrspin_status solve_missing(solver *run, int threads, kerrspin_error *e
 }
 
 /* The power in the first term of the voices' series and in the last two. Each voice counts as it
- * does in the choice of modes: one that is strong but unheard comes and goes between nodes. */
+ * does in the choice of modes: one that is strong but out of band comes and goes between nodes. */
 static void weigh_terms(const solver *run, const ks_voices *voices, double power[3])
 {
     const ks_selection *selection = run->selection;
-    const int terms[3] = {0, voices->terms - 2, voices->terms - 1};
+    double terms[3][KS_SPAN_NODES];
+    for (int i = 0; i < 3; i++)
+        ks_voices_term(voices, i ? voices->nodes - 3 + i : 0, terms[i]);
     ks_dense_point point;
     double phases[3], rates[3];
     const ks_step *step = ks_history_at_progress(
@@ -150,7 +159,7 @@ static void weigh_terms(const solver *run, const ks_voices *voices, double power
                 ? selection->emphasis(selection->context, ks_voice_dot(voices->voices[v], rates))
                 : 1;
         for (int i = 0; i < 3; i++)
-            power[i] += weight * ks_voice_power(voices, terms[i], v);
+            power[i] += weight * ks_voice_power(voices, KS_AMPLITUDE, terms[i], v);
     }
 }
 
@@ -163,7 +172,7 @@ static kerrspin_status measure_misfit(const solver *run, const ks_span *span, do
     for (size_t i = 0; i < KS_COUNT(angles); i++) {
         ks_voices voices;
         const kerrspin_status status =
-            ks_voices_project(span, &(ks_direction){angles[i], .factor = 1}, &voices, error);
+            ks_voices_project(span, (ks_direction){angles[i], .factor = 1}, 1, &voices, error);
         if (status == KERRSPIN_OK) {
             double power[3];
             weigh_terms(run, &voices, power);
@@ -189,6 +198,8 @@ static kerrspin_status refine(solver *run, double allowed, int threads, kerrspin
             double misfit = 0;
             if (span->count > 2 && !(settled >> s & 1))
                 KS_TRY(measure_misfit(run, span, &misfit, error));
+            misfit /=
+                fmin(leniency_at(run, span->progress[0]), leniency_at(run, span->progress[1]));
             const bool from_choice = earlier[s] > 0 && smooth_fall * misfit > earlier[s] &&
                                      misfit < run->selection->omitted;
             earlier[s] = misfit;

@@ -6,7 +6,7 @@
 
 typedef struct {
     int spans;
-    ks_heard **heard; /* for each span; NULL without a plan */
+    ks_kept_voice **kept; /* for each span; NULL without a plan */
     double first_step, step_seconds;
     ks_windows windows;
 } ks_choices;

@@ -4,80 +4,38 @@
 #define KS_MULTIPOLES_H
 
 #include "core/error.h"
+#include "waveform/labels.h"
 
-#include <complex.h>
 #include <kerrspin/orbit.h>
-#include <stdint.h>
 
-enum {
-    KS_VOICE = 1,
-    KS_MIRROR = 2
-};
-
-/* A voice and its mirror image (-m, -k, -n) share an entry, under the one whose first index other
- * than 0 is positive. `sides` says which of the two sound. */
-typedef struct {
-    int16_t m, k, n, sides;
-} ks_voice;
-
-/* C's own product tests for infinities, which costs more than the product. */
-static inline double complex ks_times(double complex one, double complex other)
-{
-    return (creal(one) * creal(other) - cimag(one) * cimag(other)) +
-           I * (creal(one) * cimag(other) + cimag(one) * creal(other));
-}
-
-/* Orders voices. */
-static inline int64_t ks_voice_rank(ks_voice voice)
-{
-    return (((int64_t)voice.m * 65536 + voice.k) * 65536 + voice.n) * 4 + voice.sides;
-}
-
-/* Its phase or its frequency, from the orbit's (r, z, phi). */
-static inline double ks_voice_dot(ks_voice voice, const double values[3])
-{
-    return voice.n * values[0] + voice.k * values[1] + voice.m * values[2];
-}
-
-/* The entry of (m, k, n), and whether that is the entry's mirror image. */
-static inline ks_voice ks_voice_entry(int m, int k, int n, bool *mirrored)
-{
-    *mirrored = m ? m < 0 : k ? k < 0 : n <= 0;
-    const int sign = *mirrored ? -1 : 1;
-    return (ks_voice){(int16_t)(sign * m), (int16_t)(sign * k), (int16_t)(sign * n), 0};
-}
-
-/* Orders triples of labels. */
-static inline int ks_labels_compare(const int one[3], const int other[3])
-{
-    return one[0] != other[0]   ? one[0] - other[0]
-           : one[1] != other[1] ? one[1] - other[1]
-                                : one[2] - other[2];
-}
-
-/* Voices of one "chord" share a frequency, and interfere. Unless the orbit is coherent, each is a
- * chord of its own. Returns whether the mirror image is the one with the positive labels. */
-static inline bool ks_chord_of(ks_voice voice, int sense, bool coherent, int chord[3])
-{
-    chord[0] = voice.n;
-    chord[1] = voice.k + sense * voice.m;
-    chord[2] = coherent ? 0 : voice.m;
-    return ks_labels_compare(chord, (const int[3]){0}) < 0;
-}
-
-/* A waveform has the first channel alone. A Fisher matrix has its derivatives too. */
+/* A waveform has the first component alone. A Fisher matrix has its derivatives too. */
 enum {
     KS_AMPLITUDE,
     KS_PER_SPIN,
     KS_PER_ELEMENT, /* a, p, e and x */
-    KS_CHANNELS = KS_PER_ELEMENT + 4
+    KS_COMPONENTS = KS_PER_ELEMENT + 4
 };
 
+enum {
+    KS_BATCH = 16 /* voices; they fill the widest vector of floats */
+};
+
+typedef double ks_lanes[KS_BATCH];
+
+/* Voices of one m. Those beyond `count` have no sides, and are 0. */
 typedef struct {
-    ks_voice voice;
-    int first, count; /* of its degrees */
-    size_t offset;    /* of its coefficients, channel by channel */
-} ks_multipole_entry;
+    ks_voice voices[KS_BATCH];
+    int count, components, first_degree, degrees;
+    ks_lanes (*values)[2]; /* [component][degree], real and imaginary */
+} ks_voice_batch;
+
+static inline ks_lanes *ks_batch_row(const ks_voice_batch *batch, int component, int degree)
+{
+    return batch->values[component * batch->degrees + degree - batch->first_degree];
+}
+
+/* Makes the values, as zeros. Returns false without memory. */
+bool ks_batch_alloc(ks_voice_batch *batch);
 
 /* A mode as it was solved, with its precisions in e-folds. */
 typedef struct {
@@ -85,18 +43,17 @@ typedef struct {
     float radial_precision, polar_precision, omega, weight;
 } ks_solved_mode;
 
-/* Floats keep seven digits, which is a mismatch of 1e-14. Differences under a plan would magnify
- * their rounding, so there `exact` takes the place of `coefficients`. */
 typedef struct {
     size_t count, modes;
-    int channels, last_degree;
-    ks_multipole_entry *entries; /* in order of rank */
-    float complex *coefficients;
-    double complex *exact;
+    ks_voice_batch *batches; /* in order of rank */
     kerrspin_elements orbit;
     size_t solved_count; /* a waveform keeps its modes, block by block, to serve as a plan */
     ks_solved_mode *solved;
 } ks_multipoles;
+
+/* The batch that holds a voice, or NULL. */
+const ks_voice_batch *ks_multipoles_find(const ks_multipoles *multipoles, ks_voice voice,
+                                         int *lane);
 
 /* Gathers terms of any voices, in any order. */
 typedef struct {
@@ -106,16 +63,18 @@ typedef struct {
 } ks_multipole_sum;
 
 /* Returns room for the `count` values of a term, or NULL without memory. */
-double complex *ks_multipole_sum_add(ks_multipole_sum *sum, ks_voice voice, int channel, int first,
-                                     int count);
+double complex *ks_multipole_sum_add(ks_multipole_sum *sum, ks_voice voice, int component,
+                                     int first, int count);
 
-/* Adds some earlier terms again, times a factor, to another channel. Returns false without memory.
+/* Adds some earlier terms again, times a factor, to another component. Returns false without
+ * memory.
  */
-bool ks_multipole_sum_repeat(ks_multipole_sum *sum, size_t first, size_t count, int channel,
+bool ks_multipole_sum_repeat(ks_multipole_sum *sum, size_t first, size_t count, int component,
                              double factor);
 
-/* Adds up each voice's terms, but for those of further channels. Free both whatever the status. */
-kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int channels, bool rounded,
+/* Adds up each voice's terms, but for those of further components. Free both whatever the status.
+ */
+kerrspin_status ks_multipole_sum_finish(ks_multipole_sum *sum, int components,
                                         ks_multipoles *multipoles, kerrspin_error *error);
 void ks_multipole_sum_free(ks_multipole_sum *sum);
 void ks_multipoles_free(ks_multipoles *multipoles);

@@ -21,25 +21,26 @@ static int stronger_first(const void *left, const void *right)
 }
 
 /* Adds each voice and each mirror image to the list, and returns their highest frequency. */
-static double weigh_span(const kerrspin_waveform *waveform, const ks_voices *voices, double *values,
+static double weigh_span(const kerrspin_waveform *waveform, const ks_voices *voices,
                          ks_ranked_voice *list)
 {
     double seconds[POINTS], basis[KS_SPAN_NODES], highest = 0;
     for (int i = 0; i < POINTS; i++)
-        seconds[i] = ks_waveform_seconds(
-            waveform,
-            voices->progress[0] + (voices->progress[1] - voices->progress[0]) * i / (POINTS - 1));
+        seconds[i] = ks_waveform_moment_at(waveform, voices->progress[0] + (voices->progress[1] -
+                                                                            voices->progress[0]) *
+                                                                               i / (POINTS - 1))
+                         .seconds;
     for (int i = 0; i < POINTS; i++) {
         const ks_moment at = ks_waveform_moment(waveform, seconds[i]);
         const double duration = 0.5 * fabs(seconds[i + (i < POINTS - 1)] - seconds[i - (i > 0)]);
         ks_voices_basis(voices, at.progress, basis);
-        ks_voices_evaluate(voices, KS_AMPLITUDE, basis, values);
         for (size_t v = 0; v < voices->count; v++) {
             const ks_voice voice = voices->voices[v];
+            double parts[KS_VOICE_PARTS];
+            ks_voice_evaluate(voices, KS_AMPLITUDE, basis, v, parts);
             highest = fmax(highest, fabs(ks_voice_dot(voice, at.frequency)));
             for (size_t side = 0; side < 2; side++) {
-                const double re = values[2 * side * voices->stride + v],
-                             im = values[(2 * side + 1) * voices->stride + v];
+                const double re = parts[2 * side], im = parts[2 * side + 1];
                 const int sign = side ? -1 : 1;
                 list[2 * v + side] =
                     (ks_ranked_voice){{sign * voice.m, sign * voice.k, sign * voice.n},
@@ -53,20 +54,15 @@ static double weigh_span(const kerrspin_waveform *waveform, const ks_voices *voi
 kerrspin_status ks_voices_rank(kerrspin_strain *strain, kerrspin_error *error)
 {
     const int spans = strain->waveform->amplitudes.count;
-    size_t total = 0, widest = 0, count = 0;
-    for (int s = 0; s < spans; s++) {
+    size_t total = 0, count = 0;
+    for (int s = 0; s < spans; s++)
         total += 2 * strain->voices[s].count;
-        widest = strain->voices[s].stride > widest ? strain->voices[s].stride : widest;
-    }
     ks_ranked_voice *list = strain->ranking = calloc(total + 1, sizeof *list);
-    double *values = calloc(KS_VOICE_PARTS * widest + 1, sizeof *values), highest = 0;
-    for (int s = 0; s < spans && list && values; count += 2 * strain->voices[s++].count)
-        highest =
-            fmax(highest, weigh_span(strain->waveform, &strain->voices[s], values, list + count));
-    const bool allocated = list && values;
-    free(values);
-    if (!allocated)
+    if (!list)
         return KS_NO_MEMORY(error);
+    double highest = 0;
+    for (int s = 0; s < spans; count += 2 * strain->voices[s++].count)
+        highest = fmax(highest, weigh_span(strain->waveform, &strain->voices[s], list + count));
     qsort(list, total, sizeof *list, by_harmonic);
     count = 0;
     for (size_t i = 0; i < total; i++)
@@ -99,11 +95,12 @@ static void add_amplitude(const ks_voices *voices, const int harmonic[3], double
     ks_voices_basis(voices, progress, basis);
     for (;
          low < voices->count && ks_voice_rank(voices->voices[low]) <= rank + (KS_VOICE | KS_MIRROR);
-         low++)
-        for (int c = 0; c < voices->terms; c++)
-            for (int i = 0; i < 2; i++)
-                amplitude[i] +=
-                    basis[c] * ks_voices_row(voices, KS_AMPLITUDE, c, 2 * mirrored + i)[low];
+         low++) {
+        double parts[KS_VOICE_PARTS];
+        ks_voice_evaluate(voices, KS_AMPLITUDE, basis, low, parts);
+        for (int i = 0; i < 2; i++)
+            amplitude[i] += parts[2 * mirrored + i];
+    }
 }
 
 kerrspin_status kerrspin_strain_voice(const kerrspin_strain *strain, size_t voice, int harmonic[3],

@@ -85,13 +85,12 @@ kerrspin_status ks_windows_sample(const ks_sampler *sampler, size_t first, size_
     if (!run.synthesisers)
         return KS_NO_MEMORY(error);
     for (int i = 0; i < threads; i++)
-        run.synthesisers[i].precision = strain->precision;
+        run.synthesisers[i].tables.precision = strain->precision;
     const kerrspin_status status =
         ks_parallel_for((size_t)(ks_window_of(windows, to - 1) - run.windows) + 1, threads,
                         sample_window, &run, error);
     for (int i = 0; i < threads; i++) {
-        for (int power = 0; power <= KS_MOST_TRANSFORM; power++)
-            free(run.synthesisers[i].tables[power]);
+        ks_window_cache_free(&run.synthesisers[i].tables);
         free(run.synthesisers[i].spectrum);
     }
     free(run.synthesisers);

@@ -1,7 +1,7 @@
 #include "waveform/selection.h"
 
 #include "orbit/kinematics.h"
-#include "teukolsky/block.h"
+#include "teukolsky/l_sum.h"
 #include "teukolsky/spectrum.h"
 
 #include <stdlib.h>
@@ -10,14 +10,11 @@
  * l the second. A run has about ten l, and the ends' tails are bounds. */
 static const double row_share = 0.15, tail_share = 0.4;
 
-/* A derivative's relative error is about the step, times which this many more e-folds of precision
- * are needed. The modes that are not differentiated count as an error of the root of their power.
+/* A derivative's error has three parts. The modes that are not differentiated count as the root of
+ * their power. A difference errs by about its step, which is this share of the whole error. And it
+ * magnifies the modes' own errors, so at the roughest they need so many more e-folds of precision.
  */
-static const struct {
-    double step, precision, share_left;
-} differences[] = {
-    [KS_ROUGH_DERIVATIVES] = {1e-3, 6, KS_ROUGH_DERIVATIVE_ERROR *KS_ROUGH_DERIVATIVE_ERROR},
-    [KS_FINE_DERIVATIVES] = {2e-5, 14, 0}};
+static const double step_per_error = 1e-3 / KS_ROUGH_DERIVATIVE_ERROR, rough_precision = 6;
 
 /* Chosen modes are solved to this many e-folds beyond the amplitude that may be left out, which
  * covers the cancellation in all but the faintest. */
@@ -36,7 +33,7 @@ typedef struct {
     const ks_geodesic *geodesic;
     double unit;   /* the power that counts as a weight of 1 */
     int sides;     /* that the next modes have */
-    int channel;   /* that they go to; KS_AMPLITUDE fills KS_PER_SPIN too */
+    int component; /* that they go to; KS_AMPLITUDE fills KS_PER_SPIN too */
     double factor; /* that they are multiplied by */
     ks_multipole_sum sum;
     size_t modes, listed, capacity;
@@ -87,13 +84,15 @@ static bool keep(void *context, int l, int m, const ks_mode_spec *spec,
                                 dual_mul(result->omega, result->omega));
     const dual re = dual_mul(parts[0], scale), im = dual_scale(side, dual_mul(parts[1], scale));
 
-    const bool amplitude = run->channel == KS_AMPLITUDE;
+    const bool amplitude = run->component == KS_AMPLITUDE;
     const ks_mixing *mixing = &result->mixing;
-    const int first = (int)fmax(mixing->first, run->degrees[0]);
-    const int count = (int)fmin(mixing->first + mixing->count - 1, run->degrees[1]) - first + 1;
-    for (int order = 0; order <= (amplitude && selection->derivatives) && count > 0; order++) {
+    const int first = mixing->first > run->degrees[0] ? mixing->first : run->degrees[0],
+              last = mixing->first + mixing->count - 1,
+              count = (last < run->degrees[1] ? last : run->degrees[1]) - first + 1;
+    for (int order = 0; order <= (amplitude && selection->derivative_error > 0) && count > 0;
+         order++) {
         double complex *values =
-            ks_multipole_sum_add(&run->sum, voice, run->channel + order, first, count);
+            ks_multipole_sum_add(&run->sum, voice, run->component + order, first, count);
         if (!values)
             return false;
         const double weights[2] = {!order, order ? 1 : amplitude * selection->spin};
@@ -101,8 +100,8 @@ static bool keep(void *context, int l, int m, const ks_mode_spec *spec,
             const dual share = dual_scale(side < 0 && (first + j + k) % 2 ? -1 : 1,
                                           mixing->of[first - mixing->first + j]);
             const dual x = dual_mul(re, share), y = dual_mul(im, share);
-            values[j] = (weights[0] * x.value + weights[1] * x.slope) +
-                        I * (weights[0] * y.value + weights[1] * y.slope);
+            values[j] = ks_complex(weights[0] * x.value + weights[1] * x.slope,
+                                   weights[0] * y.value + weights[1] * y.slope);
         }
     }
     if (amplitude && l >= run->degrees[0] && l <= run->degrees[1])
@@ -117,53 +116,33 @@ static bool keep(void *context, int l, int m, const ks_mode_spec *spec,
 }
 
 typedef struct {
-    double weight, radial_precision, polar_precision;
-} block_summary;
-
-typedef struct {
-    ks_block_solver *solver;
     ks_targets targets;
     ks_block_task task;
-    block_summary blocks[2][2 * KERRSPIN_MAX_L + 3]; /* of the last l and of this one */
-    int rows;
+    double weight; /* of the blocks of the present l that were solved */
 } search;
 
 /* A block weighs less than the heaviest of its neighbours at the l before, unless a detector's
  * noise favours its higher frequencies, for which there is this much room. */
 static const double most_gain = 10;
 
-static kerrspin_status solve_multipole(search *state, int l, double *total, kerrspin_error *error)
+static kerrspin_status solve_block(void *context, const ks_block_job *job, kerrspin_error *error)
 {
-    block_summary *now = state->blocks[l % 2] + KERRSPIN_MAX_L + 1,
-                  *before = state->blocks[1 - l % 2] + KERRSPIN_MAX_L + 1;
+    search *state = context;
     const bool emphasised = ((const collector *)state->task.context)->selection->emphasis;
-    *total = 0;
-    state->rows = 0;
-    for (int m = -l; m <= l; m++) {
-        ks_block_task task = state->task;
-        block_summary expected = {0};
-        for (int near = m > -l ? m - 1 : m; near <= m + 1 && near < l; near++)
-            expected =
-                (block_summary){fmax(expected.weight, before[near].weight),
-                                fmax(expected.radial_precision, before[near].radial_precision),
-                                fmax(expected.polar_precision, before[near].polar_precision)};
-        now[m] = (block_summary){0.5 * expected.weight, 0, 0};
-        if (l > 3 && expected.weight * (emphasised ? most_gain : 1) < task.threshold)
-            continue;
-        task.l = l;
-        task.m = m;
-        task.seek_horizon = l <= 3; /* slow modes weigh more in the strain than in the flux */
-        if (l > 2) {
-            task.radial_precision = expected.radial_precision;
-            task.polar_precision = expected.polar_precision;
-        }
-        ks_block block;
-        KS_TRY(ks_block_sum(state->solver, &state->targets, &task, &block, error));
-        now[m] = (block_summary){block.weight[KS_INFINITY], block.radial_precision,
-                                 block.polar_precision};
-        *total += block.weight[KS_INFINITY];
-        state->rows += block.rows;
+    const double expected = job->forecast.weight[KS_INFINITY];
+    ks_block_task task = state->task;
+    *job->block = (ks_block){.weight = {0.5 * expected}};
+    if (job->l > 3 && expected * (emphasised ? most_gain : 1) < task.threshold)
+        return KERRSPIN_OK;
+    task.l = job->l;
+    task.m = job->m;
+    task.seek_horizon = job->l <= 3; /* slow modes weigh more in the strain than in the flux */
+    if (job->l > 2) {
+        task.radial_precision = job->forecast.radial_precision;
+        task.polar_precision = job->forecast.polar_precision;
     }
+    KS_TRY(ks_block_sum(job->solver, &state->targets, &task, job->block, error));
+    state->weight += job->block->weight[KS_INFINITY];
     return KERRSPIN_OK;
 }
 
@@ -177,41 +156,38 @@ static double rough_power(const collector *run)
     return 0.2 * flux / at_periapsis * weigh(run, at_periapsis);
 }
 
-static kerrspin_status choose_by_power(collector *run, ks_block_solver *solver,
+/* On one thread, since the orbits of a track are already shared among them. */
+static kerrspin_status choose_by_power(collector *run, const ks_orbit_setup *setup,
                                        kerrspin_error *error)
 {
     const ks_selection *selection = run->selection;
-    const ks_geodesic *g = run->geodesic;
-    search *state = calloc(1, sizeof *state);
-    if (!state)
-        return KS_NO_MEMORY(error);
-    state->solver = solver;
-    state->targets = (ks_targets){.weigh = weigh, .context = run};
     const double precision = 2 - log(selection->omitted);
-    state->task = (ks_block_task){.radial = g->elements.e > 0,
-                                  .polar = g->z1 > 0,
-                                  .radial_precision = precision,
-                                  .polar_precision = precision,
-                                  .keep = keep,
-                                  .context = run};
-    const int usual_rows = 20,
-              max_l =
-                  (int)fmin(selection->max_l ? selection->max_l + selection->spherical * least_reach
-                                             : INFINITY,
-                            KERRSPIN_MAX_L);
-    kerrspin_status status = KERRSPIN_OK;
+    search state = {{.weigh = weigh, .context = run},
+                    .task = {.radial = run->geodesic->elements.e > 0,
+                             .polar = run->geodesic->z1 > 0,
+                             .radial_precision = precision,
+                             .polar_precision = precision,
+                             .keep = keep,
+                             .context = run}};
+    const int max_l = (int)fmin(
+        selection->max_l ? selection->max_l + selection->spherical * least_reach : INFINITY,
+        KERRSPIN_MAX_L);
+    ks_l_sum blocks;
+    ks_block whole = {0};
+    kerrspin_status status = ks_l_sum_init(&blocks, setup, 1, error);
     double power = 0, last = 0, scale = rough_power(run), tail = INFINITY;
     for (int l = 2;
          l <= max_l && status == KERRSPIN_OK && tail > tail_share * selection->omitted * power;
          l++) {
-        double weight;
-        state->task.threshold = row_share * selection->omitted * scale / (state->rows + usual_rows);
-        status = solve_multipole(state, l, &weight, error);
-        const double ratio = fmin(1.2 * weight / last, 0.95); /* the ratio still rises with l */
-        tail = l > 2 ? weight * ratio / (1 - ratio) : INFINITY;
-        scale = power += last = weight;
+        state.task.threshold =
+            row_share * selection->omitted * scale / (whole.rows + KS_USUAL_ROWS);
+        state.weight = 0;
+        status = ks_l_sum_solve(&blocks, l, 1, solve_block, &state, &whole, error);
+        const double ratio = fmin(1.2 * state.weight / last, 0.95); /* it still rises with l */
+        tail = l > 2 ? state.weight * ratio / (1 - ratio) : INFINITY;
+        scale = power += last = state.weight;
     }
-    free(state);
+    ks_l_sum_free(&blocks);
     if (status == KERRSPIN_OK && !selection->max_l && tail > selection->omitted * power)
         return KS_FAIL(error, KERRSPIN_NOT_CONVERGED,
                        "the strain needs more than %d multipoles; loosen its tolerance",
@@ -276,8 +252,7 @@ static void shorten_list(collector *run)
     qsort(run->list, run->listed, sizeof *run->list, heavier_first);
     for (size_t i = 0; i < run->listed; i++)
         total += run->list[i].weight;
-    while (kept < run->listed &&
-           sum < (1 - differences[run->selection->derivatives].share_left) * total)
+    while (kept < run->listed && sum < (1 - pow(run->selection->derivative_error, 2)) * total)
         sum += run->list[kept++].weight;
     run->listed = kept;
     qsort(run->list, run->listed, sizeof *run->list, by_block_and_frequency);
@@ -300,50 +275,55 @@ static kerrspin_status solve_list(collector *run, ks_block_solver *solver, kerrs
     return KERRSPIN_OK;
 }
 
-static kerrspin_status solve_on(kerrspin_elements orbit, collector *run,
-                                kerrspin_status (*solve)(collector *, ks_block_solver *,
-                                                         kerrspin_error *),
+typedef kerrspin_status list_method(collector *run, ks_block_solver *solver, kerrspin_error *error);
+
+/* Without a method, the modes are chosen by their power. */
+static kerrspin_status solve_on(kerrspin_elements orbit, collector *run, list_method *solve,
                                 kerrspin_error *error)
 {
-    ks_plan plan;
-    KS_TRY(ks_plan_init(&plan, orbit, error));
-    run->geodesic = &plan.trajectory.geodesic;
-    ks_block_solver *solver = ks_block_solver_alloc(&plan);
-    const kerrspin_status status = solver ? solve(run, solver, error) : KS_NO_MEMORY(error);
+    ks_orbit_setup setup;
+    KS_TRY(ks_orbit_setup_init(&setup, orbit, error));
+    run->geodesic = &setup.trajectory.geodesic;
+    ks_block_solver *solver = solve ? ks_block_solver_alloc(&setup) : NULL;
+    const kerrspin_status status = !solve   ? choose_by_power(run, &setup, error)
+                                   : solver ? solve(run, solver, error)
+                                            : KS_NO_MEMORY(error);
     run->geodesic = NULL;
     ks_block_solver_free(solver);
-    ks_plan_free(&plan);
+    ks_orbit_setup_free(&setup);
     return status;
 }
 
 /* Central differences would cost twice as much, for digits that nothing needs. The amplitudes at
- * the orbit itself are solved again with the same modes and precision, and go to every channel. */
+ * the orbit itself are solved again with the same modes and precision, and go to every component.
+ */
 static kerrspin_status differentiate(collector *run, kerrspin_elements orbit, kerrspin_error *error)
 {
     const double gap = fmin(orbit.p - ks_separatrix(orbit.a, orbit.e, orbit.x), 1),
-                 h = differences[run->selection->derivatives].step;
+                 h = step_per_error * run->selection->derivative_error;
     const double sense = ks_sense(orbit.x), tilt = 1 - fabs(orbit.x);
     /* Each step is toward the middle of its range, and short beside the distance to an end. */
     const double steps[4] = {(orbit.a > 0.5 ? -h : h) * gap * sqrt(1 - orbit.a),
                              h * gap * orbit.p / 10, -h * gap * orbit.e * (1 - orbit.e),
                              (tilt < 0.5 ? -h : h) * sense * gap * fmin(tilt, 0.5)};
     shorten_list(run);
-    run->more_precision = (float)differences[run->selection->derivatives].precision;
+    run->more_precision = (float)(rough_precision + 2 * log(KS_ROUGH_DERIVATIVE_ERROR /
+                                                            run->selection->derivative_error));
     const size_t first = run->sum.count;
-    run->channel = KS_CHANNELS; /* for now */
+    run->component = KS_COMPONENTS; /* for now */
     run->factor = 1;
     KS_TRY(solve_on(orbit, run, solve_list, error));
     const size_t centre = run->sum.count - first;
     for (int q = 0; q < 4; q++) {
         if (steps[q] == 0)
             continue;
-        run->channel = KS_PER_ELEMENT + q;
+        run->component = KS_PER_ELEMENT + q;
         run->factor = 1 / steps[q];
         const kerrspin_elements moved = {
             orbit.a + (q == 0) * steps[0], orbit.p + (q == 1) * steps[1],
             orbit.e + (q == 2) * steps[2], orbit.x + (q == 3) * steps[3]};
         KS_TRY(solve_on(moved, run, solve_list, error));
-        if (!ks_multipole_sum_repeat(&run->sum, first, centre, run->channel, -run->factor))
+        if (!ks_multipole_sum_repeat(&run->sum, first, centre, run->component, -run->factor))
             return KS_NO_MEMORY(error);
     }
     return KERRSPIN_OK;
@@ -367,7 +347,7 @@ static kerrspin_status repeat_modes(collector *run, kerrspin_elements orbit,
 static kerrspin_status find_modes(collector *run, kerrspin_elements orbit, kerrspin_error *error)
 {
     run->listing = true;
-    KS_TRY(solve_on(orbit, run, choose_by_power, error));
+    KS_TRY(solve_on(orbit, run, NULL, error));
     run->listing = false;
     if (run->listed > 0)
         qsort(run->list, run->listed, sizeof *run->list, by_block_and_frequency);
@@ -386,11 +366,11 @@ kerrspin_status ks_selection_solve(const ks_selection *selection, kerrspin_eleme
     kerrspin_status status = selection->chosen ? solve_on(orbit, &run, take_chosen, error)
                              : earlier         ? repeat_modes(&run, orbit, earlier, error)
                                                : find_modes(&run, orbit, error);
-    if (status == KERRSPIN_OK && selection->derivatives && run.listed > 0)
+    if (status == KERRSPIN_OK && selection->derivative_error > 0 && run.listed > 0)
         status = differentiate(&run, orbit, error);
     if (status == KERRSPIN_OK)
-        status = ks_multipole_sum_finish(&run.sum, selection->derivatives ? KS_CHANNELS : 1,
-                                         !earlier, multipoles, error);
+        status = ks_multipole_sum_finish(
+            &run.sum, selection->derivative_error > 0 ? KS_COMPONENTS : 1, multipoles, error);
     else
         ks_prefix(error, "the amplitudes at p = %.10g, e = %.6g, x = %.6g", orbit.p, orbit.e,
                   orbit.x);

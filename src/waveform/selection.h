@@ -7,6 +7,7 @@
 #include <kerrspin/waveform.h>
 
 #define KS_ROUGH_DERIVATIVE_ERROR 0.07
+#define KS_FINE_DERIVATIVE_ERROR 1e-3
 
 /* A mode that a user chose, under the voice of its entry. */
 typedef struct {
@@ -17,18 +18,16 @@ typedef struct {
 typedef struct {
     double omitted; /* the share of the power, averaged over the sky, that may be left out */
     int max_l, max_n;
-    bool spherical; /* the l of `chosen` and `max_l` */
-    double spin;    /* s */
-    double sense;   /* voices are labelled as on orbits with this sign of x */
-    enum {
-        KS_NO_DERIVATIVES,
-        KS_ROUGH_DERIVATIVES,
-        KS_FINE_DERIVATIVES
-    } derivatives;
+    bool spherical;               /* the l of `chosen` and `max_l` */
+    double spin;                  /* s */
+    double sense;                 /* voices are labelled as on orbits with this sign of x */
+    double derivative_error;      /* relative, between the two above; or 0 for no derivatives */
     const ks_chosen_mode *chosen; /* NULL to choose by power */
     size_t chosen_count;
     /* If not NULL, the power at each frequency in 1/M counts this many times. */
     double (*emphasis)(const void *context, double omega);
+    /* If not NULL, this many times as much may be wrong at a value of the solver's variable. */
+    double (*leniency)(const void *context, double progress);
     const void *context;
 } ks_selection;
 

@@ -2,26 +2,27 @@
 
 #include <stdlib.h>
 
-/* A tone is cut off at whole bins, which change as it moves. Under a plan the cut is this many
- * e-folds further out. */
+/* A voice's spectrum is cut off at whole bins, which change as it moves. Under a plan the cut is
+ * this many e-folds further out. */
 static const double plan_precision = 7;
 
-static kerrspin_status prepare(kerrspin_strain *made, kerrspin_view view, kerrspin_error *error)
+static kerrspin_status prepare(kerrspin_strain *made, kerrspin_view view, double spread,
+                               kerrspin_error *error)
 {
     const kerrspin_waveform *waveform = made->waveform;
-    ks_direction direction = ks_view_direction(view, waveform->problem.mu);
-    direction.omitted = waveform->chosen ? 0 : 2 * KS_PRUNING_SHARE * waveform->tolerance;
     if (!(made->voices = calloc((size_t)waveform->amplitudes.count, sizeof *made->voices)))
         return KS_NO_MEMORY(error);
     for (int s = 0; s < waveform->amplitudes.count; s++) {
-        direction.earlier = waveform->plan.heard ? waveform->plan.heard[s] : NULL;
-        KS_TRY(
-            ks_voices_project(&waveform->amplitudes.spans[s], &direction, &made->voices[s], error));
+        ks_pruning pruning = ks_waveform_pruning(waveform, s);
+        pruning.spread = spread;
+        KS_TRY(ks_voices_select(&waveform->amplitudes.spans[s],
+                                ks_view_direction(view, waveform->problem.mu), &pruning,
+                                &made->voices[s], error));
     }
     KS_TRY(ks_voices_rank(made, error));
     const ks_choices *plan = &waveform->plan;
-    made->precision = -log(0.1 * ks_window_allowance(made)) + (plan->heard ? plan_precision : 0);
-    return ks_windows_cut(&(ks_clock){made, .end = made->info.samples},
+    made->precision = -log(0.1 * ks_window_allowance(made)) + (plan->kept ? plan_precision : 0);
+    return ks_windows_cut(&(ks_time_map){made, .end = made->info.samples},
                           plan->step_seconds == made->info.step_seconds ? &plan->windows
                                                                         : &(ks_windows){0},
                           round(plan->first_step - made->info.first_step), &made->windows, error);
@@ -30,6 +31,13 @@ static kerrspin_status prepare(kerrspin_strain *made, kerrspin_view view, kerrsp
 kerrspin_status kerrspin_strain_plan(const kerrspin_waveform *waveform, kerrspin_view view,
                                      double step_seconds, const kerrspin_observer *observer,
                                      kerrspin_strain **strain, kerrspin_error *error)
+{
+    return ks_strain_plan(waveform, view, 0, step_seconds, observer, strain, error);
+}
+
+kerrspin_status ks_strain_plan(const kerrspin_waveform *waveform, kerrspin_view view, double spread,
+                               double step_seconds, const kerrspin_observer *observer,
+                               kerrspin_strain **strain, kerrspin_error *error)
 {
     *strain = NULL;
     KS_TRY(ks_view_check(view, error));
@@ -54,7 +62,7 @@ kerrspin_status kerrspin_strain_plan(const kerrspin_waveform *waveform, kerrspin
                                                       : 0;
     made->info =
         (kerrspin_strain_info){(size_t)steps + 1, first_step, .step_seconds = step_seconds};
-    const kerrspin_status status = prepare(made, view, error);
+    const kerrspin_status status = prepare(made, view, spread, error);
     if (status != KERRSPIN_OK) {
         kerrspin_strain_free(made);
         return status;
@@ -66,7 +74,7 @@ kerrspin_status kerrspin_strain_plan(const kerrspin_waveform *waveform, kerrspin
                 "warning: the voices kept reach %.3g Hz, so a step of %g s aliases some of them; "
                 "it should be at most %g s",
                 0.5 / needed, step_seconds, floor(needed / digit) * digit);
-    if (waveform->plan.heard && waveform->plan.step_seconds != step_seconds)
+    if (waveform->plan.kept && waveform->plan.step_seconds != step_seconds)
         ks_note(
             observer,
             "warning: the plan has a step of %g s, so at %g s its windows cannot be kept, and the "

@@ -22,6 +22,12 @@ struct kerrspin_strain {
     ks_ranked_voice *ranking;
 };
 
+/* As kerrspin_strain_plan(), with the voices of every observer within `spread` of the view's theta.
+ */
+kerrspin_status ks_strain_plan(const kerrspin_waveform *waveform, kerrspin_view view, double spread,
+                               double step_seconds, const kerrspin_observer *observer,
+                               kerrspin_strain **strain, kerrspin_error *error);
+
 /* Sets the ranking, its count, and the longest step. */
 kerrspin_status ks_voices_rank(kerrspin_strain *strain, kerrspin_error *error);
 

@@ -3,7 +3,7 @@
 #include "core/file.h"
 #include "inspiral/inspiral.h"
 #include "inspiral/problem.h"
-#include "inspiral/push.h"
+#include "inspiral/resonant_forcing.h"
 #include "inspiral/track.h"
 #include "waveform/strain.h"
 
@@ -191,27 +191,44 @@ const kerrspin_waveform_info *kerrspin_waveform_describe(const kerrspin_waveform
     return &waveform->info;
 }
 
-ks_moment ks_waveform_moment(const kerrspin_waveform *waveform, double seconds)
+static ks_moment moment_of(const kerrspin_waveform *waveform, const ks_step *step,
+                           const ks_dense_point *point)
 {
     const ks_problem *problem = &waveform->problem;
     const double unit = kerrspin_slow_time_seconds(problem->M, problem->mu),
                  mass_ratio = problem->mu / problem->M;
-    ks_dense_point point;
-    const ks_step *step = ks_history_at_time(&waveform->history, seconds / unit, &point);
-    ks_moment moment = {.progress = point.progress};
-    ks_labelled_phases(&waveform->history, step, &point, moment.phase, moment.frequency);
-    for (int i = 0; i < 3; i++) { /* a sample may lie a rounding error past the last step */
+    ks_moment moment = {point->state[KS_TIME] * unit, point->progress, .pace = point->pace * unit};
+    ks_labelled_phases(&waveform->history, step, point, moment.phase, moment.frequency);
+    for (int i = 0; i < 3; i++) {
         moment.frequency[i] /= mass_ratio * unit;
-        moment.phase[i] = problem->phase[i] + moment.phase[i] / mass_ratio +
-                          moment.frequency[i] * (seconds - point.state[KS_TIME] * unit);
+        moment.phase[i] = problem->phase[i] + moment.phase[i] / mass_ratio;
     }
     return moment;
 }
 
-double ks_waveform_seconds(const kerrspin_waveform *waveform, double progress)
+ks_moment ks_waveform_moment(const kerrspin_waveform *waveform, double seconds)
+{
+    const double unit = kerrspin_slow_time_seconds(waveform->problem.M, waveform->problem.mu);
+    ks_dense_point point;
+    const ks_step *step = ks_history_at_time(&waveform->history, seconds / unit, &point);
+    ks_moment moment = moment_of(waveform, step, &point);
+    for (int i = 0; i < 3; i++) /* a sample may lie a rounding error past the last step */
+        moment.phase[i] += moment.frequency[i] * (seconds - moment.seconds);
+    moment.seconds = seconds;
+    return moment;
+}
+
+ks_moment ks_waveform_moment_at(const kerrspin_waveform *waveform, double progress)
 {
     ks_dense_point point;
-    ks_history_at_progress(&waveform->history, progress, &point);
-    return point.state[KS_TIME] *
-           kerrspin_slow_time_seconds(waveform->problem.M, waveform->problem.mu);
+    const ks_step *step = ks_history_at_progress(&waveform->history, progress, &point);
+    return moment_of(waveform, step, &point);
+}
+
+ks_pruning ks_waveform_pruning(const kerrspin_waveform *waveform, int span)
+{
+    if (waveform->chosen)
+        return (ks_pruning){0};
+    return (ks_pruning){2 * KS_PRUNING_SHARE * waveform->tolerance,
+                        .earlier = waveform->plan.kept ? waveform->plan.kept[span] : NULL};
 }

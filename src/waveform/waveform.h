@@ -4,12 +4,13 @@
 
 #include "waveform/amplitudes.h"
 #include "waveform/choices.h"
+#include "waveform/pruning.h"
 
 #include <kerrspin/waveform.h>
 
 /* A mismatch is half the share of the power that is wrong. Of the tolerance, the modes left out
  * take the first share at an average observer, and up to five times that at the worst;
- * interpolation along the track takes the second, the voices that an observer hardly hears the
+ * interpolation along the track takes the second, the voices that an observer hardly receives the
  * third, and their synthesis next to nothing. */
 #define KS_SELECTION_SHARE 0.1
 #define KS_INTERPOLATION_SHARE 0.15
@@ -45,13 +46,22 @@ kerrspin_status ks_waveform_finish(kerrspin_waveform *made,
                                    kerrspin_error *error);
 
 typedef struct {
-    double progress, phase[3], frequency[3]; /* in radians, and per second */
+    double seconds, progress, pace; /* the last is in seconds for a unit of the solver's variable */
+    double phase[3], frequency[3];  /* in radians, and per second */
 } ks_moment;
 
+/* The body at a time, and at a value of the solver's variable. */
 ks_moment ks_waveform_moment(const kerrspin_waveform *waveform, double seconds);
+ks_moment ks_waveform_moment_at(const kerrspin_waveform *waveform, double progress);
 
-/* The time at a value of the solver's variable. */
-double ks_waveform_seconds(const kerrspin_waveform *waveform, double progress);
+/* Of phases or frequencies (r, z, phi), the part that turns the orbit's line of nodes. */
+static inline double ks_nodal_part(const kerrspin_waveform *waveform, const double values[3])
+{
+    return values[2] - ks_labelling_sense(&waveform->history) * values[1];
+}
+
+/* How a strain chooses the voices of one span. */
+ks_pruning ks_waveform_pruning(const kerrspin_waveform *waveform, int span);
 
 kerrspin_status ks_view_check(kerrspin_view view, kerrspin_error *error);
 

@@ -11,24 +11,25 @@ typedef struct {
     ks_window *list; /* in order of time, without gaps */
 } ks_windows;
 
-/* How samples hear the source. */
+/* From the samples' times to the source's. */
 typedef struct {
     const kerrspin_strain *strain;
-    size_t first, end; /* the samples that hear it at all */
+    size_t first, end; /* the samples that fall within its run */
     /* NULL for the strain's own samples. Else how much earlier the source's time is than a
      * sample's, which is given in seconds. */
     double (*delay)(const void *context, double seconds);
     const void *context;
     double turn_rate, memory; /* a response changes at this rate, and over 1/memory in frequency */
-} ks_clock;
+} ks_time_map;
 
-/* The source's time that a sample hears, and the other way round. */
-double ks_clock_seconds(const ks_clock *clock, double sample);
-double ks_clock_sample(const ks_clock *clock, double seconds);
+/* The source's time that a sample holds, and the other way round. */
+double ks_source_seconds(const ks_time_map *times, double sample);
+double ks_sample_at(const ks_time_map *times, double seconds);
 
-/* Cuts the samples into windows, each as long as its tones hold. The earlier ones are those of a
- * strain with this step, which begins `shift` samples later, and are kept where they serve. */
-kerrspin_status ks_windows_cut(const ks_clock *clock, const ks_windows *earlier, double shift,
+/* Cuts the samples into windows, each as long as its voices' parabolas hold. The earlier ones are
+ * those of a strain with this step, which begins `shift` samples later, and are kept where they
+ * serve. */
+kerrspin_status ks_windows_cut(const ks_time_map *times, const ks_windows *earlier, double shift,
                                ks_windows *windows, kerrspin_error *error);
 
 /* The error that a window may have, relative to the strain. */

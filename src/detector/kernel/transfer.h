@@ -1,29 +1,57 @@
-/* LISA's answer to tones, with one frequency in each lane. */
+/* LISA's transfer function, eq. (46), with one frequency in each lane. */
 #ifndef KS_TRANSFER_H
 #define KS_TRANSFER_H
 
 #include "detector/arms.h"
-#include "waveform/kernel/lanes.h"
+#include "teukolsky/kernel/vectors.h"
 
-/* What all channels and both polarisations share. */
+/* At low frequency the terms of a ks_arms cancel. So each exponential is taken less 1, and the
+ * coefficients of what that leaves out are summed beforehand, as if of a fourth spacecraft. */
+typedef struct {
+    scalar arm, lead[2];
+    scalar c[3][2][4][4];
+} coefficients;
+
+INLINE void take_coefficients(const ks_arms *arms, coefficients *to)
+{
+    *to = (coefficients){(scalar)arms->arm, .lead = {(scalar)arms->lead[0], (scalar)arms->lead[1]}};
+    for (int row = 0; row < 2 * arms->channels; row++) {
+        const double(*from)[4] = arms->c[row / 2][row % 2];
+        scalar(*c)[4] = to->c[row / 2][row % 2];
+        for (int j = 0; j < 4; j++) {
+            for (int i = 0; i < 3; i++)
+                c[i][j] = (scalar)(from[i][j] + (j == 0) * from[i][2]);
+            c[3][j] = (scalar)(from[0][j] + from[1][j] + from[2][j]);
+        }
+    }
+}
+
+/* What all channels and both polarisations share: exp(i omega delay) - 1. */
 typedef struct {
     vec omega;
     cvec arm, lead[3];
 } delays;
 
-INLINE delays delays_at(const ks_arms *arms, vec omega)
+INLINE delays delays_at(const coefficients *arms, vec omega)
 {
-    delays at = {omega,
-                 unit_phase(omega * arms->arm),
-                 {unit_phase(omega * arms->lead[0]), unit_phase(omega * arms->lead[1])}};
-    at.lead[2] = c_mul(at.lead[0], at.lead[1]);
+    delays at = {
+        omega,
+        unit_phase_less_one(omega * arms->arm),
+        {unit_phase_less_one(omega * arms->lead[0]), unit_phase_less_one(omega * arms->lead[1])}};
+    at.lead[2] = c_fma(c_add(at.lead[0], at.lead[1]), at.lead[0], at.lead[1]);
     at.lead[2].im = -at.lead[2].im;
     return at;
 }
 
-INLINE cvec answer(const double c[3][4], const delays *at)
+/* The factor g of eq. (46), which reduced channels lack. */
+INLINE vec tdi_factor(const delays *at)
 {
-    cvec sum = {0};
+    return -8 * at->arm.im * at->arm.im * (1 + at->arm.re);
+}
+
+INLINE cvec transfer(const scalar c[4][4], const delays *at)
+{
+    cvec sum = {c[3][2] * at->arm.re, c[3][1] * at->omega + c[3][3] * at->arm.im};
 #pragma GCC unroll 3
     for (int i = 0; i < 3; i++)
         sum = c_fma(
@@ -32,18 +60,20 @@ INLINE cvec answer(const double c[3][4], const delays *at)
     return sum;
 }
 
-/* The tone in a reduced channel, from those in h+ and hx. */
-INLINE cvec hear(const ks_arms *arms, int channel, const delays *at, const cvec wave[2])
+/* A voice in a reduced channel, from its parts in h+ and hx. */
+INLINE cvec respond(const coefficients *arms, int channel, const delays *at, const cvec wave[2])
 {
-    return c_fma(c_mul(answer(arms->c[channel][0], at), wave[0]), answer(arms->c[channel][1], at),
-                 wave[1]);
+    return c_fma(c_mul(transfer(arms->c[channel][0], at), wave[0]),
+                 transfer(arms->c[channel][1], at), wave[1]);
 }
 
-/* h+ and hx are the real parts of these, times exp(-i phase). */
-INLINE void polarise(cvec voice, cvec mirror_conjugate, cvec wave[2])
+/* From a voice and the conjugate of its mirror image: h+ and hx are the real parts of these, times
+ * exp(-i phase). */
+INLINE void polarise(const cvec amplitude[2], cvec wave[2])
 {
-    wave[0] = c_add(voice, mirror_conjugate);
-    wave[1] = c_times_i(c_sub(voice, mirror_conjugate));
+    const cvec sum = c_add(amplitude[0], amplitude[1]);
+    wave[1] = c_times_i(c_sub(amplitude[0], amplitude[1]));
+    wave[0] = sum;
 }
 
 #endif

@@ -2,9 +2,9 @@
 #include "teukolsky/kernel/batch.h"
 
 /* The frequency is that of eq. (17). */
-static batch gather(const ks_plan *plan, int l, int m, int count, const ks_mode_spec *specs)
+static batch gather(const ks_orbit_setup *setup, int l, int m, int count, const ks_mode_spec *specs)
 {
-    batch modes = {.plan = plan, .geodesic = &plan->trajectory.geodesic, .l = l, .m = m};
+    batch modes = {.setup = setup, .geodesic = &setup->trajectory.geodesic, .l = l, .m = m};
     double radial = KS_LEAST_PRECISION, polar = KS_LEAST_PRECISION;
     for (int lane = 0; lane < KERNEL_LANES; lane++) {
         const ks_mode_spec *spec = &specs[lane < count ? lane : count - 1];
@@ -46,7 +46,7 @@ static rdual orbit_factor(const batch *modes)
 {
     const ks_geodesic *g = modes->geodesic;
     const double value = 2 * M_PI * ks_delta(g, g->r[1]) / g->mino.t;
-    const double spin = g->spin_factor + g->E * modes->plan->time_drag / 3;
+    const double spin = g->spin_factor + g->E * modes->setup->time_drag / 3;
     return (rdual){splat(value), splat(value * spin)};
 }
 
@@ -153,7 +153,7 @@ static kerrspin_status solve_polar(ks_workspace *workspace, batch *modes, polar_
 kerrspin_status KERNEL_NAME(ks_solve_batch)(ks_workspace *workspace, int l, int m, int count,
                                             const ks_mode_spec *specs, ks_mode_result *results)
 {
-    batch modes = gather(workspace->plan, l, m, count, specs);
+    batch modes = gather(workspace->setup, l, m, count, specs);
     const int nodes = (int)largest(ks_count_radial_nodes(&modes, splat(modes.radial_precision)));
     if (nodes > KS_MAX_NODES)
         return KERRSPIN_NOT_CONVERGED;
@@ -167,7 +167,7 @@ kerrspin_status KERNEL_NAME(ks_solve_batch)(ks_workspace *workspace, int l, int 
 
     radial_solution solutions[KS_BOUNDARIES];
     ks_radial_weights(&modes, &source, grid, weights);
-    if (!ks_radial_solve(&modes, grid, weights, solutions))
+    if (!ks_radial_solve(&modes, grid, weights, !workspace->skips_horizon, solutions))
         return KERRSPIN_NOT_CONVERGED;
     scatter(&modes, solutions, source.loss, count, results);
     return all_finite(count, results) ? KERRSPIN_OK : KERRSPIN_NOT_CONVERGED;
@@ -177,7 +177,7 @@ kerrspin_status KERNEL_NAME(ks_interpolate_batch)(ks_workspace *workspace, int l
                                                   const ks_mode_spec *specs,
                                                   ks_mode_result *results)
 {
-    batch modes = gather(workspace->plan, l, m, count, specs);
+    batch modes = gather(workspace->setup, l, m, count, specs);
     /* Those bounds are for the worst mode. In a sum this much slack adds no error that shows. */
     modes.slack = 2.5;
     vec precision = splat(KS_LEAST_PRECISION);

@@ -16,10 +16,10 @@ vec ks_count_radial_nodes(const batch *modes, vec precision)
         return splat(1);
     const vec omega = modes->omega.v;
     vec points = splat(0);
-    for (int column = 0; column < modes->plan->columns; column++) {
+    for (int column = 0; column < modes->setup->columns; column++) {
         vec above = splat(INFINITY), below = above;
         for (int i = 0; i < KS_CONTOUR_HEIGHTS; i++) {
-            const ks_contour_point *at = &modes->plan->contour[column][i];
+            const ks_contour_point *at = &modes->setup->contour[column][i];
             const vec phase = omega * at->t - modes->m * at->phi + modes->n * at->phase;
             const vec wave = vabs(omega * at->tortoise - modes->m * at->dragging);
             const vec growth = wave + (precision + (modes->l + 2) * at->power);
@@ -45,7 +45,7 @@ int ks_count_polar_nodes(const batch *modes)
     const vec spheroidicity = vabs(modes->omega.v) * (a * tilt);
     /* The amplitude of the phase modulation at twice the polar frequency. */
     const vec ripple = spheroidicity * (0.25 * a * tilt / g->mino.z) +
-                       0.125 * (l + 2) * modes->plan->trajectory.polar_parameter;
+                       0.125 * (l + 2) * modes->setup->trajectory.polar_parameter;
 
     vec above = splat(INFINITY), below = above;
     for (size_t i = 0; i < KS_COUNT(contours); i++) {

@@ -17,7 +17,7 @@
 #define ks_panel_average KERNEL_NAME(ks_panel_average)
 
 typedef struct {
-    const ks_plan *plan;
+    const ks_orbit_setup *setup;
     const ks_geodesic *geodesic;
     int l, m;
     vec n, k;
@@ -79,9 +79,10 @@ typedef struct {
 } radial_solution;
 
 /* solutions[b] is the one that meets its boundary condition at b. That of the horizon lacks the
- * constant factor Delta^2 exp(-2i Theta) at periapsis, and a constant phase. */
+ * constant factor Delta^2 exp(-2i Theta) at periapsis, and a constant phase. Without
+ * `horizon`, the average that gives the amplitude there is left as 0. */
 bool ks_radial_solve(const batch *modes, const ks_radial_grid *grid, const node_pair *weights,
-                     radial_solution solutions[KS_BOUNDARIES]);
+                     bool horizon, radial_solution solutions[KS_BOUNDARIES]);
 
 /* The same in two stages, for panels. Each start is at the turning point next to its boundary. */
 bool ks_radial_start(const batch *modes, node_pair start[KS_BOUNDARIES], vec scale[KS_BOUNDARIES]);

@@ -189,7 +189,7 @@ static bool reach_from_infinity(stepper *walk, node_pair *f, vec *scale)
     return true;
 }
 
-/* What becomes of a solution's values at the nodes: they are averaged, or else kept. */
+/* What becomes of a solution's values at the nodes: they are averaged, or kept, or neither. */
 typedef struct {
     const node_pair *weights;
     radial_solution *solution;
@@ -216,7 +216,8 @@ static bool cross_orbit(stepper *walk, int boundary, const ks_radial_grid *grid,
     const int direction = boundary == KS_HORIZON ? 1 : -1;
     const double target = turning[direction < 0];
     double r = turning[direction > 0];
-    int node = direction > 0 ? 0 : grid->count - 1, left = grid->count;
+    int node = direction > 0 ? 0 : grid->count - 1;
+    int left = sink.weights || sink.values ? grid->count : 0;
     for (int step = 0; r != target; step++) {
         const double length = real_step(walk, r, target), inverse_length = 1 / length;
         const bool last = length == target - r;
@@ -273,7 +274,7 @@ bool ks_radial_tabulate(const batch *modes, int boundary, const ks_radial_grid *
 }
 
 bool ks_radial_solve(const batch *modes, const ks_radial_grid *grid, const node_pair *weights,
-                     radial_solution solutions[KS_BOUNDARIES])
+                     bool horizon, radial_solution solutions[KS_BOUNDARIES])
 {
     node_pair start[KS_BOUNDARIES];
     vec scale[KS_BOUNDARIES];
@@ -284,7 +285,9 @@ bool ks_radial_solve(const batch *modes, const ks_radial_grid *grid, const node_
         node_pair f = start[b];
         solutions[b] = (radial_solution){.scale = scale[b]};
         begin_walk(&walk, modes, b);
-        if (!cross_orbit(&walk, b, grid, (node_sink){weights, &solutions[b], NULL}, &f))
+        if (!cross_orbit(
+                &walk, b, grid,
+                (node_sink){horizon || b == KS_HORIZON ? weights : NULL, &solutions[b], NULL}, &f))
             return false;
         solutions[b].periapsis = b == KS_HORIZON ? start[b] : f;
     }

@@ -1,35 +1,19 @@
-/* Vectors with one mode per lane, and complex and dual numbers made of them. The build defines
- * KERNEL_LANES and KERNEL_SUFFIX once for each instruction set. */
+/* Functions of vectors of doubles, and dual numbers made of them. */
 #ifndef KS_SIMD_H
 #define KS_SIMD_H
 
-#include "teukolsky/kernel.h"
+#include "teukolsky/kernel/vectors.h"
 
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
-
-#ifndef KERNEL_LANES
-#define KERNEL_LANES KS_PORTABLE_LANES
-#define KERNEL_SUFFIX portable
-#endif
 
 #if defined(__AVX__) && KERNEL_LANES == 4
 #include <immintrin.h>
 #define KERNEL_AVX_INTRINSICS
 #endif
 
-#define KERNEL_PASTE(name, suffix) name##_##suffix
-#define KERNEL_EXPAND(name, suffix) KERNEL_PASTE(name, suffix)
-#define KERNEL_NAME(name) KERNEL_EXPAND(name, KERNEL_SUFFIX)
-#define INLINE static inline __attribute__((always_inline))
-
-typedef double vec __attribute__((vector_size(KERNEL_LANES * sizeof(double))));
 typedef int64_t mask __attribute__((vector_size(KERNEL_LANES * sizeof(double))));
-
-typedef struct {
-    vec re, im;
-} cvec;
 
 /* A value and its derivative in the secondary's spin. */
 typedef struct {
@@ -39,11 +23,6 @@ typedef struct {
 typedef struct {
     cvec v, d;
 } cdual;
-
-INLINE vec splat(double value)
-{
-    return value - (vec){0};
-}
 
 INLINE vec pick(mask condition, vec yes, vec no)
 {
@@ -100,14 +79,6 @@ INLINE double largest(vec f)
     return most;
 }
 
-INLINE double total(vec f)
-{
-    double sum = f[0];
-    for (int lane = 1; lane < KERNEL_LANES; lane++)
-        sum += f[lane];
-    return sum;
-}
-
 /* exp(i angle), by Taylor series after reduction to [-pi/4, pi/4]. */
 INLINE cvec unit_phase(vec angle)
 {
@@ -127,45 +98,35 @@ INLINE cvec unit_phase(vec angle)
                   (vec)((mask)pick(odd, cosine, sine) ^ (((quadrant & 2) == 2) & INT64_MIN))};
 }
 
-INLINE cvec c_add(cvec f, cvec g)
+/* Of a positive normal number, by the series of artanh in its mantissa. */
+INLINE vec vlog(vec f)
 {
-    return (cvec){f.re + g.re, f.im + g.im};
+    typedef uint64_t bits __attribute__((vector_size(sizeof(vec))));
+    const uint64_t one = 0x3ff0000000000000U, root_half = 0x3fe6a09e667f3bcdU;
+    const bits biased = ((bits)f + (one - root_half)) >> 52;
+    const vec exponent = (vec)(biased | (bits)splat(0x1p52)) - (0x1p52 + 1023),
+              mantissa = (vec)((bits)f - (biased << 52) + one);
+    const vec x = (mantissa - 1) / (mantissa + 1);
+    vec sum = {0};
+#pragma GCC unroll 11
+    for (int n = 21; n > 0; n -= 2)
+        sum = sum * (x * x) + 2.0 / n;
+    return exponent * M_LN2 + x * sum;
 }
 
-INLINE cvec c_scale(cvec f, vec factor)
+/* By Taylor series after reduction by powers of 2. The argument is below 700. */
+INLINE vec vexp(vec f)
 {
-    return (cvec){f.re * factor, f.im * factor};
-}
-
-INLINE cvec c_times_i(cvec f)
-{
-    return (cvec){-f.im, f.re};
-}
-
-INLINE cvec c_mul(cvec f, cvec g)
-{
-    return (cvec){f.re * g.re - f.im * g.im, f.re * g.im + f.im * g.re};
-}
-
-/* sum + f g, and the same for a real and for an imaginary g. */
-INLINE cvec c_fma(cvec sum, cvec f, cvec g)
-{
-    return (cvec){sum.re + f.re * g.re - f.im * g.im, sum.im + f.re * g.im + f.im * g.re};
-}
-
-INLINE cvec c_fma_real(cvec sum, cvec f, vec g)
-{
-    return (cvec){sum.re + f.re * g, sum.im + f.im * g};
-}
-
-INLINE cvec c_fma_imaginary(cvec sum, cvec f, vec g)
-{
-    return (cvec){sum.re - f.im * g, sum.im + f.re * g};
-}
-
-INLINE vec c_norm(cvec f)
-{
-    return f.re * f.re + f.im * f.im;
+    typedef uint64_t bits __attribute__((vector_size(sizeof(vec))));
+    const double rounder = 0x1.8p52 + 1023; /* leaves the biased exponent in the low bits */
+    const vec bounded = vmax(f, splat(-700)), shifted = bounded * M_LOG2E + rounder;
+    const vec x = (bounded - (shifted - rounder) * 0x1.62e42feep-1) -
+                  (shifted - rounder) * 0x1.a39ef35793c76p-33;
+    vec sum = {0};
+#pragma GCC unroll 14
+    for (int n = 13; n >= 0; n--)
+        sum = sum * x + inverse_factorial(n);
+    return sum * (vec)((bits)shifted << 52);
 }
 
 /* Between 1 and sqrt(2) times the modulus, and never overflows. */

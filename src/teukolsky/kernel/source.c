@@ -53,7 +53,7 @@ void ks_polar_average(const batch *modes, const spheroidal *harmonic, const ks_b
                       const ks_polar_grid *grid, polar_source *source)
 {
     const double terms =
-        ceil((modes->polar_precision + 1 - modes->slack) / modes->plan->rank_decay);
+        ceil((modes->polar_precision + 1 - modes->slack) / modes->setup->rank_decay);
     const int rank = terms < 1 ? 1 : terms < KS_MAX_RANK ? (int)terms : KS_MAX_RANK;
     const double weight = 1.0 / grid->count, l = modes->l, ell = modes->geodesic->ell;
     const rdual c = r_scale(modes->omega, modes->geodesic->elements.a);

@@ -88,7 +88,7 @@ INLINE node_pair weights_at(const batch *modes, const polar_source *source,
                             cdual (*polynomial)[POLYNOMIALS], const radial_nodes *node)
 {
     const double a = modes->geodesic->elements.a;
-    const radial_factors f = factors_at(source, polynomial, node, a, modes->plan->time_drag / 3);
+    const radial_factors f = factors_at(source, polynomial, node, a, modes->setup->time_drag / 3);
     const cdual turn =
         d_unit_phase(orbital_phase(modes, modes->n, node->phase, node->t, node->t_spin, node->phi));
     const rdual cosine = {turn.v.re, turn.d.re}, sine = {turn.v.im, turn.d.im};
