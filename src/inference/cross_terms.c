@@ -10,7 +10,7 @@ static const double least_share = 1e-4;
 
 /* A beat is faded out where it is fast: beyond this many widths from its stationary point, and
  * beyond this many radians in the whole run. What is lost then cancels, but for the run's ends. */
-static const double widths = 5, slow_beat = 40;
+static const double widths = 5, slow_beat = 600;
 
 /* In those units the fading is (1 - (speed/faded)^4)^8, which is smooth at both ends. */
 static const double faded = 1.7;
@@ -21,7 +21,7 @@ enum {
 };
 
 typedef struct {
-    double size;         /* the root of its share of the power */
+    double power, size;  /* in one signal; the root of its largest share in any */
     double frequency[2]; /* at the interval's ends */
     uint32_t place;
 } candidate;
@@ -86,17 +86,27 @@ static bool list_pairs(search *run, size_t count, const ks_whitened *middle)
     candidate *list = malloc((count + 1) * sizeof *list);
     if (!list)
         return false;
-    double whole = 0, most = 0;
-    for (size_t i = 0; i < count; i++) {
-        whole += list[i].size = ks_whitened_power(middle, i);
-        most = list[i].size > most ? list[i].size : most;
+    double most = 0;
+    for (size_t i = 0; i < count; i++)
+        list[i].size = 0;
+    /* A voice that is weak in a waveform may be strong in one of its derivatives. */
+    for (int signal = 0; signal < middle->signals; signal++) {
+        double whole = 0;
+        for (size_t i = 0; i < count; i++)
+            whole += list[i].power = ks_whitened_power(middle, signal, i);
+        for (size_t i = 0; i < count && whole > 0; i++) {
+            const double share = list[i].power / whole;
+            list[i].size = share > list[i].size ? share : list[i].size;
+            most = share > most ? share : most;
+        }
     }
     /* No pair interferes for longer than the run. */
     const double least_product = 0.5 * least_share;
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
-        if (list[i].size / whole * (most / whole) > least_product * least_product)
-            list[kept++] = (candidate){sqrt(list[i].size / whole),
+        if (list[i].size * most > least_product * least_product)
+            list[kept++] = (candidate){0,
+                                       sqrt(list[i].size),
                                        {ks_voice_dot(run->labels[i], run->ends[0].frequency),
                                         ks_voice_dot(run->labels[i], run->ends[1].frequency)},
                                        (uint32_t)i};

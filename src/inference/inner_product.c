@@ -95,9 +95,10 @@ kerrspin_status ks_interval_init(ks_interval *interval, const ks_quadrature *qua
     return KERRSPIN_OK;
 }
 
-double ks_whitened_power(const ks_whitened *signals, size_t place)
+double ks_whitened_power(const ks_whitened *signals, int signal, size_t place)
 {
-    const double *values = ks_whitened_at(signals, place);
+    const double *values =
+        ks_whitened_at(signals, place) + (ptrdiff_t)signal * signals->rows * KS_BATCH;
     double power = 0;
     for (int row = 0; row < signals->rows * KS_BATCH; row += KS_BATCH)
         power += values[row] * values[row];

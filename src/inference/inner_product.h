@@ -71,13 +71,13 @@ enum {
     KS_MIDDLE_POINT = KS_GAUSS_POINTS / 2
 };
 
-/* Finds those that matter to the first of some signals, which are by multiplet at that point. */
+/* Finds those that matter to any of some signals, which are by multiplet at that point. */
 kerrspin_status ks_cross_terms_find(ks_interval *interval, const ks_quadrature *quadrature,
                                     const ks_multiplets *multiplets, const ks_whitened *middle,
                                     kerrspin_error *error);
 
-/* The squared size of the first signal's value at one place. */
-double ks_whitened_power(const ks_whitened *signals, size_t place);
+/* The squared size of one signal's value at one place. */
+double ks_whitened_power(const ks_whitened *signals, int signal, size_t place);
 
 /* These add to the upper triangle of a matrix, whose rows are `stride` apart, what one point gives
  * to the products of each two signals. An inner product is the sum of both over the points. */

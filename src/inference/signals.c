@@ -85,7 +85,7 @@ ks_whitened ks_signals_at(const ks_span_signals *signals, const ks_moment *at,
         if (!ks_noise_spans(geometry->noise,
                             fabs(ks_voice_dot(multiplets->labels[i], at->frequency)) *
                                 (0.5 * M_1_PI))) {
-            *unheard += ks_whitened_power(&sums, i);
+            *unheard += ks_whitened_power(&sums, 0, i);
             copy_place(&sums, NULL, ks_whitened_at(&sums, i));
         }
     return sums;
@@ -99,9 +99,9 @@ ks_whitened ks_signals_strongest(const ks_span_signals *signals, const ks_whiten
     double whole = 0;
     size_t count = 0;
     for (size_t i = 0; i < signals->multiplets.count; i++)
-        whole += ks_whitened_power(all, i);
+        whole += ks_whitened_power(all, 0, i);
     for (size_t i = 0; i < signals->multiplets.count; i++)
-        if (ks_whitened_power(all, i) >= share * whole)
+        if (ks_whitened_power(all, 0, i) >= share * whole)
             copy_place(all, ks_whitened_at(all, i), ks_whitened_at(&strong, count++));
     for (; count % KS_BATCH != 0; count++)
         copy_place(all, NULL, ks_whitened_at(&strong, count));

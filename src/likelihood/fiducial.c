@@ -97,7 +97,7 @@ static void set_powers(const ks_heterodyne *run, double nyquist, ks_summary_inte
             for (size_t row = 0; row < KS_AE_ROWS; row++)
                 ks_whitened_at(&values, v)[row * KS_BATCH] *=
                     interval->rows[v / KS_BATCH][g].whitening[v % KS_BATCH];
-            const double power = interval->rule.duration[g] * ks_whitened_power(&values, v);
+            const double power = interval->rule.duration[g] * ks_whitened_power(&values, 0, v);
             interval->points[g].power += power;
             if (fabs(ks_voice_dot(run->span->voices[v], interval->rule.at[g].frequency)) > nyquist)
                 *aliased += power;

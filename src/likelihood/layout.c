@@ -67,7 +67,9 @@ kerrspin_status ks_summary_lay_out(ks_summary *summary, const ks_summary_source 
 {
     const kerrspin_waveform *waveform = source->fiducial->waveform;
     const ks_gauss_rule *rule = &source->quadrature.rule;
-    const kerrspin_view view = source->model->geometry.view;
+    ks_point_source fiducial;
+    KS_TRY(ks_model_source(source->model, NULL, &fiducial, error));
+    const kerrspin_view view = fiducial.geometry.view;
     summary->sense = ks_labelling_sense(&waveform->history);
     summary->theta = view.theta;
     summary->size = cabs(ks_view_direction(view, waveform->problem.mu).factor);
