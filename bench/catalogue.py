@@ -28,6 +28,24 @@ for source in inside:
     kerrspin.inspiral(**source)
 print((time.perf_counter() - start) / len(inside))
 """
+SIGNALS = """
+import logging, resource, sys, time, numpy, kerrspin
+logging.disable()
+rows = numpy.genfromtxt(sys.argv[1], delimiter=",", names=True, max_rows=200)
+source = dict(zip(rows.dtype.names, rows[int(sys.argv[2])]), chi=0.5, snr=30, response="tdi")
+source.update(qS=0.8, phiS=2.0, qK=1.9, phiK=0.3, threads=1)
+kerrspin.inspiral(M=1e6, mu=10, a=0.9, p=10)  # which opens the table
+def timed(work):
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start
+matrix = min(timed(lambda: kerrspin.fisher(**source))[1] for _ in range(2))
+like, set_up = timed(lambda: kerrspin.Likelihood(**source, noise_seed=1))
+root = numpy.linalg.qr(numpy.vstack([like.factor, 3 * numpy.eye(len(like.factor))]), "r")
+steps = numpy.linalg.solve(root, numpy.random.default_rng(1).normal(size=(len(root), 60))).T
+calls = [timed(lambda: like.evaluate(like.reference + step, numpy.inf))[1] for step in 0.3 * steps]
+print(matrix, set_up, 1e3 * numpy.median(calls), resource.getrusage(0).ru_maxrss / 1024)
+"""
+SIGNAL_ROWS = range(1, 9)
 
 
 def write_list(path: Path, copies: int) -> int:
@@ -49,6 +67,26 @@ def call(package: str, folder: Path) -> float:
     return float(subprocess.check_output(words, env={**os.environ, "PYTHONPATH": package}))
 
 
+def compare_signals(packages: tuple[str, str], folder: Path) -> None:
+    """Each source has a process to itself, for its memory."""
+
+    def measure(package: str, row: int) -> list[float]:
+        words = [sys.executable, "-c", SIGNALS, str(folder / "list.csv"), str(row)]
+        printed = subprocess.check_output(words, env={**os.environ, "PYTHONPATH": package})
+        return [float(word) for word in printed.split()]
+
+    found = np.array([[measure(package, row) for package in packages] for row in SIGNAL_ROWS])
+    labels = [
+        "a TDI Fisher matrix, s",
+        "a likelihood's set-up, s",
+        "its call, ms",
+        "its memory, MB",
+    ]
+    for label, (before, now) in zip(labels, found.T, strict=True):
+        sizes, gains = (np.percentile(one, [0, 50, 100]).round(2) for one in (now, before / now))
+        print(f"{label}: least, median and most {sizes}; 0.3.0 takes {gains} times that")
+
+
 def compare(old: Path, folder: Path) -> None:
     for name in (".libs/libkerrspin.so", "data"):
         (old / "python" / "kerrspin" / Path(name).name).symlink_to(old / name)
@@ -65,6 +103,7 @@ def compare(old: Path, folder: Path) -> None:
         "Python's default call": [statistics.median(side) for side in zip(*calls, strict=True)],
     }.items():
         print(f"{label}: {1e3 * now:.1f} ms, {now / before:.2f} of 0.3.0's {1e3 * before:.1f} ms")
+    compare_signals(packages, folder)
 
 
 if __name__ == "__main__":

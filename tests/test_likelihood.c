@@ -22,7 +22,7 @@ static kerrspin_source *solve_source(const char *change)
     return source;
 }
 
-static void the_fast_sum_is_the_exact_one(void **state)
+static void the_heterodyned_value_is_the_exact_one(void **state)
 {
     (void)state;
     const char *const changes[] = {"resonances.jumps=apply", "binary.a=0"};
@@ -73,7 +73,7 @@ static void bad_data_are_refused(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_fast_sum_is_the_exact_one),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(the_heterodyned_value_is_the_exact_one),
                                        cmocka_unit_test(bad_data_are_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -93,8 +93,8 @@ kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood);
 /* How a value was found. */
 typedef enum {
     KERRSPIN_FAST_SUM,  /* heterodyned, and within 0.1 plus 2% of the exact sum */
-    KERRSPIN_EXACT_SUM, /* since the fast one might not be */
-    KERRSPIN_ROUGH_SUM, /* the fast one beyond where it holds, but surely below `rough_below` */
+    KERRSPIN_EXACT_SUM, /* since the heterodyned one might not be */
+    KERRSPIN_ROUGH_SUM, /* heterodyned beyond where it holds, but surely below `rough_below` */
     KERRSPIN_NO_SOURCE  /* the point is no orbit, or is outside the table, and has minus infinity */
 } kerrspin_sum_kind;
 

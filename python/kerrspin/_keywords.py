@@ -4,16 +4,14 @@ import ast
 import functools
 import inspect
 import itertools
-import os
 import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from ctypes import byref, c_double
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from . import sources
-from ._library import BadInput, Error, Handle, address, array, call, open_config, text
+from ._library import Error, Handle, assign, open_config
 
 if sys.version_info >= (3, 11):
     from typing import Unpack as Unpack
@@ -93,19 +91,8 @@ def configure(
     """A config, or the one given, with those of the keywords that have a key."""
     config = config or open_config(None, {})
     for name, key in keys.items():
-        value = values.get(name)
-        if value is None:
-            continue
-        if isinstance(value, float):
-            call("config_give", config, key.encode(), None, 1, byref(c_double(value)))
-        elif isinstance(value, str | os.PathLike):
-            call("config_give", config, key.encode(), text(value), 0, None)
-        else:
-            try:
-                numbers = array(value).ravel()
-            except (TypeError, ValueError, OverflowError):
-                raise BadInput(f"{name} = {value!r:.80} is not made of numbers") from None
-            call("config_give", config, key.encode(), None, numbers.size, address(numbers))
+        if (value := values.get(name)) is not None:
+            assign(config, key, value, name, replace=False)
     return config
 
 

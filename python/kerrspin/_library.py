@@ -162,14 +162,29 @@ def gauge_number(name: str) -> int:
     return number.value
 
 
+def assign(config: Handle, key: str, value: Any, name: str, *, replace: bool) -> None:
+    """Without `replace`, it refuses a key that another one already says in its own way."""
+    if isinstance(value, str | os.PathLike):
+        if replace:
+            return call("config_set", config, text(key) + b"=" + text(value))
+        return call("config_give", config, text(key), text(value), 0, None)
+    if isinstance(value, float):  # the usual case, for which an array takes too long
+        given: tuple[int, Any] = 1, ctypes.byref(ctypes.c_double(value))
+    else:
+        try:
+            numbers = array(value).ravel()
+        except (TypeError, ValueError, OverflowError):
+            raise BadInput(f"{name} = {value!r:.80} is not made of numbers") from None
+        given = numbers.size, address(numbers)
+    if replace:
+        return call("config_set_numbers", config, text(key), *given)
+    return call("config_give", config, key.encode(), None, *given)
+
+
 def open_config(path: FileName | None, settings: Mapping[str, Any]) -> Handle:
     """A config file, if any, with overrides."""
     config = Handle("config")
     call("config_read", None if path is None else text(path), ctypes.byref(config))
     for key, value in settings.items():
-        if isinstance(value, str | os.PathLike):
-            call("config_set", config, text(key) + b"=" + text(value))
-        else:
-            numbers = array(value).ravel()
-            call("config_set_numbers", config, text(key), numbers.size, address(numbers))
+        assign(config, key, value, key, replace=True)
     return config

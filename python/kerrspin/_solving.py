@@ -48,11 +48,11 @@ def solve(
     source: Mapping[str, Any],
     keys: Mapping[str, str],
     *,
-    heard: bool = False,
+    with_noise: bool = False,
     lean: bool = False,
     observer: Any = None,
 ) -> Solved:
-    """With `heard` it has a noise curve. With `lean`, only its resonances are found."""
+    """With `with_noise` it has a noise curve. With `lean`, only its resonances are found."""
     values = {name: value for name, value in source.items() if name not in NOISE_KEYWORDS}
     options = _structs.SourceOptions(sizeof(_structs.SourceOptions), chi_factor=1, resonances=lean)
     for name in ("phase_shifts", "spinning", "error_estimate"):
@@ -72,7 +72,7 @@ def solve(
     config = configure(values, keys)
     tolerance = float(values.get("forcing_tolerance", _USUAL_TOLERANCE))
     options.catalog = _catalog(tolerance, int(values.get("order", 0)))
-    noise = open_noise(*map(source.get, NOISE_KEYWORDS)) if heard else None
+    noise = open_noise(*map(source.get, NOISE_KEYWORDS)) if with_noise else None
     options.noise = noise
     return Solved(config, byref(options), noise, observer)
 

@@ -140,11 +140,13 @@ class GenerateEMRIWaveform:
             source.update(theta=view.theta, phi=view.phi)
             source.update(distance_gpc=m2 * (1 + source.get("redshift", 0)) * _SOLAR_MASS_GPC)
         plan = source.pop("plan", None)
+        for name in chosen.keys() & {"f_arr", "mask_positive"}:
+            if chosen[name] is not False and not _in_frequency(chosen):
+                raise BadInput(f'{name} needs output_type = "fd"')
+        if chosen.get("f_arr", False) is not False:
+            _spectrum.even_grid(chosen["f_arr"])  # to refuse a bad one before the long part
         amplitudes = Amplitudes(source, plan)
         if not _in_frequency(chosen):
-            for name in chosen.keys() & {"f_arr", "mask_positive"}:
-                if chosen[name] is not False:
-                    raise BadInput(f'{name} needs output_type = "fd"')
             return Waveform(amplitudes, amplitudes.view, dt)
         # FEW's transform has no aliases, so ours is taken from samples that are close enough.
         probe = plan or Waveform(amplitudes, amplitudes.view, dt, quiet=True)

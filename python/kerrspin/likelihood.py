@@ -136,7 +136,7 @@ class Likelihood:
         self._arguments = {**self._source, "data": data, "fixed": names}
         self._handle, self._token = Handle("likelihood"), uuid.uuid4().hex
         with in_keywords(_KEYS):
-            solved = solve(as_signal({**self._source, "fixed": names}), _KEYS, heard=True)
+            solved = solve(as_signal({**self._source, "fixed": names}), _KEYS, with_noise=True)
             inspiral_of(solved, None)  # for its warning of an early stop
             results = byref(options), OBSERVER, byref(self._handle)
             call_long("source_likelihood", solved.handle, *results)

@@ -154,7 +154,7 @@ def fisher(
                 )
     measurement = Handle("measurement")
     with in_keywords(FISHER_KEYS):
-        solved = solve(given, FISHER_KEYS, heard=True)
+        solved = solve(given, FISHER_KEYS, with_noise=True)
         inspiral_of(solved, None)  # for its warning of an early stop
         call_long("source_measure", solved.handle, OBSERVER, byref(measurement))
     return fisher_of(measurement)

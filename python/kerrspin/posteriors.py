@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ._chart import Chart
+from ._coordinates import Coordinates
 from ._library import Array, BadInput, Error
 from .likelihood import Likelihood
 from .priors import Prior, Priors
 
 _WALKERS_PER_PARAMETER = 3
 _ROUND = 50  # steps between two looks at the chain
-_BURN_IN = (25, 25, 50)  # steps, after each of which the chart and the proposal are fitted anew
+_BURN_IN = (25, 25, 50)  # steps, after each of which the coordinates and proposal are refitted
 _FEWEST_STEPS = 4  # that can be fitted or judged at all
 _LENGTH_IN_TIMES = 30  # of autocorrelation, below which those are not to be trusted
 _MOST_DRIFT = 1.1  # of the split chain's variance over its halves', as Gelman and Rubin measure it
@@ -50,15 +50,22 @@ class Posterior:
 
 
 class _Target:
-    """The posterior in the coordinates of a chart."""
+    """The posterior in such coordinates."""
 
-    def __init__(self, like: Likelihood, priors: Priors, chart: Chart) -> None:
-        self.like, self.priors, self.points, self.centre = like, priors, chart.points, chart.centre
-        self.floor = like.evaluate(chart.centre, math.inf)[0] - _HOPELESS - chart.centre.size
+    def __init__(self, like: Likelihood, priors: Priors, coordinates: Coordinates) -> None:
+        self.like, self.priors, self.points, self.centre = (
+            like,
+            priors,
+            coordinates.points,
+            coordinates.centre,
+        )
+        self.floor = (
+            like.evaluate(coordinates.centre, math.inf)[0] - _HOPELESS - coordinates.centre.size
+        )
 
-    def __call__(self, places: Array) -> Array:
+    def __call__(self, positions: Array) -> Array:
         """The logarithms of the posterior and the likelihood, as emcee takes a value and a blob."""
-        points = self.points(places)
+        points = self.points(positions)
         prior, like = self.priors(points), np.full(len(points), -math.inf)
         like[prior > -math.inf] = self.like.evaluate(points[prior > -math.inf], self.floor)[0]
         return np.column_stack([prior + like, like])
@@ -66,11 +73,11 @@ class _Target:
     def start(self, walkers: int, rng: np.random.Generator) -> Array:
         """The likeliest of many draws, since a curved posterior misses most of a normal one."""
         for spread in (1, 0.3, 0.1):
-            places = spread * rng.normal(size=(8 * walkers, self.centre.size))
-            density = self(places)[:, 0]
+            positions = spread * rng.normal(size=(8 * walkers, self.centre.size))
+            density = self(positions)[:, 0]
             if (density > density.max() - 2 * self.centre.size - 10).sum() >= walkers:
-                weights = density + 0.5 * (places**2).sum(axis=1) / spread**2
-                return places[np.argsort(-weights - rng.gumbel(size=weights.size))[:walkers]]
+                weights = density + 0.5 * (positions**2).sum(axis=1) / spread**2
+                return positions[np.argsort(-weights - rng.gumbel(size=weights.size))[:walkers]]
         raise BadInput("the priors leave no room near the likelihood's peak")
 
 
@@ -82,18 +89,18 @@ class _Proposal:
         self.root: Any = np.eye(count)
         self.tails = np.where(np.arange(count) < 2, *_TAILS)
 
-    def fit(self, places: Array) -> None:
-        self.mean = places.mean(axis=0)
-        covariance = np.atleast_2d(np.cov(places.T))
+    def fit(self, positions: Array) -> None:
+        self.mean = positions.mean(axis=0)
+        covariance = np.atleast_2d(np.cov(positions.T))
         self.root = np.linalg.cholesky(0.9 * covariance + 0.03 * np.eye(self.mean.size))
 
-    def _log_density(self, places: Array) -> Any:
-        squares = np.linalg.solve(self.root, (places - self.mean).T).T ** 2
+    def _log_density(self, positions: Array) -> Any:
+        squares = np.linalg.solve(self.root, (positions - self.mean).T).T ** 2
         return -0.5 * ((self.tails + 1) * np.log1p(squares / self.tails)).sum(axis=1)
 
-    def __call__(self, places: Array, random: np.random.RandomState) -> tuple[Array, Array]:
-        drawn = self.mean + random.standard_t(self.tails, places.shape) @ self.root.T
-        return drawn, self._log_density(places) - self._log_density(drawn)
+    def __call__(self, positions: Array, random: np.random.RandomState) -> tuple[Array, Array]:
+        drawn = self.mean + random.standard_t(self.tails, positions.shape) @ self.root.T
+        return drawn, self._log_density(positions) - self._log_density(drawn)
 
 
 @dataclass(frozen=True)
@@ -106,7 +113,7 @@ class _Mixing:
 
 
 class _Chain:
-    """emcee's sampler, with a chart and a proposal that can be fitted to what it has found."""
+    """emcee's sampler, with coordinates and a proposal that can be fitted to what it has found."""
 
     def __init__(self, like: Likelihood, priors: Priors, rng: np.random.Generator) -> None:
         try:
@@ -115,8 +122,12 @@ class _Chain:
             raise Error("posterior() needs emcee: pip install 'kerrspin[posterior]'") from None
         count = len(like.parameters)
         self._walkers = 2 * math.ceil(_WALKERS_PER_PARAMETER * max(count, 4) / 2)
-        self._emcee, self._chart, self._proposal = emcee, Chart(like, priors, rng), _Proposal(count)
-        target = _Target(like, priors, self._chart)
+        self._emcee, self._coordinates, self._proposal = (
+            emcee,
+            Coordinates(like, priors, rng),
+            _Proposal(count),
+        )
+        target = _Target(like, priors, self._coordinates)
         moves = [(emcee.moves.MHMove(self._proposal), 0.7), (emcee.moves.DEMove(), 0.3)]
         self.sampler = emcee.EnsembleSampler(
             self._walkers, count, target, moves=moves, vectorize=True
@@ -133,14 +144,14 @@ class _Chain:
     def tune(self) -> None:
         """What went before is dropped, so the samples come from moves that do not change."""
         found = self.sampler.get_chain(flat=True, discard=self.sampler.iteration // 4)
-        places = self._chart.straighten(found)
-        self._proposal.fit(places)
-        self._state.coords = places[-self._walkers :]
+        positions = self._coordinates.straighten(found)
+        self._proposal.fit(positions)
+        self._state.coords = positions[-self._walkers :]
         self.sampler.reset()
 
     def points(self) -> Array:
         """As [step, walker, parameter]."""
-        return self._chart.points(self.sampler.get_chain())
+        return self._coordinates.points(self.sampler.get_chain())
 
     def mixing(self) -> _Mixing:
         chain = self.points()

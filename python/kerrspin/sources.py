@@ -149,7 +149,7 @@ class Observer(TypedDict, total=False):
 
 
 class ObservedSource(Source, Observer, total=False):
-    """A source, its observer, and the detector that listens."""
+    """A source, its observer, and the detector."""
 
     snr: Annotated[Number, "detector.snr"]
     """Put the source at the distance where it has this signal-to-noise ratio."""

@@ -89,7 +89,7 @@ class Amplitudes:
             solved = solve(
                 as_signal(source),
                 _KEYS,
-                heard="snr" in source or "noise" in source and "response" in source,
+                with_noise="snr" in source or "noise" in source and "response" in source,
             )
             self.inspiral = inspiral_of(solved, source)
             results = byref(self.handle), byref(self.view)
@@ -117,7 +117,7 @@ class Waveform:
         self.distance_gpc: float = view.distance_gpc
         """As given, or as `redshift` or `snr` set it."""
         self.voice_count: int = strain.voices
-        """How many voices this observer hears."""
+        """How many voices this observer receives."""
         self.modes: int = info.modes
         """How many modes were solved, where they are most."""
         self.stop_reason: str = library.kerrspin_stop_name(info.stop).decode()

@@ -135,12 +135,9 @@ kerrspin_status command_fisher(invocation *call)
     file = file ? file : beside_run(call->config, "fisher", path);
     if (file)
         ks_warn_of_misnamed_file(file, true, console());
-    kerrspin_noise *noise; /* first, so that a bad file is refused before a long run */
     kerrspin_source *source;
     kerrspin_measurement *fisher = NULL;
-    KS_TRY(ks_setup_noise(call->config, console(), &noise, &call->error));
-    kerrspin_status status =
-        ks_signal_source(call->config, noise, console(), &source, &call->error);
+    kerrspin_status status = ks_signal_source(call->config, true, console(), &source, &call->error);
     if (status == KERRSPIN_OK)
         status = kerrspin_source_measure(source, console(), &fisher, &call->error);
     if (status == KERRSPIN_OK && file)
@@ -149,6 +146,5 @@ kerrspin_status command_fisher(invocation *call)
         (call->json ? print_json : print_text)(source, fisher, file);
     kerrspin_measurement_free(fisher);
     kerrspin_source_free(source);
-    kerrspin_noise_free(noise);
     return status;
 }

@@ -47,7 +47,7 @@ static kerrspin_status solve_and_write(invocation *call, const char *file, ks_si
 {
     kerrspin_error *error = &call->error;
     ks_warn_of_misnamed_file(file, true, console());
-    KS_TRY(ks_signal_source(call->config, NULL, console(), &signal->source, error));
+    KS_TRY(ks_signal_source(call->config, false, console(), &signal->source, error));
     KS_TRY(ks_strain_announce_size(signal->source, file, console(), error));
     KS_TRY(kerrspin_source_waveform(signal->source, NULL, console(), &signal->waveform,
                                     &signal->view, error));

@@ -14,7 +14,8 @@ static const double longest_interval = 0.35;
 static const double fewest_intervals = 3, most_intervals = 400;
 
 /* Voices that part by less than this many radians of nodal precession form a multiplet.
- * Beyond it, their cross terms are below 1% of the smaller one's power. */
+ * Beyond it, their cross terms are below 1% of the smaller one's power, and can be taken pair by
+ * pair. */
 static const double degenerate_angle = 200;
 
 /* The square of LISA's antenna pattern has up to eight cycles in a year, but few of them above this

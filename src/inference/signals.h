@@ -1,5 +1,5 @@
 /* A waveform as a detector receives it over one span, with its derivatives or its difference from
- * another: the signals of the inner products that a measurement takes. */
+ * another: the signals of the inner products that a measurement takes, eqs. (40) and (48). */
 #ifndef KS_SIGNALS_H
 #define KS_SIGNALS_H
 

@@ -39,9 +39,9 @@ static const double least_error = 1.5e-9;
 
 /* A rough rival errs more than the table, so the sizes of its differences suffice, and they add in
  * quadrature. The shares were fitted to random sources. Both fits have the sums' own errors, which
- * keep one sign along some paths through the shipped table, at twice their usual size. */
+ * keep one sign along some paths through the shipped table, at over twice their usual size. */
 static const double rough_shares[SOURCES] = {
-    [RATE] = 1.5, [ECCENTRICITY] = 2.3, [INCLINATION] = 9, [LEAST] = 1.15, [FLUX] = 2.2};
+    [RATE] = 1.5, [ECCENTRICITY] = 2.3, [INCLINATION] = 9, [LEAST] = 1.15, [FLUX] = 2.6};
 
 typedef struct {
     double time, frequency[3], error[SOURCES];

@@ -1,4 +1,5 @@
-/* The jumps that a run meets at its resonances, and what they do to its phases. */
+/* The jumps at transient resonances (Flanagan and Hinderer, arXiv:1009.4923; Berry et al.,
+ * arXiv:1608.08951) that a run meets, and what they do to its phases. */
 #ifndef KS_JUMPS_H
 #define KS_JUMPS_H
 

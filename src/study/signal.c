@@ -120,18 +120,29 @@ void ks_signal_adjust(ks_problem *problem)
     problem->samples = 101; /* for the warnings, which look at 0.99 of the run */
 }
 
-kerrspin_status ks_signal_source(const kerrspin_config *config, const kerrspin_noise *noise,
+kerrspin_status ks_signal_source(const kerrspin_config *config, bool with_noise,
                                  const kerrspin_observer *observer, kerrspin_source **source,
                                  kerrspin_error *error)
 {
     kerrspin_source_options options = KERRSPIN_SOURCE_OPTIONS_INIT;
     const ks_numbers numbers = ks_numbers_from(config);
     ks_geometry geometry;
-    options.noise = noise;
+    kerrspin_noise *noise = NULL;
     *source = NULL;
-    KS_TRY(ks_setup_geometry(config, &numbers, ks_wants_tdi(config), noise, &geometry, error));
-    ks_warn_of_idle_keys(config, observer);
-    return ks_source_solve(config, &options, ks_signal_adjust, observer, source, error);
+    if (with_noise) /* first, so that a bad file is refused before a long run */
+        KS_TRY(ks_setup_noise(config, observer, &noise, error));
+    options.noise = noise;
+    kerrspin_status status =
+        ks_setup_geometry(config, &numbers, ks_wants_tdi(config), noise, &geometry, error);
+    if (status == KERRSPIN_OK) {
+        ks_warn_of_idle_keys(config, observer);
+        status = ks_source_solve(config, &options, ks_signal_adjust, observer, source, error);
+    }
+    if (*source)
+        (*source)->own_noise = noise;
+    else
+        kerrspin_noise_free(noise);
+    return status;
 }
 
 static kerrspin_status solve_waveform(const kerrspin_source *source, const kerrspin_strain *plan,
@@ -165,13 +176,13 @@ static kerrspin_status solve_waveform(const kerrspin_source *source, const kerrs
     return status;
 }
 
-kerrspin_status ks_source_geometry(const kerrspin_source *source, bool tdi, bool heard,
+kerrspin_status ks_source_geometry(const kerrspin_source *source, bool tdi, bool with_noise,
                                    const kerrspin_observer *observer, ks_geometry *geometry,
                                    kerrspin_noise **opened, kerrspin_error *error)
 {
     const ks_numbers numbers = ks_numbers_from(source->config);
     *opened = NULL;
-    if (heard && !source->noise)
+    if (with_noise && !source->noise)
         KS_TRY(ks_setup_noise(source->config, observer, opened, error));
     return ks_setup_geometry(source->config, &numbers, tdi, *opened ? *opened : source->noise,
                              geometry, error);

@@ -23,9 +23,10 @@ kerrspin_status ks_setup_noise(const kerrspin_config *config, const kerrspin_obs
 kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers *numbers, bool tdi,
                                 kerrspin_fisher_options *options, kerrspin_error *error);
 
-/* With `heard` it has the caller's noise, or else the config's. Free `*opened` whatever the status.
+/* With `with_noise` it has the caller's noise, or else the config's. Free `*opened` whatever the
+ * status.
  */
-kerrspin_status ks_source_geometry(const kerrspin_source *source, bool tdi, bool heard,
+kerrspin_status ks_source_geometry(const kerrspin_source *source, bool tdi, bool with_noise,
                                    const kerrspin_observer *observer, ks_geometry *geometry,
                                    kerrspin_noise **opened, kerrspin_error *error);
 
@@ -34,7 +35,7 @@ void ks_signal_adjust(ks_problem *problem);
 
 /* The source of a waveform or a measurement. Its observer is checked first, as the run may be long.
  */
-kerrspin_status ks_signal_source(const kerrspin_config *config, const kerrspin_noise *noise,
+kerrspin_status ks_signal_source(const kerrspin_config *config, bool with_noise,
                                  const kerrspin_observer *observer, kerrspin_source **source,
                                  kerrspin_error *error);
 

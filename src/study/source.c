@@ -181,6 +181,7 @@ void kerrspin_source_free(kerrspin_source *source)
         return;
     kerrspin_inspiral_free(&source->inspiral);
     kerrspin_table_free(source->table);
+    kerrspin_noise_free(source->own_noise);
     free(source);
 }
 

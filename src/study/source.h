@@ -8,7 +8,8 @@
 struct kerrspin_source {
     kerrspin_source_info info;
     const kerrspin_config *config;
-    const kerrspin_noise *noise; /* the caller's, or NULL */
+    const kerrspin_noise *noise; /* the caller's, the next, or NULL */
+    kerrspin_noise *own_noise;
     kerrspin_table *table;
     ks_problem problem; /* with whatever was solved for, and without its output times */
     kerrspin_inspiral inspiral;

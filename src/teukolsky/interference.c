@@ -1,4 +1,5 @@
-/* The sum of the interfering pairs over l and m. */
+/* The fluxes on a resonance (Flanagan, Hughes and Ruangsri, arXiv:1208.3906): the sum of the
+ * interfering pairs over l and m. */
 #include "teukolsky/interference.h"
 
 #include "teukolsky/flux.h"

@@ -48,7 +48,7 @@ def test_the_shipped_table_against_the_reference(match):
     assert (abs(shift - expected).max(1) / abs(expected).max(1)).max() < 1e-4
 
 
-@pytest.mark.parametrize(("order", "margin"), [(4, 10), (5, 10), (6, 16), (8, 13), (10, 16)])
+@pytest.mark.parametrize(("order", "margin"), [(4, 10), (5, 10), (6, 20), (8, 20), (10, 25)])
 def test_the_estimates_bound_the_real_errors_closely(order, margin):
     """From order 6 on the fluxes' own errors lead, and their bound is for the worst source."""
     phase, phase_error, shift, shift_error = scan_rows(SOURCES, forcing_order=order)

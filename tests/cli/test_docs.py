@@ -55,6 +55,7 @@ def alike(shown, real):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```text" in page.read_text()], ids=lambda page: page.stem
 )
+@pytest.mark.costly(but="README tutorial results gauges")
 def test_a_page_shows_what_its_commands_print(page):
     for shown, printed in examples(page):
         rest = iter(printed)
@@ -89,6 +90,7 @@ def own_kernel(monkeypatch):
     [pytest.param(path, marks=[pytest.mark.slow] * (path in LONG)) for path in NOTEBOOKS],
     ids=lambda path: path.stem,
 )
+@pytest.mark.costly(but="loudness")
 def test_the_notebooks_give_the_answers_that_they_show(path, own_kernel):
     shown = outputs_of(nbformat.read(path, 4))[0]
     found = outputs_of(nbclient.execute(nbformat.read(path, 4)))[0]
@@ -96,6 +98,7 @@ def test_the_notebooks_give_the_answers_that_they_show(path, own_kernel):
 
 
 @pytest.mark.parametrize("path", LONG, ids=lambda path: path.stem)
+@pytest.mark.costly
 def test_the_long_notebooks_run_in_their_short_form(path, own_kernel):
     notebook = nbformat.read(path, 4)
     shown, drawn = outputs_of(notebook)

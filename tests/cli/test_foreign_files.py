@@ -104,6 +104,7 @@ def test_a_negative_spin_in_the_equator_is_a_retrograde_orbit():
 
 
 @pytest.mark.parametrize(("z", "distance"), [(0.1, 0.47582), (1, 6.7913), (3, 26.016)])
+@pytest.mark.costly(but="0.1-0.47582")
 def test_a_redshift_sets_the_masses_and_the_distance(z, distance):
     """The distances are astropy's for Planck18, in Gpc."""
     found = report("fisher", GENERIC, binary_redshift=z, **SHORT)

@@ -25,7 +25,9 @@ def test_the_files_hold_the_channels():
     assert [[float(row[name]) for name in columns] for row in csv_rows("w.csv")] == found.T.tolist()
     with h5py.File("w.h5") as file:
         assert "h_plus" not in file and file.attrs["start_seconds"] == 1e7
-        assert file["envelope/Y"][5] == pytest.approx(np.mean(found[2, 80:96] ** 2) ** 0.5, 1e-12, 0)
+        assert file["envelope/Y"][5] == pytest.approx(
+            np.mean(found[2, 80:96] ** 2) ** 0.5, 1e-12, 0
+        )
     succeed("plot", "w.h5", "-o", "w.svg")
     assert all(words in Path("w.svg").read_text() for words in ["rms of the signal", "s noise"])
 

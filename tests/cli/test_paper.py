@@ -54,6 +54,7 @@ def test_frequency_shifts():
 
 
 @pytest.mark.parametrize("name", ["isofrequency-spin", "isofrequency-inclination"])
+@pytest.mark.costly(but="isofrequency-inclination")
 def test_isofrequency_lines(name):
     """The frequencies' determinant changes sign within 2% of each line's gap."""
     found = figure(name)

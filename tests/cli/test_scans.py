@@ -137,6 +137,7 @@ def fill_the_disk(words):
 
 
 @pytest.mark.parametrize("blow", ["kill", "full disk"])
+@pytest.mark.costly(but="kill")
 def test_a_stopped_scan_resumes(blow):
     words = command(*LONG, "-o", "s.h5")
     if blow == "full disk":
@@ -170,6 +171,7 @@ def test_a_scan_to_a_stream_saves_nothing_beside_it():
 
 
 @pytest.mark.parametrize(("ranks", "name"), [(2, "s.h5"), (3, "s.csv")])
+@pytest.mark.costly(but="2-s.h5")
 def test_the_file_is_the_same_for_any_ranks(sources, ranks, name):
     """One point needs fluxes along its path, in the second round."""
     Path(sources).write_text(LIST + "wide,1e6,10,0.9,1,0.01,1,1e6\n", encoding="utf-8")
@@ -182,6 +184,7 @@ def test_the_file_is_the_same_for_any_ranks(sources, ranks, name):
 
 
 @pytest.mark.parametrize("victim", [0, 1])
+@pytest.mark.costly
 def test_a_scan_resumes_after_a_rank_is_killed(victim):
     words = command(*LONG, "-o", "s.h5")
     watch = 'until [ "$(cat s.h5.partial 2>&1 | wc -c)" -gt 5000 ]; do sleep 0.005; done'
@@ -191,6 +194,7 @@ def test_a_scan_resumes_after_a_rank_is_killed(victim):
     assert_it_resumes(lambda: launch(*words))
 
 
+@pytest.mark.costly
 def test_ranks_refuse_bad_or_different_scans():
     bad = launch(*command("scan", "absent.csv"))
     assert bad.returncode == 2 and bad.stderr.count("cannot be read") == 1

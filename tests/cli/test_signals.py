@@ -44,6 +44,7 @@ def test_chosen_modes_and_ecliptic_angles():
     assert "(2, 5, 0, 0)" in refusal("waveform", GENERIC, waveform_modes=[[2, 5, 0, 0]])
 
 
+@pytest.mark.costly
 def test_four_years_at_five_seconds_take_little_memory():
     words = command(
         "waveform", GENERIC, "-o", "w.h5", orbit_years_to_plunge=4, waveform_step_seconds=5

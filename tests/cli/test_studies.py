@@ -84,6 +84,7 @@ def test_plots_that_cannot_be_drawn_are_refused():
 
 
 @pytest.mark.parametrize("config", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.costly(but="generic isofrequency-inclination")
 def test_the_commands_in_each_example_work(config):
     Path("params").symlink_to(ROOT / "params")
     commands = re.findall(r"^#\s+kerrspin (.*)$", config.read_text(), re.MULTILINE)

@@ -27,6 +27,7 @@ BUILD = ("table", "build", FIXTURES / "v1.cfg")
 SPINS = ("table", "build", FIXTURES / "v2.cfg")
 
 
+@pytest.mark.costly
 def test_builds_do_not_depend_on_threads():
     one, three = (report(*BUILD, "-o", "t.h5", "--threads", n)["identity"] for n in (1, 3))
     assert one == three
@@ -40,17 +41,20 @@ def identity(path):
 
 
 @pytest.mark.parametrize("build", [BUILD, SPINS], ids=["one spin", "spins"])
+@pytest.mark.costly(but="spins")
 def test_builds_do_not_depend_on_ranks(build):
     done = launch(*command(*build, "-o", "mpi.h5", "--threads", 2))
     assert done.returncode == 0 and done.stdout.count("covers") == 1, done.stderr
     assert identity("mpi.h5") == report(*build, "-o", "t.h5")["identity"]
 
 
+@pytest.mark.costly
 def test_a_bad_grid_ends_every_rank():
     bad = launch(*command(*BUILD, "-o", "bad.h5", table_e=0.2))
     assert bad.returncode == 2 and "e_range" in bad.stderr
 
 
+@pytest.mark.costly
 def test_ranks_with_different_grids_lose_no_table():
     def launch_pair(second_file):
         first, second = (
@@ -69,6 +73,7 @@ def test_ranks_with_different_grids_lose_no_table():
     assert clash.returncode == 2 and "different grids" in clash.stderr
 
 
+@pytest.mark.costly
 def test_two_builds_in_one_launch():
     script = " && ".join(shlex.join(command(*BUILD, "-o", name)) for name in ["one.h5", "two.h5"])
     done = launch("sh", "-c", script)
@@ -76,6 +81,7 @@ def test_two_builds_in_one_launch():
     assert identity("one.h5") == identity("two.h5")
 
 
+@pytest.mark.costly
 def test_srun_without_pmi_says_so_and_gives_the_table():
     words = command(*BUILD, "-o", "t.h5")
     slurm = {"SLURM_NTASKS": "2", "SLURM_STEP_NUM_TASKS": "2", "SLURM_STEP_ID": "0"}
@@ -86,6 +92,7 @@ def test_srun_without_pmi_says_so_and_gives_the_table():
 
 
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT, "full disk"])
+@pytest.mark.costly(but="2")
 def test_a_stopped_build_resumes(blow):
     words = command(*BUILD, "-o", "t.h5", "--threads", 1)
     if blow == "full disk":
@@ -185,6 +192,7 @@ def test_others_can_write_the_documented_layout():
     )
 
 
+@pytest.mark.costly
 def test_a_table_over_spins_is_refined_without_solving_an_orbit_twice():
     coarse = report(*SPINS, "-o", "coarse.h5")
     done = succeed(*SPINS, "-o", "fine.h5", table_nodes=[3, 9, 5, 5], table_from="coarse.h5")

@@ -66,6 +66,7 @@ def test_the_remedy_for_a_large_error_works(cause, key, value):
     assert "warning" not in mended.stderr
 
 
+@pytest.mark.costly
 def test_a_backward_scan_says_at_once_how_far_it_reaches():
     scanned = {**BACK_FROM_THE_PLUNGE, "stop_years": 4, "scan_e": [0.02, 0.1, 0.3]}
     told = succeed("scan", GENERIC, "-o", "back.csv", **scanned).stderr

@@ -15,7 +15,7 @@ from pytdi import michelson
 LINKS = [12, 23, 31, 13, 32, 21]
 
 given = np.load(sys.argv[1])
-t, heard = given["t"], given["heard"]
+t, received = given["t"], given["received"]
 with tempfile.TemporaryDirectory() as folder:
     orbits, path = EqualArmlengthOrbits(), f"{folder}/orbits.h5"
     orbits.write(path, dt=2000, size=int((t[-1] - t[0]) / 2000) + 20, t0=t[0] - 2e4)
@@ -28,8 +28,8 @@ with tempfile.TemporaryDirectory() as folder:
         orbits=path,
         orbit_interp_order=5,
     )
-    shifts = wave.compute_gw_response(heard, LINKS)
-    times = orbits.compute_ltt(heard, LINKS)
+    shifts = wave.compute_gw_response(received, LINKS)
+    times = orbits.compute_ltt(received, LINKS)
 beams = {f"eta_{link}": shifts[:, i] for i, link in enumerate(LINKS)}
 delays = {f"d_{link}": times[:, i] for i, link in enumerate(LINKS)}
 combinations = michelson.X2_ETA, michelson.Y2_ETA, michelson.Z2_ETA

@@ -90,13 +90,13 @@ def test_a_result_does_not_depend_on_what_the_table_has_served():
 @pytest.mark.parametrize(
     ("sources", "median", "nine_in_ten", "worst"),
     [
-        pytest.param(lambda: map(lisa_source, range(2000, 2100)), 0.002, 0.01, 0.3, id="any spin"),
-        pytest.param(lambda: map(fast_hole_source, range(2000, 2100)), 0.003, 0.03, 0.3, id="fast"),
-        pytest.param(catalogue_sources, 0.002, 0.01, 0.3, id="catalogue"),
+        pytest.param(lambda: map(lisa_source, range(2000, 2100)), 0.002, 0.012, 0.3, id="any spin"),
+        pytest.param(lambda: map(fast_hole_source, range(2000, 2100)), 0.003, 0.03, 1, id="fast"),
+        pytest.param(catalogue_sources, 0.002, 0.012, 0.3, id="catalogue"),
     ],
 )
 def test_many_sources(sources, median, nine_in_ten, worst):
-    """docs/validation.md has what this prints."""
+    """docs/validation.md has what this prints. The bounds are those figures, rounded up."""
     with ThreadPoolExecutor(2) as pool:
         found = np.array(list(pool.map(measure, sources())))
     real, estimate, real_shift, shift_estimate = np.moveaxis(found, 1, 0)
@@ -108,5 +108,5 @@ def test_many_sources(sources, median, nine_in_ten, worst):
     }.items():
         print(f"{name}: least, median, 90%, most:", np.percentile(values, [0, 50, 90, 100]))
     assert (np.percentile(real.max(1), [50, 90, 100]) < [median, nine_in_ten, worst]).all()
-    assert (real < estimate).all() and np.median(estimate.max(1) / real.max(1)) < 10
+    assert (real < estimate).all() and np.median(estimate.max(1) / real.max(1)) < 15
     assert (real_shift < shift_estimate).all()

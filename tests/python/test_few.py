@@ -10,7 +10,7 @@ import pytest
 from program import FIXTURES
 
 # FEW compiles itself for most of a minute, so only the one worker that runs these imports it.
-pytestmark = pytest.mark.xdist_group("few")
+pytestmark = [pytest.mark.xdist_group("few"), pytest.mark.costly]
 M1, M2 = 1e5, 50.0  # a large mass ratio, so that a wrong mass convention shows
 
 

@@ -85,6 +85,7 @@ def check_against_samples(source, found, share=0.05):
 
 
 @pytest.mark.parametrize("name", SPECIAL)
+@pytest.mark.costly(but="circular")
 def test_it_agrees_with_sampled_waveforms(name):
     changes, left_out = SPECIAL[name]
     source = {**SOURCE, **changes}
@@ -101,6 +102,7 @@ def test_it_agrees_with_sampled_waveforms(name):
         for name in SPECIAL
     ],
 )
+@pytest.mark.costly(but="generic")
 def test_it_agrees_with_sampled_channels(name):
     changes, left_out = SPECIAL[name]
     source = {**SOURCE, **TDI, **changes, "start_seconds": 1e7}
@@ -132,6 +134,7 @@ def test_random_sources_agree_with_sampled_waveforms(seed, response):
         pytest.param({**TDI, "years": 1.2, "mu": 10, "channels": "AET"}, marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.costly
 def test_every_derivative_is_that_of_the_sampled_waveform(changes):
     source = {**SOURCE, "years": 0.04, "max_l": 3, **changes}
     found = kerrspin.fisher(**source)
@@ -147,6 +150,7 @@ def test_every_derivative_is_that_of_the_sampled_waveform(changes):
     assert abs(difference / np.outer(sizes, sizes)).max() < 0.01
 
 
+@pytest.mark.costly
 def test_the_bias_is_the_best_fit_without_spin():
     source = {**SOURCE, "chi": 0.1, "tolerance": 1e-8}
     found = kerrspin.fisher(**source)
@@ -163,6 +167,8 @@ def test_a_large_bias_is_said_to_be_beyond_linear_order(caplog):
 @pytest.mark.parametrize("changes", [{}, TDI])
 def test_the_answer_is_the_same_for_every_match_and_gauge(changes):
     names = ["shifted", "constants", "turning_points", "frequencies", "actions"]
+    # The matches start on orbits that differ as the spin does. At 0.8 that alone makes 1%.
+    changes = {**changes, "chi": 0.4}
     found = [kerrspin.fisher(**{**SOURCE, **changes}, match=name, gauge=name) for name in names]
     for other in found[1:]:
         assert other.sigma["chi"] == pytest.approx(found[0].sigma["chi"], rel=0.01)
@@ -292,6 +298,7 @@ def test_fluxes_along_paths_give_the_same_errors(monkeypatch):
     assert found.sigma == pytest.approx(kerrspin.fisher(**source).sigma, rel=0.01)
 
 
+@pytest.mark.costly
 def test_the_channels_meet_the_averaged_response_over_the_sky():
     """The pattern is of degree 4 in the source's direction, which these points average exactly."""
     source = {**SOURCE, **TDI, "M": 2e6, "mu": 10, "years": 0.02, "max_l": 2, "threads": 1}
@@ -326,6 +333,7 @@ def test_the_sky_area_is_the_same_at_a_pole_as_beside_it():
     assert np.isnan(kerrspin.fisher(**source, fixed=["qS"]).sky_area_deg2)
 
 
+@pytest.mark.costly
 def test_a_negative_a_has_the_derivatives_of_its_own_angles():
     source = {**SOURCE, **TDI, "a": -0.5, "x": 1, "p": 12, "years": 0.04, "max_l": 2}
     found = kerrspin.fisher(**source)
@@ -357,6 +365,7 @@ JUMPING = {**SOURCE, "mu": 100, "p": 8.9, "e": 0.5, "years": 0.13, "max_l": 3, "
         ],
     ],
 )
+@pytest.mark.costly
 def test_with_jumps_it_agrees_with_sampled_waveforms(changes):
     source = {**JUMPING, **changes}
     found = kerrspin.fisher(**source)
@@ -366,6 +375,7 @@ def test_with_jumps_it_agrees_with_sampled_waveforms(changes):
 
 
 @pytest.mark.parametrize("jumps", ["estimate", pytest.param("apply", marks=pytest.mark.slow)])
+@pytest.mark.costly
 def test_the_jump_bias_is_the_best_fit_without_jumps(jumps):
     source = {**JUMPING, "e": 0.3, "p": 8.8, "tolerance": 1e-8}
     found = kerrspin.fisher(**{**source, "jumps": jumps}, fixed=["chi"])

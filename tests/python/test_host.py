@@ -63,6 +63,7 @@ time.sleep(0.1)
     assert (output, errors) == ("5 3\n", "")
 
 
+@pytest.mark.costly
 def test_a_fork_while_another_thread_opens_tables():
     output, _ = finish("""
 path = kerrspin.inspiral(**{**SOURCE, "a": 0.5}).table

@@ -23,13 +23,14 @@ def effect(track="reference", **source):
     return getattr(runs[0], track).phase[-1] - getattr(runs[1], track).phase[-1]
 
 
-def push_of(a, e, x, ratio, **options):
+def forcing_of(a, e, x, ratio, **options):
     """The resonant orbit's p, and the c of d(p, e, x)/dT = 2 c cos q."""
     found = kerrspin.resonant_flux(a, e, x, ratio, **options)
     return found.p, -kerrspin.orbit(a, found.p, e, x).jacobians["dpex_dC"] @ found.first
 
 
 @pytest.mark.parametrize("row", FLUXES, ids=lambda row: f"{row[0]} {row[2]} {row[3]} {row[4]:.0f}")
+@pytest.mark.costly
 def test_resonant_fluxes_meet_the_reference(row):
     a, p, e, x, N, K, last_l = row[:7]
     found = kerrspin.resonant_flux(a, e, x, (int(K), int(N)), max_l=int(last_l))
@@ -40,6 +41,7 @@ def test_resonant_fluxes_meet_the_reference(row):
     np.testing.assert_allclose(found.first_infinity, row[16:19] + 1j * row[19:22], rtol=allowed)
 
 
+@pytest.mark.costly
 def test_the_imaginary_parts_cancel_and_the_tolerance_holds():
     tight = kerrspin.resonant_flux(0.9, 0.2, 0.4, tolerance=1e-8)
     assert abs((tight.first_infinity + tight.first_horizon).imag / tight.first).max() < 1e-9
@@ -54,7 +56,7 @@ def test_the_imaginary_parts_cancel_and_the_tolerance_holds():
 def test_the_jump_vanishes_smoothly(name, power):
     def size(small):
         shape = {"a": 0.7, "e": 0.3, "x": 0.4, name: 1 - small if name == "x" else small}
-        return push_of(*shape.values(), (2, 3), tolerance=1e-2)[1][1]
+        return forcing_of(*shape.values(), (2, 3), tolerance=1e-2)[1][1]
 
     assert size(4e-3) / size(2e-3) == pytest.approx(2**power, rel=0.03)
     edge = {name: float(name == "x")}
@@ -65,6 +67,7 @@ def test_the_jump_vanishes_smoothly(name, power):
 
 
 @pytest.mark.parametrize("rows", [CROSSINGS[:4], CROSSINGS[4:]], ids=["prograde", "retrograde"])
+@pytest.mark.costly
 def test_crossings_meet_a_direct_integration(rows):
     source = dict(zip(["mu", "a", "p", "e", "x", "slow_time"], rows[0], strict=False))
     source.update(M=1e6, mu=1e6 * source["mu"], samples=2, rtol=1e-13)
@@ -80,12 +83,12 @@ def test_a_start_and_a_stop_within_the_width_meet_the_oscillating_equations():
     source = {**SOURCE, "chi": 0, "p": 7.86, "slow_time": 3}
     table, ratio = kerrspin.Table(ROOT / "data/a0.9-generic.h5"), 3e-5
     found = two_three(kerrspin.inspiral(**source, jumps="estimate"))
-    push = push_of(0.9, found.e, found.x, (2, 3))[1]
+    forcing = forcing_of(0.9, found.e, found.x, (2, 3))[1]
 
     def rates(_, state, size):
         q = 3 * (1 + state[3] / ratio) - 2 * (2 + state[4] / ratio)
         orbit = kerrspin.orbit(0.9, *state[:3])
-        return [*table.forcing(*state[:3]).f0 + 2 * size * push * np.cos(q), *orbit.frequencies]
+        return [*table.forcing(*state[:3]).f0 + 2 * size * forcing * np.cos(q), *orbit.frequencies]
 
     # Not on the crossing itself, where the two tables' last digits would choose the side.
     times = found.slow_time * np.array([0.5, 0.9999, 1.5, 2.5])
@@ -100,6 +103,7 @@ def test_a_start_and_a_stop_within_the_width_meet_the_oscillating_equations():
         )
 
 
+@pytest.mark.costly
 def test_results_are_continuous_in_the_start_and_the_stop():
     at = two_three(kerrspin.inspiral(**SOURCE, jumps="estimate"))
     start = {**SOURCE, "e": at.e, "x": at.x, "slow_time": 20}
@@ -172,7 +176,7 @@ def test_random_crossings_against_a_nudged_run(seed):
             continue
         here = {**source, "gap": None, "slow_time": source["slow_time"] - at.slow_time}
         orbit = np.array([at.p, at.e, at.x])
-        push = push_of(
+        forcing = forcing_of(
             source["a"], at.e, at.x, at.ratio, tolerance=0.01 if at.passed_over else 1e-3
         )[1]
 
@@ -189,7 +193,7 @@ def test_random_crossings_against_a_nudged_run(seed):
             axis=0,
         )[0]
         order = np.array([at.ratio[1], -at.ratio[0], 0]) * (1 + at.ratio[0] % 2)
-        jump = 2 * push * np.sqrt(2 * np.pi * ratio * 1e-4 / abs(order @ change))
+        jump = 2 * forcing * np.sqrt(2 * np.pi * ratio * 1e-4 / abs(order @ change))
         scale = 1e-7 / abs(jump).max()
         moved = (follow(orbit + scale * jump).phase[-1] - follow(orbit).phase[-1]) / scale
         print(at.ratio, at.passed_over, abs(moved).max(), abs(at.dephasing - moved).max())

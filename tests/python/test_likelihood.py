@@ -1,4 +1,4 @@
-"""The fast likelihood against the exact one, and that against a plain sum."""
+"""The heterodyned likelihood against the exact one, and that against a plain sum."""
 
 import multiprocessing
 import pickle
@@ -73,6 +73,7 @@ def random_reference(kind, seed):
 
 
 @pytest.mark.parametrize("kind", ["plunge", "a = 0", "e = 0", "x = 1"])
+@pytest.mark.costly(but="plunge")
 def test_it_is_the_exact_sum_for_special_orbits(kind):
     source = {**random_reference(kind, 1), "max_l": 3}
     source.update({name: 0.3 * source[name] for name in ("years", "years_to_plunge")})
@@ -82,6 +83,7 @@ def test_it_is_the_exact_sum_for_special_orbits(kind):
     check_against_exact(like, like.reference + draws(like, 4) * [[1], [1], [0.3], [3]], 0.25)
 
 
+@pytest.mark.costly
 def test_voices_interfere_where_their_frequencies_meet():
     """Without that, this source's power is off by 2% and a step's by 5%."""
     source = {**random_reference("plunge", 100), "noise_seed": None, "years": 0.326, "max_l": 4}
@@ -93,8 +95,46 @@ def test_voices_interfere_where_their_frequencies_meet():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(100, 136), 245])
 def test_it_is_the_exact_sum_for_random_sources(seed):
+    """245 is nearly face-on. None of its points may pass by taking the exact sum."""
     like = kerrspin.Likelihood(**random_reference(list(KINDS)[seed % len(KINDS)], seed))
-    check_against_exact(like, like.reference + draws(like, 8) * np.repeat([[1], [3]], 4, 0), 0.25)
+    points = like.reference + draws(like, 8) * np.repeat([[1], [3]], 4, 0)
+    check_against_exact(like, points, 1 if seed == 245 else 0.25)
+
+
+@pytest.mark.costly
+def test_it_keeps_the_voices_that_grow_away_from_face_on():
+    view = {"qS": 1.93, "phiS": 0.97, "qK": np.pi - 1.93 + 0.05, "phiK": 0.97 + np.pi}
+    source = {"M": 2.7e6, "mu": 57, "a": 0, "chi": 0, "e": 0.26, "x": -0.77, "match": "shifted"}
+    source.update(years=0.08, years_to_plunge=0.1, snr=114, max_l=4, start_seconds=1.8e7)
+    like = kerrspin.Likelihood(**source, **view)
+    points = like.reference + 0.5 * draws(like, 40, seed=1)
+    found, how, errors = like.evaluate(points, np.inf, errors=True)
+    assert np.mean(how[found > -25] == "fast") > 0.8
+    turns = abs(points - like.reference)[:, like.parameters.index("qK")] * (how == "fast")
+    widest = np.argsort(-turns * (found > -25))[:10]
+    assert (abs(found[widest] - like.exact(points[widest])) < errors[widest]).all()
+    assert (errors[widest] < 0.1 + 0.02 * abs(found[widest])).all()
+    assert like.evaluate(like.reference, errors=True) == (0, "fast", pytest.approx(0, abs=1e-3))
+
+
+@pytest.mark.parametrize("seed", [2, *(pytest.param(s, marks=pytest.mark.slow) for s in (1, 3, 9))])
+@pytest.mark.costly
+def test_the_fisher_matrix_is_the_curvature_of_a_short_heavy_source(seed):
+    """Without the cross terms these are off by 2% to 4%."""
+    source = random_lisa_source(np.random.default_rng(seed), 0.5)
+    like = kerrspin.Likelihood(**source | {"M": 2e6, "mu": 400}, years=0.0383, snr=1e3, max_l=3)
+    steps = np.diag(1 / np.linalg.norm(like.factor, axis=0))
+    steps = steps[[name != "chi" for name in like.parameters]]  # one sigma would leave its range
+    curvatures = -like.exact(like.reference + steps) - like.exact(like.reference - steps)
+    assert curvatures == pytest.approx(1, rel=0.01)
+
+
+def test_degenerate_voices_keep_their_own_noise():
+    """This plane turns by just under 200 rad. One weight for a multiplet is off by 8% here."""
+    source = {**SOURCE, "mu": 10, "p": 10, "years": 0.02, "distance_gpc": None, "snr": 30}
+    like = kerrspin.Likelihood(**source)
+    point = like.reference + 0.1 * np.eye(len(like.parameters))[-1]
+    assert like(point) == pytest.approx(like.exact(point), rel=0.005)
 
 
 def test_the_exact_sum_is_a_plain_one(like, channels):
@@ -153,6 +193,7 @@ def test_threads_pools_and_arrays_give_the_same(like):
     assert pickle.loads(pickle.dumps(like))(points[0]) == expected[0]
 
 
+@pytest.mark.costly
 def test_arrays_and_files_hold_the_same_data(like, channels):
     keys = {"binary": "M mu a chi", "orbit": "p e x", "stop": "years", "spin": "match"}
     keys["waveform"] = "qS phiS qK phiK distance_gpc max_l"

@@ -15,6 +15,7 @@ def like():
     return kerrspin.Likelihood(**SOURCE, fixed=KNOWN)
 
 
+@pytest.mark.costly
 def test_a_prior_multiplies_the_likelihood(like, capsys):
     """The distance is nearly independent of the rest, so normal densities multiply."""
     sigma, centre = np.sqrt(like.covariance[-1, -1]), like.reference[-1]

@@ -26,7 +26,7 @@ CASES = {
 }
 
 
-def by_links(t, heard, h_plus, h_cross, qS, phiS, step):
+def by_links(t, received, h_plus, h_cross, qS, phiS, step):
     """Each link's shift from the strain at its two ends, and X, Y and Z as sums of those."""
     k = -np.array([np.sin(qS) * np.cos(phiS), np.sin(qS) * np.sin(phiS), np.cos(qS)])
     u = np.array([np.sin(phiS), -np.cos(phiS), 0])
@@ -49,7 +49,7 @@ def by_links(t, heard, h_plus, h_cross, qS, phiS, step):
         return ((u @ n + 1j * (v @ n)) ** 2 * change).real / (2 - 2 * k @ n), sent
 
     def beam(path):
-        total, at = 0, heard
+        total, at = 0, received
         for receiver, sender in zip(path, path[1:], strict=False):
             shift, at = link(receiver, sender, at)
             total += shift
@@ -76,7 +76,7 @@ def compare(source, chain, tolerance, most=12000):
     t = source.get("start_seconds", 0) + wave.t_seconds[first - edge :]
     h_plus, h_cross = wave.sample(first - edge, t.size)
     sky = {"qS": source["qS"], "phiS": source["phiS"], "step": step}
-    theirs = chain(t=t, heard=t[edge:-edge], h_plus=h_plus, h_cross=h_cross, **sky)
+    theirs = chain(t=t, received=t[edge:-edge], h_plus=h_plus, h_cross=h_cross, **sky)
     theirs = (MIXING @ theirs)[:, history:-40]
     ours = wave.tdi("AET", first=first, count=count)[:, history:-40]
     # T is far weaker than the others, and shows the kinks between the strain's windows.
@@ -88,6 +88,7 @@ def compare(source, chain, tolerance, most=12000):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.costly(but="heavy")
 def test_the_channels_are_those_of_the_links(name):
     assert max(compare({**SOURCE, **CASES[name]}, by_links, 1e-5, most=3000)) < 1e-6
 

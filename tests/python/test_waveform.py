@@ -64,6 +64,7 @@ def test_far_out_it_is_the_quadrupole_formula(x, monkeypatch):
     close(strain(found), expected, 3 / np.sqrt(p))
 
 
+@pytest.mark.costly
 def test_the_power_through_a_sphere_is_the_flux_with_its_spin_part():
     orbit, s = (0.7, 9, 0.25, 0.6), 1e-3
     cosines, weights = np.polynomial.legendre.leggauss(16)
@@ -135,6 +136,7 @@ def check_tolerance(seed, most_e, years):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.costly(but="0")
 def test_the_tolerance_holds_over_every_part_of_the_track(seed):
     check_tolerance(seed, 0.4, 0.1)
 

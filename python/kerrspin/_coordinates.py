@@ -15,12 +15,12 @@ from .priors import Priors
 
 _STEP = 0.1  # of a difference, in widths
 _PROBES = 12  # pairs of slopes, which show the axes that curve
-_POWERS = np.array([(1, 0), (2, 0), (3, 0), (0, 1), (1, 1), (0, 2)])  # of the first two places
+_POWERS = np.array([(1, 0), (2, 0), (3, 0), (0, 1), (1, 1), (0, 2)])  # of the first two positions
 _LEAST_GAIN = 0.15  # of an axis's variance: a fit that explains less has found only noise
 
 
-class Chart:
-    """The map from such coordinates, which are called places, to the parameters."""
+class Coordinates:
+    """The map from such coordinates to the parameters."""
 
     def __init__(self, like: Likelihood, priors: Priors, rng: np.random.Generator) -> None:
         self._like, self._priors, count = like, priors, len(like.parameters)
@@ -32,22 +32,22 @@ class Chart:
         self._climb()
         self._turn(rng)
 
-    def _sheared(self, places: Array) -> Array:
+    def _sheared(self, positions: Array) -> Array:
         """Each axis is moved by the earlier ones alone, so that the Jacobian is 1."""
-        first_two = places[..., None, :2]
+        first_two = positions[..., None, :2]
         found: Array = (
-            places + (first_two ** _POWERS[:, : first_two.shape[-1]]).prod(-1) @ self._shear
+            positions + (first_two ** _POWERS[:, : first_two.shape[-1]]).prod(-1) @ self._shear
         )
         return found
 
-    def points(self, places: Array) -> Array:
-        """The parameters at each place."""
-        found: Array = self.centre + self._sheared(places) @ self._axes.T
+    def points(self, positions: Array) -> Array:
+        """The parameters at each position."""
+        found: Array = self.centre + self._sheared(positions) @ self._axes.T
         return found
 
-    def straighten(self, places: Array) -> Array:
-        """Fits the shear to the rows of a chain, and gives their new places."""
-        straight = self._sheared(places)
+    def straighten(self, positions: Array) -> Array:
+        """Fits the shear to the rows of a chain, and gives their new positions."""
+        straight = self._sheared(positions)
         self._shear[:] = 0
         for axis in range(1, self.centre.size):
             earlier = (_POWERS[:, 1] == 0) | (axis > 1)
@@ -58,16 +58,16 @@ class Chart:
                 straight[:, axis] -= terms @ fit
         return straight
 
-    def _height(self, places: Array) -> Any:
+    def _height(self, positions: Array) -> Any:
         """The log posterior with the priors' normal form, which has no edges. It may be rough."""
-        points = self.points(places)
+        points = self.points(positions)
         offsets = (points - self._priors.centres) / self._priors.widths
         return self._like.evaluate(points, math.inf)[0] - 0.5 * (offsets**2).sum(axis=-1)
 
-    def _slopes(self, places: Array) -> Array:
+    def _slopes(self, positions: Array) -> Array:
         """Its gradient, which is NaN toward a point that is no orbit."""
         steps = _STEP * np.eye(self.centre.size)
-        above, below = (self._height(places[..., None, :] + step) for step in (steps, -steps))
+        above, below = (self._height(positions[..., None, :] + step) for step in (steps, -steps))
         with np.errstate(invalid="ignore"):
             return np.where(np.isfinite(above - below), (above - below) / (2 * _STEP), math.nan)
 
@@ -83,6 +83,6 @@ class Chart:
 
     def _turn(self, rng: np.random.Generator) -> None:
         """Puts first the axes along which the slope departs most from a unit normal's."""
-        places = rng.normal(size=(_PROBES, self.centre.size))
-        excess = (self._slopes(places) - self._slopes(-places)) / 2 + places
+        positions = rng.normal(size=(_PROBES, self.centre.size))
+        excess = (self._slopes(positions) - self._slopes(-positions)) / 2 + positions
         self._axes = self._axes @ np.linalg.svd(np.nan_to_num(excess))[2].T
