@@ -57,12 +57,12 @@ static void threads_do_not_change_the_resonant_flux(void **state)
 {
     kerrspin_resonant_flux found[2];
     for (int i = 0; i < 2; i++) {
-        const kerrspin_flux_options options = {.tolerance = 0.05, .threads = 1 + 4 * i};
+        const kerrspin_flux_options options = {.tolerance = 0.01, .threads = 1 + 4 * i};
         assert_ok(kerrspin_resonant_flux_solve(0.5, 0.1, 0.8, (const int[2]){2, 3}, &options,
                                                &found[i], &failure));
     }
     assert_memory_equal(found[0].first, found[1].first, sizeof found->first);
-    assert_relative(found->first[0], -4.2481320e-10, 0.05); /* from resonances.txt */
+    assert_relative(found->first[0], -4.2481320e-10, 0.01); /* from resonances.txt */
 }
 
 int main(void)

@@ -196,7 +196,7 @@ class Likelihood:
         found, estimates, kinds = np.empty(shape), np.empty(shape), np.empty(shape, np.intc)
         floor = self.rough_below if rough_below is None else rough_below
         given = (self._handle, found.size, address(points), floor, self._threads)
-        results = map(address, (found, estimates, kinds))
+        results = address(found), address(estimates), address(kinds)
         (call_long if found.size > 1 else call)("likelihood_estimate", *given, *results)
         if found.ndim == 0:
             return (float(found), str(_METHODS[kinds]), float(estimates))[: 2 + errors]

@@ -37,7 +37,7 @@ typedef struct {
     const ks_quadrature *quadrature;
     const ks_voice *labels;
     ks_moment ends[2];
-    double seconds, per_second, run_seconds, least_limit;
+    double seconds, per_second, compared_seconds, least_limit;
     size_t count, capacity;
     pairing *pairs;
 } search;
@@ -54,7 +54,7 @@ static inline bool consider(search *run, const candidate *one, const candidate *
         to * to > faded * faded * squared_limit)
         return true;
     /* Stationary phase: they interfere for the root of 2 pi over the sweep. */
-    const double most = 2 * one->size * other->size / (least_share * run->run_seconds);
+    const double most = 2 * one->size * other->size / (least_share * run->compared_seconds);
     if (2 * M_PI * most * most < sweep)
         return true;
     const ks_voice first = run->labels[one->place], second = run->labels[other->place];
@@ -173,15 +173,17 @@ kerrspin_status ks_cross_terms_find(ks_interval *interval, const ks_quadrature *
                                     kerrspin_error *error)
 {
     const kerrspin_waveform *waveform = quadrature->waveform;
-    search run = {quadrature,
-                  multiplets->labels,
-                  {ks_waveform_moment_at(waveform, interval->progress[0]),
-                   ks_waveform_moment_at(waveform, interval->progress[1])},
-                  .run_seconds = quadrature->fading.seconds[1] - quadrature->fading.seconds[0]};
+    search run = {quadrature, multiplets->labels,
+                  .ends = {ks_waveform_moment_at(waveform, interval->progress[0]),
+                           ks_waveform_moment_at(waveform, interval->progress[1])}};
+    const double run_seconds = quadrature->fading.seconds[1] - quadrature->fading.seconds[0];
+    /* A well-fitted template differs most toward the plunge, and about as much in each unit of the
+     * solver's variable. So a pair is judged against no more than that. */
+    run.compared_seconds = fmin(run_seconds, fabs(interval->at[KS_MIDDLE_POINT].pace));
     run.seconds = fabs(run.ends[1].seconds - run.ends[0].seconds);
     run.per_second = 1 / run.seconds;
     /* A multiplet's voices lie to both sides of its own frequency. */
-    run.least_limit = slow_beat / run.run_seconds +
+    run.least_limit = slow_beat / run_seconds +
                       quadrature->degenerate * KS_USUAL_LABEL *
                           fabs(ks_nodal_part(waveform, interval->at[KS_MIDDLE_POINT].frequency));
     const bool done = !(run.seconds > 0) || (list_pairs(&run, multiplets->count, middle) &&

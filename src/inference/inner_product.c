@@ -112,8 +112,10 @@ void ks_add_own_terms(const ks_interval *interval, int point, const ks_whitened 
     add(multiplets, interval->duration[point], stride, products);
 }
 
-void ks_add_cross_terms(const ks_interval *interval, int point, const ks_whitened *multiplets,
-                        size_t stride, double *products)
+static inline __attribute__((always_inline)) void add_cross_terms(const ks_interval *interval,
+                                                                  int point,
+                                                                  const ks_whitened *multiplets,
+                                                                  size_t stride, double *products)
 {
     const size_t rows = (size_t)multiplets->rows * KS_BATCH, signals = (size_t)multiplets->signals;
     for (const ks_cross_term *term = interval->cross;
@@ -134,4 +136,17 @@ void ks_add_cross_terms(const ks_interval *interval, int point, const ks_whitene
                 }
             }
     }
+}
+
+void ks_add_cross_terms(const ks_interval *interval, int point, const ks_whitened *multiplets,
+                        size_t stride, double *products)
+{
+    /* A likelihood's case is compiled by itself, with its sizes known. */
+    const ks_whitened single = {multiplets->batches, 1, 4, multiplets->values};
+    double sum = 0;
+    if (multiplets->signals == single.signals && multiplets->rows == single.rows)
+        add_cross_terms(interval, point, &single, 1, &sum);
+    else
+        add_cross_terms(interval, point, multiplets, stride, products);
+    *products += sum;
 }

@@ -2,6 +2,7 @@
 #include "likelihood/summary.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A batch with less than this share of the amplitudes' power, and of each slope's, gets no slopes.
  * Those batches hold about 3e-3 between them, and so leave out 5% of the amplitudes' change. */
@@ -26,6 +27,13 @@ typedef struct {
     ks_voices slopes;
     double faint[KS_SPAN_NODES]; /* that power, at each node */
 } builder;
+
+/* Zeros, with each row on a cache line of its own. NULL without memory. */
+static void *alloc_rows(size_t bytes)
+{
+    void *rows = aligned_alloc(sizeof(ks_floats), bytes);
+    return rows ? memset(rows, 0, bytes) : NULL;
+}
 
 /* In the middle of the span. */
 static double noise_weight(const builder *run, ks_voice voice)
@@ -170,7 +178,8 @@ static bool add_batch(const builder *run, const member *voices, int count, doubl
         batch->labels[2][lane] = listed[lane].m;
     }
     if (!(batch->multipoles = calloc((size_t)span->nodes, sizeof *batch->multipoles)) ||
-        (needs_slopes(voices, count) && !(batch->slopes = calloc(points, sizeof *batch->slopes))))
+        (needs_slopes(voices, count) &&
+         !(batch->slopes = alloc_rows(points * sizeof *batch->slopes))))
         return false;
     for (size_t i = 0; i < points && batch->slopes; i++)
         take_slopes(run, i, voices, count, batch, &powers[i]);
@@ -201,7 +210,8 @@ static bool form_batches(builder *run, const ks_voices *kept)
     }
     for (size_t i = 0; i < span->interval_count && done; i++) {
         ks_summary_interval *interval = &span->intervals[i];
-        done = (interval->rows = calloc(span->batch_count + 1, sizeof *interval->rows)) != NULL;
+        done =
+            (interval->rows = alloc_rows((span->batch_count + 2) * sizeof *interval->rows)) != NULL;
         for (size_t g = 0; g < KS_GAUSS_POINTS; g++)
             for (int j = 0; j < KS_OFFSETS * KS_OFFSETS; j++)
                 interval->points[g].gram[j / KS_OFFSETS][j % KS_OFFSETS] /=

@@ -20,8 +20,10 @@ static const double rounding = 3e-7;
  * polynomials, and the second is about the largest cosine between the two in random sources. */
 static const double noise_gain = 1.5, signal_gain = 0.15;
 
-/* The cross terms that are left out are about this share of those that are kept. */
-static const double cross_error = 0.05;
+/* The cross terms that are left out are about the first share of those that are kept. A voice's
+ * noise is that at one frequency, though its change has a band; that leaves the second share of
+ * <dh|dh>. */
+static const double cross_error = 0.05, power_error = 1e-3;
 
 /* Amplitudes that are all wrong miss the template's and the fiducial's. */
 static const double most_missed = 2;
@@ -72,6 +74,10 @@ void ks_heterodyne_enter_span(ks_heterodyne *run, const ks_summary_span *span)
     for (size_t i = 0; i < span->batch_count && run->harmonics; i++)
         for (int node = 0; node < span->nodes; node++, to++) {
             ks_lanes parts[KS_VOICE_PARTS];
+            const ks_voice_batch *next =
+                &span->batches[i + (i + 1 < span->batch_count)].multipoles[node];
+            for (size_t line = 0; line < (size_t)next->degrees * sizeof *next->values; line += 64)
+                __builtin_prefetch((const char *)next->values + line);
             project(&span->batches[i].multipoles[node], KS_AMPLITUDE,
                     run->harmonics + run->summary->bases.most_m, parts);
             for (int part = 0; part < KS_VOICE_PARTS; part++)
@@ -192,7 +198,7 @@ kerrspin_status ks_heterodyne_evaluate(const ks_summary *summary, const ks_model
     *found =
         (ks_heterodyned){run.overlap - 0.5 * power,
                          missed * (noise_gain + signal_gain * sqrt(fabs(power)) + 0.5 * missed) +
-                             cross_error * sqrt(cross_squared),
+                             cross_error * sqrt(cross_squared) + power_error * fabs(power),
                          run.overlap, power};
     ks_heterodyne_free(&run);
     return status;

@@ -50,7 +50,7 @@ typedef struct {
     ks_interval rule;
     size_t first, end; /* its samples, counted from the data's first */
     ks_summary_point points[KS_GAUSS_POINTS];
-    ks_summary_row (*rows)[KS_GAUSS_POINTS]; /* for each batch */
+    ks_summary_row (*rows)[KS_GAUSS_POINTS]; /* for each batch, and two more to prefetch */
 } ks_summary_interval;
 
 typedef struct {

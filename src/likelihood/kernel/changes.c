@@ -2,11 +2,12 @@
  * interval, with the voices in lanes of floats. */
 #define KERNEL_SINGLE
 
-#include "detector/kernel/transfer.h"
 #include "likelihood/evaluation.h"
+#include "likelihood/kernel/series.h"
 
 typedef struct {
     coefficients arms;
+    series terms;
     float frequency[3], lag[3], offsets[KS_OFFSETS], basis[KS_SPAN_NODES], duration;
 } point;
 
@@ -14,6 +15,7 @@ static void take_point(const ks_heterodyne *run, int g, point *to)
 {
     const ks_state *state = &run->states[g];
     take_coefficients(&state->arms, &to->arms);
+    take_series(&state->arms, &to->terms);
     for (int i = 0; i < 3; i++) { /* labels are whole numbers, so whole turns drop out */
         to->frequency[i] = (float)run->interval->rule.at[g].frequency[i];
         to->lag[i] = (float)-remainder(state->lag[i], 2 * M_PI);
@@ -51,19 +53,57 @@ INLINE void store_doubles(double *values, vec f)
     *(wide *)values = __builtin_convertvector(f, wide);
 }
 
+/* It depends on the fiducial's frequencies alone, so every template takes the same. */
+INLINE int choose_pairs(const ks_summary_batch *batch, int lane, const point *points)
+{
+    const vec first = labels_dot(batch, lane, points->frequency),
+              last = labels_dot(batch, lane, points[KS_GAUSS_POINTS - 1].frequency);
+    float most = 0;
+    for (int i = 0; i < VECTOR_LANES; i++) {
+        const float own = fabsf(first[i]) > fabsf(last[i]) ? fabsf(first[i]) : fabsf(last[i]);
+        most = own > most ? own : most;
+    }
+    return pairs_needed(most);
+}
+
+INLINE void find_transfers(const point *at, int pairs, vec omega, cvec transfers[4])
+{
+    if (pairs > 0) {
+        sum_series(&at->terms, pairs, omega, transfers);
+        return;
+    }
+    const delays exact = delays_at(&at->arms, omega);
+#pragma GCC unroll 4
+    for (int row = 0; row < 4; row++)
+        transfers[row] = transfer(at->arms.c[row / 2][row % 2], &exact);
+}
+
+/* The summary data outgrow the caches, so each pass over the lanes asks for its part of the next
+ * batch's. */
+INLINE void prefetch(const ks_floats *rows, size_t count, int lane)
+{
+#pragma GCC unroll 20
+    for (size_t i = 0; i < count; i += KS_BATCH / VECTOR_LANES)
+        __builtin_prefetch(rows + i + lane / VECTOR_LANES);
+}
+
 INLINE void change_lanes(ks_heterodyne *run, const point *points, size_t index, int lane)
 {
     const ks_summary_span *span = run->span;
     const ks_summary_batch *batch = &span->batches[index];
     const ptrdiff_t first_point = (run->interval - span->intervals) * KS_GAUSS_POINTS;
     /* Short loops over the points let the processor overlap their long series. */
-    delays at[KS_GAUSS_POINTS];
-    cvec waves[KS_GAUSS_POINTS][2], last[2] = {0};
+    const int pairs = choose_pairs(batch, lane, points);
+    cvec transfers[KS_GAUSS_POINTS][4], waves[KS_GAUSS_POINTS][2], last[2] = {0};
     for (int g = 0; g < KS_GAUSS_POINTS; g++)
-        at[g] = delays_at(&points[g].arms, labels_dot(batch, lane, points[g].frequency));
+        find_transfers(&points[g], pairs, labels_dot(batch, lane, points[g].frequency),
+                       transfers[g]);
     for (int g = 0; g < KS_GAUSS_POINTS; g++) {
         const cvec turn = unit_phase_less_one(labels_dot(batch, lane, points[g].lag));
         vec parts[KS_VOICE_PARTS] = {{0}};
+        if (index + 1 < span->batch_count && batch[1].slopes)
+            prefetch(batch[1].slopes[first_point + g][0], (size_t)KS_OFFSETS * KS_VOICE_PARTS,
+                     lane);
         if (batch->slopes)
             add_parts(batch->slopes[first_point + g], KS_OFFSETS, points[g].offsets, lane, parts);
         add_parts(run->parts + index * (size_t)span->nodes, span->nodes, points[g].basis, lane,
@@ -78,9 +118,12 @@ INLINE void change_lanes(ks_heterodyne *run, const point *points, size_t index, 
         const ks_summary_row *row = &run->interval->rows[index][g];
         ks_lanes *to = ks_changes_at(run, g).values + index * KS_AE_ROWS;
         const vec whitening = load(row->whitening + lane);
+        prefetch((const ks_floats *)&run->interval->rows[index + 1][g],
+                 sizeof *row / sizeof(ks_floats), lane);
 #pragma GCC unroll 2
         for (ptrdiff_t c = 0; c < 2; c++) {
-            const cvec change = c_sub(respond(&points[g].arms, (int)c, &at[g], waves[g]),
+            const cvec change = c_sub(c_fma(c_mul(transfers[g][2 * c], waves[g][0]),
+                                            transfers[g][2 * c + 1], waves[g][1]),
                                       load_complex(row->fiducial + 2 * c, lane));
             overlap += c_mul(load_complex(row->weight + 2 * c, lane), change).re;
             last[c] = c_fma_real(last[c], change, splat(run->summary->last_term[g]));
