@@ -138,6 +138,15 @@ static void integrate_beat(ks_voice beat, double limit, size_t count, const ks_f
     }
 }
 
+static int by_partner(const void *left, const void *right)
+{
+    const ks_cross_term *one = left, *other = right;
+    for (int i = 1; i >= 0; i--)
+        if (one->pair[i] != other->pair[i])
+            return one->pair[i] < other->pair[i] ? -1 : 1;
+    return one->opposed - other->opposed;
+}
+
 /* Many pairs share a beat, which is integrated once. */
 static bool integrate_pairs(search *run, ks_interval *interval)
 {
@@ -164,6 +173,7 @@ static bool integrate_pairs(search *run, ks_interval *interval)
         term->pair[1] = pair->pair[1];
         term->opposed = pair->opposed;
     }
+    qsort(interval->cross, interval->cross_count, sizeof *interval->cross, by_partner);
     free(points);
     return true;
 }

@@ -112,28 +112,36 @@ void ks_add_own_terms(const ks_interval *interval, int point, const ks_whitened 
     add(multiplets, interval->duration[point], stride, products);
 }
 
+/* The terms of one partner are adjacent, and are summed before they meet it. */
 static inline __attribute__((always_inline)) void add_cross_terms(const ks_interval *interval,
                                                                   int point,
                                                                   const ks_whitened *multiplets,
                                                                   size_t stride, double *products)
 {
-    const size_t rows = (size_t)multiplets->rows * KS_BATCH, signals = (size_t)multiplets->signals;
-    for (const ks_cross_term *term = interval->cross;
-         term < interval->cross + interval->cross_count; term++) {
-        const double *one = ks_whitened_at(multiplets, term->pair[0]),
-                     *other = ks_whitened_at(multiplets, term->pair[1]),
-                     sign = term->opposed ? -1 : 1;
-        for (size_t i = 0; i < signals; i++)
-            for (size_t row = 0; row < rows; row += 2 * (size_t)KS_BATCH) {
-                const double *own = one + i * rows + row;
+    const size_t channels = (size_t)multiplets->rows / 2, signals = (size_t)multiplets->signals,
+                 step = 2 * (size_t)KS_BATCH;
+    const ks_cross_term *term = interval->cross, *end = term ? term + interval->cross_count : NULL;
+    while (term != end) {
+        const uint32_t partner = term->pair[1];
+        double complex sums[KS_MOST_SIGNALS * KS_MOST_ROWS];
+        memset(sums, 0, signals * channels * sizeof *sums);
+        for (; term != end && term->pair[1] == partner; term++) {
+            const double *own = ks_whitened_at(multiplets, term->pair[0]),
+                         sign = term->opposed ? -1 : 1;
+            for (size_t i = 0; i < signals * channels; i++, own += step) {
                 const double complex value =
                     ks_times(term->duration[point], ks_complex(own[0], own[KS_BATCH]));
-                for (size_t j = 0; j < signals; j++) {
-                    const double *partner = other + j * rows + row;
-                    products[i < j ? i * stride + j : j * stride + i] +=
-                        (1 + (i == j)) *
-                        (creal(value) * partner[0] + sign * cimag(value) * partner[KS_BATCH]);
-                }
+                sums[i] += ks_complex(creal(value), sign * cimag(value));
+            }
+        }
+        const double *other = ks_whitened_at(multiplets, partner);
+        for (size_t j = 0; j < signals; j++, other += channels * step)
+            for (size_t i = 0; i < signals; i++) {
+                double product = 0;
+                for (size_t c = 0; c < channels; c++)
+                    product += creal(sums[i * channels + c]) * other[c * step] +
+                               cimag(sums[i * channels + c]) * other[c * step + KS_BATCH];
+                products[i < j ? i * stride + j : j * stride + i] += (1 + (i == j)) * product;
             }
     }
 }

@@ -7,6 +7,10 @@
 
 #include "inference/quadrature.h"
 
+enum {
+    KS_MOST_SIGNALS = 16
+};
+
 /* Some signals at one time, voice by voice. Each value lacks its fast factor exp(-i phase), and is
  * whitened: divided by the root of the noise's density at its frequency. */
 typedef struct {
@@ -60,7 +64,7 @@ typedef struct {
     ks_moment at[KS_GAUSS_POINTS];
     double duration[KS_GAUSS_POINTS]; /* in seconds, times the square of the fading */
     size_t cross_count;
-    ks_cross_term *cross; /* free these afterwards */
+    ks_cross_term *cross; /* in order of their second multiplet; free them afterwards */
 } ks_interval;
 
 /* Without its cross terms. */

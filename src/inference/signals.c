@@ -5,10 +5,26 @@
 /* Harmonics are exact to rounding, so a one-sided step leaves errors of 1e-6. */
 static const double theta_step = 1e-6;
 
+_Static_assert((int)KS_SLOW_VARIABLES <= (int)KS_MOST_SIGNALS, "each derivative is a signal");
+
 /* The averaged response has h+ and hx for its channels. */
 static int row_count(const ks_geometry *geometry)
 {
     return geometry->tdi && geometry->channels != KS_AE ? 6 : 4;
+}
+
+/* Most weak voices have none, and the kernel need not read their zeros. */
+static bool find_moving(ks_span_signals *signals)
+{
+    const ks_voices *voices = &signals->voices;
+    signals->moves = calloc(voices->stride / KS_BATCH, sizeof *signals->moves);
+    for (int i = KS_PER_ELEMENT; i < KS_COMPONENTS && signals->moves; i++)
+        for (int row = 0; row < voices->nodes * KS_VOICE_PARTS; row++) {
+            const double *values = ks_voices_row(voices, i, 0, row);
+            for (size_t v = 0; v < voices->count; v++)
+                signals->moves[v / KS_BATCH] |= values[v] != 0;
+        }
+    return signals->moves;
 }
 
 kerrspin_status ks_signals_init(ks_span_signals *signals, int span, bool derivatives,
@@ -25,7 +41,8 @@ kerrspin_status ks_signals_init(ks_span_signals *signals, int span, bool derivat
         KS_TRY(ks_voices_project(amplitudes, direction, 1, &signals->turned, error));
     const size_t rows = signals->voices.stride / KS_BATCH * (size_t)row_count(signals->geometry) *
                         (derivatives ? KS_SLOW_VARIABLES : 2);
-    if (!(signals->room[0] = aligned_alloc(sizeof(ks_lanes), 2 * rows * sizeof(ks_lanes))))
+    if ((derivatives && !find_moving(signals)) ||
+        !(signals->room[0] = aligned_alloc(sizeof(ks_lanes), 2 * rows * sizeof(ks_lanes))))
         return KS_NO_MEMORY(error);
     signals->room[1] = signals->room[0] + rows;
     return ks_multiplets_find(signals->quadrature, signals->voices.count, signals->voices.voices,
@@ -38,6 +55,7 @@ void ks_signals_free(ks_span_signals *signals)
     ks_voices_free(&signals->turned);
     ks_multiplets_free(&signals->multiplets);
     free(signals->room[0]);
+    free(signals->moves);
 }
 
 static void place_lisa(ks_signal_time *time)

@@ -11,6 +11,7 @@ typedef struct {
     const ks_geometry *geometry;
     ks_voices voices, turned; /* at the observer; with derivatives, also a step away in theta */
     double theta_step;
+    bool *moves; /* for each batch: whether any voice has derivatives in the elements */
     ks_multiplets multiplets;
     ks_lanes *room[2];
 } ks_span_signals;

@@ -79,8 +79,9 @@ kerrspin_status ks_voices_project(const ks_span *span, ks_direction direction, i
         return KS_NO_MEMORY(error);
     voices->count = unite(span, voices->voices);
     voices->stride = (voices->count / KS_BATCH + 1) * KS_BATCH;
-    voices->values = calloc((size_t)(components * voices->nodes * KS_VOICE_PARTS) * voices->stride,
-                            sizeof(double));
+    voices->values =
+        calloc((size_t)(components * voices->nodes * KS_VOICE_PARTS) * voices->stride + KS_BATCH,
+               sizeof(double));
     KS_TRY(ks_bases_prepare(&bases, error));
     ks_harmonics *harmonics = voices->values ? ks_harmonics_tabulate(&bases, direction) : NULL;
     free(bases.of);

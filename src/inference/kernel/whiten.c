@@ -120,7 +120,10 @@ INLINE void put_derivatives(const lanes *run, const cvec wave[2])
             put(run, KS_SLOW_PHASE + i, channel,
                 c_scale(c_times_i(received(run, channel, wave)), -run->labels[i]));
     for (int component = KS_PER_SPIN; component < KS_COMPONENTS; component++) {
-        load_wave(run, &signals->voices, component, other);
+        if (component == KS_PER_SPIN || signals->moves[run->first / KS_BATCH])
+            load_wave(run, &signals->voices, component, other);
+        else
+            other[0] = other[1] = (cvec){0};
         put_wave(run, KS_SLOW_SPIN + component - KS_PER_SPIN, other);
     }
     load_wave(run, &signals->turned, KS_AMPLITUDE, other);

@@ -28,8 +28,11 @@ INLINE void load_amplitudes(const ks_voices *voices, int component, const double
     vec sums[KS_VOICE_PARTS] = {{0}};
     for (int node = 0; node < voices->nodes; node++)
 #pragma GCC unroll 4
-        for (int part = 0; part < KS_VOICE_PARTS; part++, row += voices->stride)
+        for (int part = 0; part < KS_VOICE_PARTS; part++, row += voices->stride) {
             sums[part] += basis[node] * load(row);
+            __builtin_prefetch(row +
+                               KS_BATCH); /* the rows are too many for the processor to foresee */
+        }
     amplitude[0] = (cvec){sums[0], sums[1]};
     amplitude[1] = (cvec){sums[2], -sums[3]};
 }
