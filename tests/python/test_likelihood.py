@@ -95,10 +95,12 @@ def test_voices_interfere_where_their_frequencies_meet():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(100, 136), 245])
 def test_it_is_the_exact_sum_for_random_sources(seed):
-    """245 is nearly face-on. None of its points may pass by taking the exact sum."""
     like = kerrspin.Likelihood(**random_reference(list(KINDS)[seed % len(KINDS)], seed))
     points = like.reference + draws(like, 8) * np.repeat([[1], [3]], 4, 0)
-    check_against_exact(like, points, 1 if seed == 245 else 0.25)
+    check_against_exact(like, points, 0.25)
+    if seed == 245:  # it is nearly face-on, and must hold without the exact sum's help
+        exact = like.exact(points)
+        assert (abs(like.evaluate(points, np.inf)[0] - exact) < 0.1 + 0.02 * abs(exact)).all()
 
 
 @pytest.mark.costly
