@@ -195,7 +195,9 @@ typedef kerrspin_status interval_method(integrator *run, ks_interval *interval,
 static kerrspin_status integrate_span(integrator *run, interval_method *add, kerrspin_error *error)
 {
     const double *ends = run->integrand->waveform->amplitudes.spans[run->span].progress;
-    for (double from = ends[0], to; from != ends[1]; from = to) { /* the last ends there exactly */
+    double to = ends[0];
+    while (to != ends[1]) { /* the last ends there exactly */
+        const double from = to;
         ks_interval interval;
         to = ks_interval_end(&run->quadrature, run->span, from, ends[1]);
         KS_TRY(ks_check_interrupt(error));

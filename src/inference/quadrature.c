@@ -96,11 +96,11 @@ kerrspin_status ks_quadrature_init(ks_quadrature *quadrature, const kerrspin_wav
     return ks_gauss_rule_init(&quadrature->rule, error);
 }
 
-static double angle_at(const ks_quadrature *needs, double progress)
+static double angle_at(const ks_quadrature *quadrature, double progress)
 {
     double nodal, antenna;
-    find_angles(needs->waveform, progress, &nodal, &antenna);
-    return needs->degenerate * KS_USUAL_LABEL * nodal + needs->tdi * antenna;
+    find_angles(quadrature->waveform, progress, &nodal, &antenna);
+    return quadrature->degenerate * KS_USUAL_LABEL * nodal + quadrature->tdi * antenna;
 }
 
 /* The first place after `from`, up to `end`, that lies on a jump or at one of the first `count`
@@ -124,32 +124,33 @@ static double next_landmark(const ks_history *history, int count, double from, d
     return end;
 }
 
-static double next_ramp_end(const ks_quadrature *needs, double from, double end)
+static double next_ramp_end(const ks_quadrature *quadrature, double from, double end)
 {
-    const ks_fading *fading = &needs->fading;
-    for (int i = 0; i < 4 && needs->ends_at_ramps; i++) {
+    const ks_fading *fading = &quadrature->fading;
+    for (int i = 0; i < 4 && quadrature->ends_at_ramps; i++) {
         const double inward = i < 2   ? 0
                               : i % 2 ? -fading->ramp_seconds
                                       : fading->ramp_seconds,
-                     place = ks_waveform_moment(needs->waveform, fading->seconds[i % 2] + inward)
-                                 .progress;
+                     place =
+                         ks_waveform_moment(quadrature->waveform, fading->seconds[i % 2] + inward)
+                             .progress;
         end = (place - from) * (end - place) > 0 ? place : end;
     }
     return end;
 }
 
-double ks_interval_end(const ks_quadrature *needs, int span, double from, double last)
+double ks_interval_end(const ks_quadrature *quadrature, int span, double from, double last)
 {
-    const double *ends = needs->waveform->amplitudes.spans[span].progress;
-    const double end = next_landmark(&needs->waveform->history,
-                                     needs->oscillations ? KS_COUNT(oscillation_widths) : 0, from,
-                                     next_ramp_end(needs, from, last)),
+    const double *ends = quadrature->waveform->amplitudes.spans[span].progress;
+    const double end = next_landmark(&quadrature->waveform->history,
+                                     quadrature->oscillations ? KS_COUNT(oscillation_widths) : 0,
+                                     from, next_ramp_end(quadrature, from, last)),
                  left = end - from;
     const double whole = fabs(ends[1] - ends[0]);
     double length = fmin(longest_interval, whole / fewest_intervals);
-    const double start = angle_at(needs, from);
+    const double start = angle_at(quadrature, from);
     while (length > whole / most_intervals &&
-           fabs(angle_at(needs, from + copysign(fmin(length, fabs(left)), left)) - start) >
+           fabs(angle_at(quadrature, from + copysign(fmin(length, fabs(left)), left)) - start) >
                KS_MOST_TURN)
         length *= 0.7;
     const double intervals = ceil(fabs(left) / length - 1e-9);

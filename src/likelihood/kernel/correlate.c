@@ -16,12 +16,13 @@ INLINE void find_moments(const ks_stretch *at, const vec labels[3], cvec moments
     for (int lane = 0; lane < KERNEL_LANES; lane++) {
         const bin *from = (const bin *)at->spectra + shape.bin[lane];
         bin re[2] = {{0}}, im[2] = {{0}};
-        for (int b = 0; b <= 2 * at->reach; b++)
+        for (int b = 0; b <= 2 * at->reach; b++) {
 #pragma GCC unroll 2
             for (int order = 0; order < 2; order++) {
                 re[order] += factors[b][order].re[lane] * from[b];
                 im[order] += factors[b][order].im[lane] * from[b];
             }
+        }
 #pragma GCC unroll 4
         for (int i = 0; i < 4; i++) {
             const int channel = i / 2, order = i % 2;

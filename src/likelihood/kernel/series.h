@@ -54,11 +54,12 @@ INLINE void sum_series(const series *terms, int pairs, vec omega, cvec transfers
 {
     const vec x = omega * (scalar)KS_ARM_SECONDS, square = x * x;
     cvec sums[4] = {0};
-    for (int pair = pairs - 1; pair >= 0; pair--)
+    for (int pair = pairs - 1; pair >= 0; pair--) {
 #pragma GCC unroll 4
         for (int row = 0; row < 4; row++)
             sums[row] = (cvec){sums[row].re * square + terms->c[pair][row][1],
                                sums[row].im * square + terms->c[pair][row][0]};
+    }
 #pragma GCC unroll 4
     for (int row = 0; row < 4; row++)
         transfers[row] = (cvec){sums[row].re * square, sums[row].im * x};
