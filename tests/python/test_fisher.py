@@ -370,7 +370,8 @@ def test_with_jumps_it_agrees_with_sampled_waveforms(changes):
     source = {**JUMPING, **changes}
     found = kerrspin.fisher(**source)
     smooth = kerrspin.fisher(**{**source, "jumps": "none"})
-    assert found.sigma["chi"] != pytest.approx(smooth.sigma["chi"], rel=0.003)
+    # Some error moves by over 1%. The jumps depend little on chi, so its own may move by less.
+    assert dict(found.sigma) != pytest.approx(dict(smooth.sigma), rel=0.01, abs=0)
     check_against_samples(source, found, share=0.01)
 
 
