@@ -1,4 +1,4 @@
-/* The jumps at transient resonances (Flanagan and Hinderer, arXiv:1009.4923; Berry et al.,
+/* The jumps at transient resonances (Berry et al.,
  * arXiv:1608.08951) that a run meets, and what they do to its phases. */
 #ifndef KS_JUMPS_H
 #define KS_JUMPS_H

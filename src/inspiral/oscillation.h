@@ -1,4 +1,4 @@
-/* The crossing of a transient resonance (Flanagan and Hinderer, arXiv:1009.4923). The solver
+/* The crossing of a transient resonance (Berry et al., arXiv:1608.08951). The solver
  * follows an averaged orbit, which takes the whole jump at once. The real orbit differs from it by
  * an oscillating part, eq. (52), which makes the step a Fresnel integral and dies away to both
  * sides. */
