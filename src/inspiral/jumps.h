@@ -1,5 +1,5 @@
-/* The jumps at transient resonances (Berry et al.,
- * arXiv:1608.08951) that a run meets, and what they do to its phases. */
+/* The jumps that a run meets at its transient resonances (Berry et al., arXiv:1608.08951), and what
+ * they do to its phases. */
 #ifndef KS_JUMPS_H
 #define KS_JUMPS_H
 

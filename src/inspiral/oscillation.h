@@ -1,7 +1,7 @@
-/* The crossing of a transient resonance (Berry et al., arXiv:1608.08951). The solver
- * follows an averaged orbit, which takes the whole jump at once. The real orbit differs from it by
- * an oscillating part, eq. (52), which makes the step a Fresnel integral and dies away to both
- * sides. */
+/* The crossing of a transient resonance (Berry et al., arXiv:1608.08951). The solver follows an
+ * averaged orbit, which takes the whole jump at once. The real orbit differs from it by an
+ * oscillating part, eq. (52), which makes the step a Fresnel integral and dies away to both sides.
+ */
 #ifndef KS_OSCILLATION_H
 #define KS_OSCILLATION_H
 
