@@ -85,6 +85,8 @@ typedef struct {
     double t_seconds[2], ramp_seconds; /* the data that are used, and how they fade in and out */
     double years;         /* at which every run stops, or 0 if it goes on to its other stops */
     size_t voices, nodes; /* of the summary data: the most at one time, and the times */
+    /* The share of snr^2 in voices that the step aliases. `factor` does not allow for that. */
+    double aliased;
 } kerrspin_likelihood_info;
 
 KERRSPIN_API const kerrspin_likelihood_info *
@@ -92,7 +94,7 @@ kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood);
 
 /* How a value was found. */
 typedef enum {
-    KERRSPIN_FAST_SUM,  /* heterodyned, and within 0.1 plus 2% of the exact sum */
+    KERRSPIN_FAST_SUM,  /* heterodyned, and good to 0.1 plus 2% of its depth below the peak */
     KERRSPIN_EXACT_SUM, /* since the heterodyned one might not be */
     KERRSPIN_ROUGH_SUM, /* heterodyned beyond where it holds, but surely below `rough_below` */
     KERRSPIN_NO_SOURCE  /* the point is no orbit, or is outside the table, and has minus infinity */
@@ -108,15 +110,46 @@ KERRSPIN_API kerrspin_status kerrspin_likelihood_evaluate(const kerrspin_likelih
                                                           kerrspin_error *error);
 
 /* The same, with an estimate of each value's error. That is 0 for an exact sum and for no source.
- * `errors` may be NULL. */
-KERRSPIN_API kerrspin_status kerrspin_likelihood_estimate(
-    const kerrspin_likelihood *likelihood, size_t count, const double *points, double rough_below,
-    int threads, double *values, double *errors, kerrspin_sum_kind *kinds, kerrspin_error *error);
+ * `errors` may be NULL. `peak` is the ln L from which the 2% are counted. The call above takes 0,
+ * since the peak is at least that high. */
+KERRSPIN_API kerrspin_status kerrspin_likelihood_estimate(const kerrspin_likelihood *likelihood,
+                                                          size_t count, const double *points,
+                                                          double peak, double rough_below,
+                                                          int threads, double *values,
+                                                          double *errors, kerrspin_sum_kind *kinds,
+                                                          kerrspin_error *error);
 
 /* ln L at one point, by sampled channels and Fourier transforms. */
 KERRSPIN_API kerrspin_status kerrspin_likelihood_exact(const kerrspin_likelihood *likelihood,
                                                        const double *point, int threads,
                                                        double *value, kerrspin_error *error);
+
+/* Why a point has minus infinity: it fails as that point does, and is KERRSPIN_OK for any other.
+ * KERRSPIN_NOT_CONVERGED is a failed solve, and no edge of the model. */
+KERRSPIN_API kerrspin_status kerrspin_likelihood_check(const kerrspin_likelihood *likelihood,
+                                                       const double *point, double rough_below,
+                                                       kerrspin_error *error);
+
+/* Every parameter at a point, in the measurement's order, as a source takes them. A point's own
+ * colatitudes may have passed a pole, and its phase_phi runs on smoothly where x changes sign. */
+KERRSPIN_API void kerrspin_likelihood_values(const kerrspin_likelihood *likelihood,
+                                             const double *point, double *values);
+
+/* For each point, its three phases less the reference's at each of the `nodes` times. They are
+ * weighted, so that their squares add up to about the <dh|dh> that they make while they are small.
+ * They are NaN for no source, and after a plunge. Only the inspiral is solved. */
+KERRSPIN_API kerrspin_status kerrspin_likelihood_dephasing(const kerrspin_likelihood *likelihood,
+                                                           size_t count, const double *points,
+                                                           int threads, double *lags,
+                                                           kerrspin_error *error);
+
+/* A likelihood of the same data and parameters, whose reference is `point`. Its data end sooner if
+ * that source plunges too near their end. */
+KERRSPIN_API kerrspin_status kerrspin_likelihood_recentre(const kerrspin_likelihood *likelihood,
+                                                          const double *point,
+                                                          const kerrspin_observer *observer,
+                                                          kerrspin_likelihood **recentred,
+                                                          kerrspin_error *error);
 KERRSPIN_API void kerrspin_likelihood_free(kerrspin_likelihood *likelihood);
 
 #endif

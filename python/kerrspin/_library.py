@@ -3,11 +3,14 @@
 import ctypes
 import functools
 import logging
+import math
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -52,6 +55,11 @@ def _log(_context: int, text: bytes) -> None:
     logging.getLogger("kerrspin").warning("%s", os.fsdecode(text))
 
 
+def warn(message: str) -> None:
+    """As the library's own warnings go."""
+    logging.getLogger("kerrspin").warning("warning: %s", message)
+
+
 OBSERVER = ctypes.pointer(_structs.Observer(_structs.Note(_log)))
 
 
@@ -63,13 +71,36 @@ def call(name: str, *arguments: Any) -> None:
         raise _EXCEPTIONS.get(status, Error)(os.fsdecode(error.message))
 
 
+class OutOfTime(Exception):
+    """A long call has passed the deadline of `time_limit`."""
+
+
+_deadline = ContextVar("deadline", default=math.inf)
+
+
+@contextmanager
+def time_limit(deadline: float) -> Iterator[None]:
+    """This thread's long calls are interrupted at that time of `time.monotonic`."""
+    earlier = _deadline.set(deadline)
+    try:
+        yield
+    finally:
+        _deadline.reset(earlier)
+
+
+def _check_time() -> None:
+    if time.monotonic() > _deadline.get():
+        raise OutOfTime
+
+
 def call_long(name: str, *arguments: Any) -> None:
     """The same for a call that may take long, or log a note.
 
     Python handles signals only while its main thread runs Python, and ctypes drops an exception
     that is raised in a callback. So the main thread only waits, and another one makes the call.
     """
-    if threading.get_ident() != threading.main_thread().ident:
+    _check_time()
+    if threading.get_ident() != threading.main_thread().ident and _deadline.get() == math.inf:
         return call(name, *arguments)
     stop, working = ctypes.c_int(), threading.Lock()
     failures: list[BaseException] = []
@@ -90,6 +121,7 @@ def call_long(name: str, *arguments: Any) -> None:
         except RuntimeError:  # no thread can start, as while the interpreter exits
             return call(name, *arguments)
         while worker.is_alive():
+            _check_time()
             worker.join(0.1)
     except BaseException:
         stop.value = 1
@@ -168,6 +200,8 @@ def assign(config: Handle, key: str, value: Any, name: str, *, replace: bool) ->
         if replace:
             return call("config_set", config, text(key) + b"=" + text(value))
         return call("config_give", config, text(key), text(value), 0, None)
+    if isinstance(value, bool | np.bool_) and key.endswith("noise_seed"):
+        raise BadInput(f"{name} = {value} is no seed: give a whole number, or None for no noise")
     if isinstance(value, float):  # the usual case, for which an array takes too long
         given: tuple[int, Any] = 1, ctypes.byref(ctypes.c_double(value))
     else:

@@ -229,6 +229,7 @@ LikelihoodInfo = struct(
     ("t_seconds", Pair),
     ("ramp_seconds years", c_double),
     ("voices nodes", c_size_t),
+    ("aliased", c_double),
 )
 
 SourceOptions = struct(

@@ -1,6 +1,8 @@
 """The likelihood of LISA's data near a known source. docs/posterior.md has its limits."""
 
+import copy
 import math
+import multiprocessing
 import os
 import uuid
 import weakref
@@ -17,6 +19,7 @@ from ._library import (
     OBSERVER,
     Array,
     BadInput,
+    Error,
     FileName,
     Handle,
     address,
@@ -26,6 +29,7 @@ from ._library import (
     library,
     text,
 )
+from ._points import Point, PointReader
 from ._solving import solve
 from .inspirals import inspiral_of
 from .measurements import FISHER_KEYS, Fisher, fisher_of
@@ -33,7 +37,6 @@ from .sources import ObservedSource
 from .waveforms import as_signal
 
 Data = FileName | Mapping[str, ArrayLike] | ArrayLike
-Point = Mapping[str, float] | ArrayLike
 Method = Literal["fast", "exact", "rough", "none"]
 
 _KEYS = {**FISHER_KEYS, "step_seconds": "waveform.step_seconds"}
@@ -50,9 +53,12 @@ _REPLACED = (
 _alive: "weakref.WeakValueDictionary[str, Likelihood]" = weakref.WeakValueDictionary()
 _last_restored: list["Likelihood"] = []
 
+# Another processor rounds ln L differently, by a hundredth of these. Other data move it far more.
+_SAME_VALUES = {"atol": 0.02, "rtol": 1e-4}
+
 
 def _columns(data: Mapping[str, ArrayLike] | ArrayLike) -> list[Array]:
-    """A, E, and the times if there are any."""
+    """A, E, and the times if there are any. They are copies, for a pickle to take later."""
     try:
         if hasattr(data, "keys"):
             named: Any = data
@@ -63,7 +69,7 @@ def _columns(data: Mapping[str, ArrayLike] | ArrayLike) -> list[Array]:
             if len(rows) == 3:
                 timed = abs(rows[0][-1] - rows[0][0]) > _LARGEST_CHANNEL
                 rows = [*rows[1:], rows[0]] if timed else rows[:2]
-        columns = [np.ascontiguousarray(row, np.float64) for row in rows]
+        columns = [np.array(row, np.float64, order="C") for row in rows]
     except (KeyError, TypeError, ValueError):
         columns = []
     if len(columns) not in (2, 3) or any(row.shape != (columns[0].size,) for row in columns):
@@ -74,13 +80,47 @@ def _columns(data: Mapping[str, ArrayLike] | ArrayLike) -> list[Array]:
     return columns
 
 
-def _restore(token: str, arguments: dict[str, Any]) -> "Likelihood":
-    found = _alive.get(token)
-    if found is None:
-        found = _alive[token] = Likelihood(**arguments)
-        found._token = token
-        _last_restored[:] = [found]
-    return found
+def _kept(value: Any) -> Any:
+    """A keyword's value, which its owner can no longer change."""
+    return copy.deepcopy(value) if isinstance(value, list | tuple | np.ndarray) else value
+
+
+def _restore(
+    token: str,
+    arguments: dict[str, Any],
+    centres: Sequence[Array] = (),
+    fingerprint: Array | None = None,
+) -> Any:
+    if token in _alive:
+        return copy.copy(_alive[token])
+    try:
+        found = Likelihood(**arguments)
+        for centre in centres:
+            found = found.recentred(centre)
+        if fingerprint is not None and not found._has_fingerprint(fingerprint):
+            raise BadInput("a file that this likelihood reads has changed since it was made")
+    except Error as failure:
+        if multiprocessing.parent_process() is None:
+            raise
+        return _Refusal(failure)
+    _alive[token], found._token, _last_restored[:] = found, token, [found]
+    return copy.copy(found)
+
+
+class _Refusal:
+    """Fails when it is used, since a pool hangs if a worker fails to unpickle its task."""
+
+    def __init__(self, failure: Error) -> None:
+        self._failure = failure
+
+    def __call__(self, *_: Any, **__: Any) -> Any:
+        raise self._failure
+
+    def __getattr__(self, _: str) -> Any:
+        return self
+
+    def __setstate__(self, _: Any) -> None:
+        pass
 
 
 class Likelihood:
@@ -88,7 +128,7 @@ class Likelihood:
 
     Call it with the values of `parameters`, in their order or as a mapping. An array with a row
     for each point gives an array, on every core. A point that is no orbit, or that lies outside the
-    table, gives minus infinity. It can be pickled, and shared by threads.
+    table, gives minus infinity, and `check` says why. It can be pickled, and shared by threads.
     """
 
     @takes(ObservedSource)
@@ -121,7 +161,8 @@ class Likelihood:
         if given.setdefault("response", "tdi") != "tdi":
             raise BadInput('a likelihood is of TDI channels, so response must be "tdi"')
         sums = {"step_seconds": step_seconds, "tolerance": tolerance, "max_l": max_l or None}
-        self._source = given | {name: value for name, value in sums.items() if value is not None}
+        given |= {name: value for name, value in sums.items() if value is not None}
+        self._source = {name: _kept(value) for name, value in given.items()}
         self._threads = given.get("threads", 0)
         options = _structs.LikelihoodOptions(sizeof(_structs.LikelihoodOptions))
         if isinstance(data, str | os.PathLike):
@@ -134,15 +175,19 @@ class Likelihood:
                 setattr(options, name, address(np.asarray(column)))
         names = fixed if isinstance(fixed, str) else ",".join(fixed)
         self._arguments = {**self._source, "data": data, "fixed": names}
-        self._handle, self._token = Handle("likelihood"), uuid.uuid4().hex
+        self._centres: list[Array] = []
+        handle = Handle("likelihood")
         with in_keywords(_KEYS):
             solved = solve(as_signal({**self._source, "fixed": names}), _KEYS, with_noise=True)
             inspiral_of(solved, None)  # for its warning of an early stop
-            results = byref(options), OBSERVER, byref(self._handle)
-            call_long("source_likelihood", solved.handle, *results)
-        _alive[self._token] = self
+            call_long("source_likelihood", solved.handle, byref(options), OBSERVER, byref(handle))
+        self._take(handle, rough_below)
 
-        info = library.kerrspin_likelihood_describe(self._handle).contents
+    def _take(self, handle: Handle, rough_below: float | None) -> None:
+        self._handle, self._token = handle, uuid.uuid4().hex
+        _alive[self._token] = self
+        info = library.kerrspin_likelihood_describe(handle).contents
+        self._nodes, self._aliased = info.nodes, info.aliased
         count, self._years, self._without_signal = info.parameters, info.years, info.without_signal
         self.parameters: list[str] = [name.decode() for name in info.names[:count]]
         """The names of the free parameters, as `fisher` has them."""
@@ -164,38 +209,67 @@ class Likelihood:
         """As given, or its default."""
         self.meta_data = {"voices": info.voices, "nodes": info.nodes}
         """The size of the heterodyned likelihood's summary data."""
+        self._points = PointReader(self.parameters, self.fisher.value)
+        self._fingerprint = self._find_fingerprint()
+
+    def _find_fingerprint(self) -> Array:
+        """Every parameter, and ln L a step along each free one, which depends on all the data."""
+        steps = np.diag(1 / np.hypot(np.linalg.norm(self.factor, axis=0), 10))
+        values = self.evaluate(self.reference + steps, math.inf)[0]
+        return array([*self.fisher.value.values(), self._without_signal, *values])
+
+    def _has_fingerprint(self, other: Array) -> bool:
+        own, count = self._fingerprint, len(self.fisher.value)
+        return (
+            own.shape == other.shape
+            and np.allclose(own[:count], other[:count], rtol=1e-6, atol=1e-6)
+            and np.allclose(own[count:], other[count:], **_SAME_VALUES)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._token, {**self._arguments, "rough_below": self.rough_below})
+        made = self._token, self._arguments, self._centres, self._fingerprint
+        return _restore, made, {"rough_below": self.rough_below}
 
-    def _points(self, values: Point) -> Array:
-        if isinstance(values, Mapping):
-            missing = [name for name in self.parameters if name not in values]
-            if missing:
-                raise BadInput(f"a point lacks {', '.join(missing)}")
-            values = np.stack(np.broadcast_arrays(*(values[name] for name in self.parameters)), -1)
-        points = np.array(values, np.float64, order="C", ndmin=1)
-        if points.shape[-1] != len(self.parameters):
-            raise BadInput(
-                f"a point has {points.shape[-1]} values, and needs {len(self.parameters)}: "
-                + ", ".join(self.parameters)
-            )
-        return points
+    def __copy__(self) -> "Likelihood":
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Likelihood":
+        """The library's part never changes, so the two share it."""
+        other = memo[id(self)] = copy.copy(self)
+        public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        vars(other).update(copy.deepcopy(public, memo))
+        return other
+
+    def recentred(self, values: Point) -> "Likelihood":
+        """A likelihood of the same data and parameters, whose reference is this point.
+
+        It is fast near that point, and is 0 there. Add `exact(values)` to compare it with this one.
+        """
+        point, handle = self._points.one(values, "recentred()"), Handle("likelihood")
+        with in_keywords(_KEYS):
+            call_long("likelihood_recentre", self._handle, address(point), OBSERVER, byref(handle))
+        other = copy.copy(self)
+        other._centres = [*self._centres, point]
+        other._take(handle, None)
+        return other
 
     def evaluate(
-        self, values: Point, rough_below: float | None = None, *, errors: bool = False
+        self, values: Point, rough_below: float | None = None, *, errors: bool = False, peak: float = 0
     ) -> tuple[Any, ...]:
         """ln L as a call gives it, and how each value was found.
 
         That is "fast" where the heterodyned likelihood holds, "exact" where the exact one took its
         place, "rough" for a point below `rough_below` where it does not hold, or "none" for minus
         infinity. With `errors`, a third item estimates how far each value is from the exact one.
+        A fast value is good to 0.1, plus 2% of its depth below `peak`.
         """
         points = self._points(values)
         shape = points.shape[:-1]
         found, estimates, kinds = np.empty(shape), np.empty(shape), np.empty(shape, np.intc)
         floor = self.rough_below if rough_below is None else rough_below
-        given = (self._handle, found.size, address(points), floor, self._threads)
+        given = (self._handle, found.size, address(points), peak, floor, self._threads)
         results = address(found), address(estimates), address(kinds)
         (call_long if found.size > 1 else call)("likelihood_estimate", *given, *results)
         if found.ndim == 0:
@@ -216,15 +290,28 @@ class Likelihood:
             found[index] = value.value
         return found if found.ndim else float(found)
 
+    def check(self, values: Point, rough_below: float | None = None) -> None:
+        """Raises the error that gives one point minus infinity, if it has that.
+
+        That is `BadInput` or one of its kinds for no source, and a plain `Error` for a failed solve.
+        """
+        point = self._points.one(values, "check()")
+        floor = self.rough_below if rough_below is None else rough_below
+        with in_keywords(_KEYS):
+            call_long("likelihood_check", self._handle, address(point), floor)
+
+    def _dephasing(self, points: Array) -> Array:
+        """A row of kerrspin_likelihood_dephasing() for each row of points."""
+        points, lags = np.ascontiguousarray(points), np.empty((len(points), 3 * self._nodes))
+        given = self._handle, len(points), address(points), self._threads
+        call_long("likelihood_dephasing", *given, address(lags))
+        return lags
+
     def source(self, values: Point) -> dict[str, Any]:
         """The keywords of `waveform` at one point. Its masses are those that the detector sees."""
-        point = self._points(values)
-        if point.ndim != 1:
-            raise BadInput("source() takes one point")
-        at = {**self.fisher.value, **dict(zip(self.parameters, point.tolist(), strict=True))}
-        for q, phi in (("qS", "phiS"), ("qK", "phiK")):  # a colatitude may have passed a pole
-            folded = math.remainder(at[q], 2 * math.pi)
-            at[q], at[phi] = abs(folded), at[phi] + math.pi * (folded < 0)
+        point, every = self._points.one(values, "source()"), np.empty(len(self.fisher.value))
+        library.kerrspin_likelihood_values(self._handle, address(point), address(every))
+        at = dict(zip(self.fisher.value, every.tolist(), strict=True))
         sign = -1 if self._source["a"] < 0 else 1
         kept = {
             name: value for name, value in self._source.items() if name not in _REPLACED.split()

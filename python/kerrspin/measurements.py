@@ -1,6 +1,5 @@
 """What a detector can measure of a source. docs/fisher.md has the method and its limits."""
 
-import logging
 import math
 from collections.abc import Sequence
 from ctypes import byref
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._keywords import KEYS, Unpack, check, in_keywords, takes
-from ._library import OBSERVER, Array, Handle, array, call_long, library
+from ._library import OBSERVER, Array, Handle, array, call_long, library, warn
 from ._solving import solve
 from .inspirals import inspiral_of
 from .sources import ObservedSource
@@ -149,9 +148,7 @@ def fisher(
     if given.get("response", "averaged") == "averaged":
         for name in ("channels", "start_seconds"):
             if given.get(name) not in (None, "AE", 0):
-                logging.getLogger("kerrspin").warning(
-                    'warning: %s has no effect without response="tdi"', name
-                )
+                warn(f'{name} has no effect without response="tdi"')
     measurement = Handle("measurement")
     with in_keywords(FISHER_KEYS):
         solved = solve(given, FISHER_KEYS, with_noise=True)

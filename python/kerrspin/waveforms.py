@@ -23,6 +23,7 @@ from ._library import (
     call_long,
     library,
     text,
+    warn,
 )
 from ._solving import solve
 from .inspirals import inspiral_of
@@ -264,8 +265,14 @@ def waveform(
             and the arguments above default to its own, so that differences are smooth.
     """
     sums = [tolerance, max_l or None, max_n, harmonics, modes, mirror_modes, from_earliest]
-    given = {name: value for name, value in zip(SUM_KEYS, sums, strict=True) if value is not None}
-    amplitudes = Amplitudes({**check("waveform", ObservedSource, source), **given}, plan)
+    given = check("waveform", ObservedSource, source)
+    given |= {name: value for name, value in zip(SUM_KEYS, sums, strict=True) if value is not None}
+    amplitudes = Amplitudes(given, plan)
+    if amplitudes.sky and "snr" in given and "response" not in given:
+        warn(
+            'snr sets the distance by response="averaged", so the channels of tdi() have another '
+            'ratio, and a Likelihood takes another distance; give response="tdi" or "averaged"'
+        )
     if step_seconds is None:
         step_seconds = plan.step_seconds if plan else 10
     return Waveform(amplitudes, amplitudes.view, step_seconds)

@@ -22,6 +22,11 @@ static const double noted_factor = 1.5, refused_factor = 10;
  * the second, which rounding can make. */
 static const double silent_band = 1e-3, least_level = 1e-8;
 
+/* A fiducial that misses a loud signal leaves its lines, and their leakage. Those make a band's
+ * mean level the first times its typical one or more, whereas noise makes the two equal. Their norm
+ * is at most the second times the fiducial's, unless the data are in other units. */
+static const double line_contrast = 2, most_signal = 10;
+
 /* A chunk has about this many samples, but enough frames that little is done twice. */
 static const size_t chunk_samples = (size_t)1 << 19, fewest_frames = 8;
 
@@ -128,13 +133,17 @@ static void measure_bands(const ks_data *data, const double complex *spectrum, d
     for (size_t bin = 0; bin < data->stft.size;) {
         const size_t first = bin;
         const signed char band = data->bin_band[bin];
-        double product = 1;
+        double product = 1, sum = 0;
         for (; bin < data->stft.size && data->bin_band[bin] == band && product > 1e-100 &&
                product < 1e100;
-             bin++)
-            product *= squared_size(spectrum[bin]) * data->bin_weight[bin] * scale + 1e-30;
+             bin++) {
+            const double level = squared_size(spectrum[bin]) * data->bin_weight[bin] * scale;
+            product *= level + 1e-30;
+            sum += level;
+        }
         if (band < 0)
             continue;
+        sums->levels[band] += 0.5 * share * sum;
         sums->logs[band] += 0.5 * share * (log(product) + euler * (double)(bin - first));
         sums->bins[band] += 0.5 * share * (double)(bin - first);
     }
@@ -199,6 +208,7 @@ kerrspin_status ks_chunk_add_residual(ks_chunk *chunk, const ks_data *data, int 
     for (const ks_residual_sums *frame = run.sums; frame < run.sums + chunk->frames; frame++) {
         chunk->sums.power += frame->power;
         for (int band = 0; band < KS_NOISE_BANDS; band++) {
+            chunk->sums.levels[band] += frame->levels[band];
             chunk->sums.logs[band] += frame->logs[band];
             chunk->sums.bins[band] += frame->bins[band];
         }
@@ -207,25 +217,45 @@ kerrspin_status ks_chunk_add_residual(ks_chunk *chunk, const ks_data *data, int 
     return status;
 }
 
-kerrspin_status ks_data_check_noise(const ks_data *data, const ks_residual_sums *sums,
+static double typical_level(const ks_residual_sums *sums, int band)
+{
+    return exp(sums->logs[band] / sums->bins[band]);
+}
+
+static bool has_noise(const ks_residual_sums *sums)
+{
+    double quietest = INFINITY, loudest = 0;
+    for (int band = 0; band < KS_NOISE_BANDS; band++)
+        if (sums->bins[band] >= fewest_bins) {
+            quietest = fmin(quietest, typical_level(sums, band));
+            loudest = fmax(loudest, typical_level(sums, band));
+        }
+    return quietest > silent_band * fmin(loudest, 1) && loudest > least_level;
+}
+
+/* The factor by which a band's noise is wrong, or 1 if the band cannot tell. */
+static double misfit(const ks_residual_sums *sums, int band, bool noisy, double snr)
+{
+    const double level = typical_level(sums, band);
+    const bool lines = sums->levels[band] > line_contrast * level * sums->bins[band],
+               faint = sums->levels[band] < pow(most_signal * snr, 2);
+    if (sums->bins[band] < fewest_bins || (faint && (lines || !noisy)))
+        return 1;
+    return noisy ? fmax(level, 1 / level) : level;
+}
+
+kerrspin_status ks_data_check_noise(const ks_data *data, const ks_residual_sums *sums, double snr,
                                     const kerrspin_observer *observer, kerrspin_error *error)
 {
     if (!isfinite(sums->power))
         return KS_REFUSE(error,
                          "the data are far too large; A and E must be in fractional frequency");
-    double levels[2] = {INFINITY, 0}; /* the quietest band's and the loudest's */
-    int bands[2] = {0};
-    for (int band = 0; band < KS_NOISE_BANDS; band++) {
-        const double level = exp(sums->logs[band] / sums->bins[band]);
-        for (int loud = 0; loud < 2 && sums->bins[band] >= fewest_bins; loud++)
-            if (loud ? level > levels[1] : level < levels[0]) {
-                levels[loud] = level;
-                bands[loud] = band;
-            }
-    }
-    const bool noisy = levels[0] > silent_band * fmin(levels[1], 1) && levels[1] > least_level;
-    const int worst = !noisy || levels[0] * levels[1] > 1;
-    const double off = worst ? levels[1] : 1 / levels[0], low = ldexp(lowest_band, bands[worst]);
+    const bool noisy = has_noise(sums);
+    int worst = 0;
+    for (int band = 1; band < KS_NOISE_BANDS; band++)
+        if (misfit(sums, band, noisy, snr) > misfit(sums, worst, noisy, snr))
+            worst = band;
+    const double off = misfit(sums, worst, noisy, snr), low = ldexp(lowest_band, worst);
     if (!(off > (noisy ? noted_factor : refused_factor)))
         return KERRSPIN_OK;
     kerrspin_error found;
@@ -234,7 +264,7 @@ kerrspin_status ks_data_check_noise(const ks_data *data, const ks_residual_sums 
         "the data's noise is %.2g times the stated spectrum from %g to %g mHz; they must be "
         "second-generation A and E in fractional frequency, at steps of %g s, with the "
         "foreground of detector.foreground_years",
-        levels[worst], 1e3 * low, 2e3 * low, data->step_seconds);
+        typical_level(sums, worst), 1e3 * low, 2e3 * low, data->step_seconds);
     if (off > refused_factor)
         return KS_REFUSE(error, "%s", found.message);
     ks_note(observer, "warning: %s", found.message);

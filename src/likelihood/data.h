@@ -33,8 +33,8 @@ enum {
 
 typedef struct {
     double power; /* <r|r> */
-    /* The logarithms of the power over the noise's, and how many of those are independent. */
-    double logs[KS_NOISE_BANDS], bins[KS_NOISE_BANDS];
+    /* The power over the noise's, its logarithms, and how many of those are independent. */
+    double levels[KS_NOISE_BANDS], logs[KS_NOISE_BANDS], bins[KS_NOISE_BANDS];
 } ks_residual_sums;
 
 /* A few frames of the data at a time, so that nothing else is ever as long as they are. Chunks
@@ -60,8 +60,8 @@ kerrspin_status ks_chunk_add_residual(ks_chunk *chunk, const ks_data *data, int 
                                       kerrspin_error *error);
 
 /* Refuses a residual whose noise is far from the stated one, and tells of one that is a little off.
- */
-kerrspin_status ks_data_check_noise(const ks_data *data, const ks_residual_sums *sums,
+ * `snr` is the fiducial's. */
+kerrspin_status ks_data_check_noise(const ks_data *data, const ks_residual_sums *sums, double snr,
                                     const kerrspin_observer *observer, kerrspin_error *error);
 
 #endif

@@ -28,6 +28,17 @@ static const double cross_error = 0.05, power_error = 1e-3;
 /* Amplitudes that are all wrong miss the template's and the fiducial's. */
 static const double most_missed = 2;
 
+static kerrspin_status follow(ks_heterodyne *run, const ks_model *model, const double *point,
+                              kerrspin_error *error)
+{
+    KS_TRY(ks_model_source(model, point, &run->source, error));
+    KS_TRY(ks_model_follow(model, &run->source, run->summary->seconds, run->summary->rtol,
+                           &run->history, error));
+    return run->history.stop == KERRSPIN_STOP_TABLE_EDGE
+               ? KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "the run leaves the table")
+               : KERRSPIN_OK;
+}
+
 kerrspin_status ks_heterodyne_init(ks_heterodyne *run, const ks_summary *summary,
                                    const ks_model *model, const double *point,
                                    kerrspin_error *error)
@@ -48,11 +59,7 @@ kerrspin_status ks_heterodyne_init(ks_heterodyne *run, const ks_summary *summary
         memset(run->parts, 0, parts * sizeof *run->parts);
         return KERRSPIN_OK;
     }
-    KS_TRY(ks_model_source(model, point, &run->source, error));
-    KS_TRY(ks_model_follow(model, &run->source.problem, summary->seconds, summary->rtol,
-                           &run->history, error));
-    if (run->history.stop == KERRSPIN_STOP_TABLE_EDGE)
-        return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "the run leaves the table");
+    KS_TRY(follow(run, model, point, error));
     run->harmonics =
         ks_harmonics_tabulate(&summary->bases, ks_model_direction(&run->source.geometry));
     return run->harmonics ? KERRSPIN_OK : KS_NO_MEMORY(error);
@@ -93,7 +100,8 @@ static double complex factor_of(const ks_heterodyne *run)
            run->summary->size;
 }
 
-static void find_state(const ks_heterodyne *run, const ks_antenna *antenna, double complex factor,
+/* All but its arms. */
+static void find_state(const ks_heterodyne *run, const ks_antenna *antenna,
                        const ks_summary_point *at, ks_state *state)
 {
     const ks_problem *problem = &run->source.problem;
@@ -107,15 +115,14 @@ static void find_state(const ks_heterodyne *run, const ks_antenna *antenna, doub
     ks_labelled_phases(&run->history, step, &point, phase, rates);
     for (int i = 0; i < 3; i++)
         phase[i] = problem->phase[i] + phase[i] * problem->M / problem->mu;
-    if (ks_labelling_sense(&run->history) != run->summary->sense) /* eq. (36) */
-        phase[2] += 2 * run->summary->sense * phase[1] + M_PI;
+    if (ks_labelling_sense(&run->history) != run->summary->sense)
+        phase[2] = ks_relabelled_phase(phase, run->summary->sense);
     const double orbit[KS_OFFSETS] = {run->history.equations.spin, problem->a, point.state[0],
                                       point.state[1], point.state[2]};
     for (int i = 0; i < 3; i++)
         state->lag[i] = phase[i] - at->phase[i];
     for (int i = 0; i < KS_OFFSETS; i++)
         state->offsets[i] = orbit[i] - at->orbit[i];
-    ks_arms_at(antenna, at->seconds, factor, &state->arms);
 }
 
 void ks_heterodyne_enter_interval(ks_heterodyne *run, const ks_summary_interval *interval)
@@ -127,8 +134,40 @@ void ks_heterodyne_enter_interval(ks_heterodyne *run, const ks_summary_interval 
         return;
     const ks_antenna antenna = ks_geometry_antenna(&run->source.geometry);
     const double complex factor = factor_of(run);
-    for (int g = 0; g < KS_GAUSS_POINTS; g++)
-        find_state(run, &antenna, factor, &interval->points[g], &run->states[g]);
+    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
+        find_state(run, &antenna, &interval->points[g], &run->states[g]);
+        if (!run->states[g].ended)
+            ks_arms_at(&antenna, interval->points[g].seconds, factor, &run->states[g].arms);
+    }
+}
+
+static void weigh_lags(const ks_heterodyne *run, const ks_summary_interval *interval, double *lags)
+{
+    const ks_antenna antenna = ks_geometry_antenna(&run->source.geometry);
+    for (int g = 0; g < KS_GAUSS_POINTS; g++) {
+        const ks_summary_point *at = &interval->points[g];
+        ks_state state = {.lag = {NAN, NAN, NAN}};
+        find_state(run, &antenna, at, &state);
+        for (int i = 0; i < 3; i++, lags++) {
+            *lags = 0;
+            for (int j = i; j < 3; j++)
+                *lags += at->lag_weights[i][j] * state.lag[j];
+        }
+    }
+}
+
+kerrspin_status ks_heterodyne_lags(const ks_summary *summary, const ks_model *model,
+                                   const double *point, double *lags, kerrspin_error *error)
+{
+    ks_heterodyne run = {.summary = summary};
+    const kerrspin_status status = follow(&run, model, point, error);
+    for (int s = 0; s < summary->span_count && status == KERRSPIN_OK; s++)
+        for (size_t i = 0; i < summary->spans[s].interval_count; i++) {
+            weigh_lags(&run, &summary->spans[s].intervals[i], lags);
+            lags += (ptrdiff_t)3 * KS_GAUSS_POINTS;
+        }
+    ks_heterodyne_free(&run);
+    return status;
 }
 
 /* The share of the amplitudes that their linear change gets wrong. The last term stands for their

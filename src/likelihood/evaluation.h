@@ -14,6 +14,10 @@ kerrspin_status ks_heterodyne_evaluate(const ks_summary *summary, const ks_model
                                        const double *point, ks_heterodyned *found,
                                        kerrspin_error *error);
 
+/* One row of kerrspin_likelihood_dephasing(). */
+kerrspin_status ks_heterodyne_lags(const ks_summary *summary, const ks_model *model,
+                                   const double *point, double *lags, kerrspin_error *error);
+
 /* The rest are the parts of that, which also serve to set the fiducial. */
 
 /* A template at one Gauss point, with its phases and its orbit less the point's. */

@@ -87,6 +87,31 @@ static void set_values(ks_heterodyne *run, ks_summary_interval *interval)
     }
 }
 
+/* Cholesky's factor, in place. A special orbit has a phase that no voice feels, and a row of zeros.
+ */
+static void take_root(double gram[3][3])
+{
+    const double lost_pivot = 1e-12;
+    for (int i = 0; i < 3; i++) {
+        const double size = gram[i][i];
+        for (int above = 0; above < i; above++)
+            for (int j = i; j < 3; j++)
+                gram[i][j] -= gram[above][i] * gram[above][j];
+        const double scale = gram[i][i] > lost_pivot * size ? 1 / sqrt(gram[i][i]) : 0;
+        for (int j = i; j < 3; j++)
+            gram[i][j] *= scale;
+    }
+}
+
+static void add_voice(ks_voice voice, double power, ks_summary_point *point)
+{
+    const double labels[3] = {voice.n, voice.k, voice.m};
+    point->power += power;
+    for (int i = 0; i < 3; i++)
+        for (int j = i; j < 3; j++)
+            point->lag_weights[i][j] += fabs(power) * labels[i] * labels[j];
+}
+
 /* Whitens the values that set_values() left in the evaluation, and adds up their power. */
 static void set_powers(const ks_heterodyne *run, double nyquist, ks_summary_interval *interval,
                        double *aliased)
@@ -98,10 +123,11 @@ static void set_powers(const ks_heterodyne *run, double nyquist, ks_summary_inte
                 ks_whitened_at(&values, v)[row * KS_BATCH] *=
                     interval->rows[v / KS_BATCH][g].whitening[v % KS_BATCH];
             const double power = interval->rule.duration[g] * ks_whitened_power(&values, 0, v);
-            interval->points[g].power += power;
+            add_voice(run->span->voices[v], power, &interval->points[g]);
             if (fabs(ks_voice_dot(run->span->voices[v], interval->rule.at[g].frequency)) > nyquist)
                 *aliased += power;
         }
+        take_root(interval->points[g].lag_weights);
     }
 }
 

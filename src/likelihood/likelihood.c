@@ -6,8 +6,8 @@
 
 #include <stdlib.h>
 
-/* The heterodyned value holds while its error is below the first, plus the second times its size.
- * Those move a posterior's density by a tenth, and its widths by 1%. */
+/* The heterodyned value holds while its error is below the first, plus the second times its depth
+ * below the peak. Those move a posterior's density by a tenth, and its widths by 1%. */
 static const double allowed_error = 0.1, allowed_share = 0.02;
 
 const kerrspin_likelihood_info *kerrspin_likelihood_describe(const kerrspin_likelihood *likelihood)
@@ -39,6 +39,12 @@ static kerrspin_status excuse(kerrspin_status status, const kerrspin_error *caus
     return KS_FAIL(error, status, "%s", cause->message);
 }
 
+static kerrspin_status check_finite(double value, kerrspin_error *error)
+{
+    return isfinite(value) ? KERRSPIN_OK
+                           : KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "ln L is not a finite number");
+}
+
 static kerrspin_status sum_exactly(const kerrspin_likelihood *likelihood, const double *point,
                                    int threads, ks_template *made, ks_chunk *chunk, double *value,
                                    kerrspin_error *error)
@@ -56,9 +62,20 @@ static kerrspin_status sum_exactly(const kerrspin_likelihood *likelihood, const 
         KS_TRY(ks_template_sample(made, data, chunk, error));
         KS_TRY(ks_chunk_add_residual(chunk, data, threads, error));
     }
-    const double power = chunk->sums.power;
-    *value = isfinite(power) ? 0.5 * (likelihood->residual_power - power) : -INFINITY;
-    return KERRSPIN_OK;
+    *value = 0.5 * (likelihood->residual_power - chunk->sums.power);
+    return check_finite(*value, error);
+}
+
+static kerrspin_status find_exact(const kerrspin_likelihood *likelihood, const double *point,
+                                  int threads, double *value, kerrspin_error *error)
+{
+    ks_template made = {0};
+    ks_chunk chunk = {0};
+    const kerrspin_status status =
+        sum_exactly(likelihood, point, threads, &made, &chunk, value, error);
+    ks_template_free(&made);
+    ks_chunk_free(&chunk);
+    return status;
 }
 
 static kerrspin_status check_threads(int threads, kerrspin_error *error)
@@ -74,66 +91,70 @@ kerrspin_status kerrspin_likelihood_exact(const kerrspin_likelihood *likelihood,
                                           kerrspin_error *error)
 {
     KS_TRY(check_threads(threads, error));
-    ks_template made = {0};
-    ks_chunk chunk = {0};
     kerrspin_error cause;
-    const kerrspin_status status =
-        sum_exactly(likelihood, point, threads, &made, &chunk, value, &cause);
-    ks_template_free(&made);
-    ks_chunk_free(&chunk);
-    return excuse(status, &cause, value, error);
+    return excuse(find_exact(likelihood, point, threads, value, &cause), &cause, value, error);
+}
+
+/* An exact value has no error. */
+static kerrspin_status find_value(const kerrspin_likelihood *likelihood, const double *point,
+                                  double peak, double rough_below, ks_heterodyned *sum,
+                                  kerrspin_sum_kind *kind, kerrspin_error *error)
+{
+    KS_TRY(ks_heterodyne_evaluate(&likelihood->summary, &likelihood->model, point, sum, error));
+    KS_TRY(check_finite(sum->value + sum->error, error));
+    *kind = sum->error <= allowed_error + allowed_share * fmax(peak - sum->value, 0)
+                ? KERRSPIN_FAST_SUM
+            : sum->value + sum->error < rough_below ? KERRSPIN_ROUGH_SUM
+                                                    : KERRSPIN_EXACT_SUM;
+    if (*kind != KERRSPIN_EXACT_SUM)
+        return KERRSPIN_OK;
+    sum->error = 0;
+    return find_exact(likelihood, point, 1, &sum->value, error);
+}
+
+kerrspin_status kerrspin_likelihood_check(const kerrspin_likelihood *likelihood,
+                                          const double *point, double rough_below,
+                                          kerrspin_error *error)
+{
+    ks_heterodyned sum;
+    kerrspin_sum_kind kind;
+    return find_value(likelihood, point, 0, rough_below, &sum, &kind, error);
 }
 
 typedef struct {
     const kerrspin_likelihood *likelihood;
     const double *points;
-    double rough_below, *values, *errors;
+    double peak, rough_below, *values, *errors;
     kerrspin_sum_kind *kinds;
 } request;
-
-static kerrspin_sum_kind judge(ks_heterodyned sum, double rough_below)
-{
-    if (!isfinite(sum.value + sum.error))
-        return KERRSPIN_NO_SOURCE;
-    if (sum.error <= allowed_error + allowed_share * fabs(sum.value))
-        return KERRSPIN_FAST_SUM;
-    return sum.value + sum.error < rough_below ? KERRSPIN_ROUGH_SUM : KERRSPIN_EXACT_SUM;
-}
 
 static kerrspin_status evaluate_point(void *context, size_t index, int thread,
                                       kerrspin_error *error)
 {
     (void)thread;
     const request *run = context;
-    const kerrspin_likelihood *likelihood = run->likelihood;
-    const double *point = run->points + index * likelihood->info.parameters;
-    double *value = &run->values[index];
-    ks_heterodyned sum;
+    const double *point = run->points + index * run->likelihood->info.parameters;
+    ks_heterodyned sum = {0};
+    kerrspin_sum_kind kind = KERRSPIN_NO_SOURCE;
     kerrspin_error cause;
     const kerrspin_status status =
-        ks_heterodyne_evaluate(&likelihood->summary, &likelihood->model, point, &sum, &cause);
-    const kerrspin_sum_kind kind =
-        status == KERRSPIN_OK ? judge(sum, run->rough_below) : KERRSPIN_NO_SOURCE;
-    *value = kind == KERRSPIN_NO_SOURCE ? -INFINITY : sum.value;
-    KS_TRY(kind == KERRSPIN_EXACT_SUM
-               ? kerrspin_likelihood_exact(likelihood, point, 1, value, error)
-               : excuse(status, &cause, value, error));
+        find_value(run->likelihood, point, run->peak, run->rough_below, &sum, &kind, &cause);
+    run->values[index] = sum.value;
     if (run->errors)
-        run->errors[index] =
-            kind == KERRSPIN_FAST_SUM || kind == KERRSPIN_ROUGH_SUM ? sum.error : 0;
+        run->errors[index] = status == KERRSPIN_OK ? sum.error : 0;
     if (run->kinds)
-        run->kinds[index] = isinf(*value) ? KERRSPIN_NO_SOURCE : kind;
-    return KERRSPIN_OK;
+        run->kinds[index] = status == KERRSPIN_OK ? kind : KERRSPIN_NO_SOURCE;
+    return excuse(status, &cause, &run->values[index], error);
 }
 
 kerrspin_status kerrspin_likelihood_estimate(const kerrspin_likelihood *likelihood, size_t count,
-                                             const double *points, double rough_below, int threads,
-                                             double *values, double *errors,
+                                             const double *points, double peak, double rough_below,
+                                             int threads, double *values, double *errors,
                                              kerrspin_sum_kind *kinds, kerrspin_error *error)
 {
     KS_TRY(check_threads(threads, error));
     return ks_parallel_for(count, threads, evaluate_point,
-                           &(request){likelihood, points, rough_below, values, errors, kinds},
+                           &(request){likelihood, points, peak, rough_below, values, errors, kinds},
                            error);
 }
 
@@ -142,6 +163,45 @@ kerrspin_status kerrspin_likelihood_evaluate(const kerrspin_likelihood *likeliho
                                              double *values, kerrspin_sum_kind *kinds,
                                              kerrspin_error *error)
 {
-    return kerrspin_likelihood_estimate(likelihood, count, points, rough_below, threads, values,
+    return kerrspin_likelihood_estimate(likelihood, count, points, 0, rough_below, threads, values,
                                         NULL, kinds, error);
+}
+
+static kerrspin_status dephase_point(void *context, size_t index, int thread, kerrspin_error *error)
+{
+    (void)thread;
+    const request *run = context;
+    const kerrspin_likelihood *likelihood = run->likelihood;
+    const size_t size = 3 * likelihood->info.nodes;
+    double *lags = run->values + index * size, unused;
+    kerrspin_error cause;
+    for (size_t i = 0; i < size; i++)
+        lags[i] = NAN;
+    const kerrspin_status status =
+        ks_heterodyne_lags(&likelihood->summary, &likelihood->model,
+                           run->points + index * likelihood->info.parameters, lags, &cause);
+    return excuse(status, &cause, &unused, error);
+}
+
+kerrspin_status kerrspin_likelihood_dephasing(const kerrspin_likelihood *likelihood, size_t count,
+                                              const double *points, int threads, double *lags,
+                                              kerrspin_error *error)
+{
+    KS_TRY(check_threads(threads, error));
+    return ks_parallel_for(count, threads, dephase_point,
+                           &(request){likelihood, points, .values = lags}, error);
+}
+
+void kerrspin_likelihood_values(const kerrspin_likelihood *likelihood, const double *point,
+                                double *values)
+{
+    double all[KS_PARAMETERS];
+    ks_point_source source;
+    ks_parameter order[KS_PARAMETERS];
+    ks_model_values(&likelihood->model, point, all);
+    if (ks_model_source(&likelihood->model, point, &source, NULL) == KERRSPIN_OK)
+        all[KERRSPIN_PARAMETER_PHASE_PHI] = source.problem.phase[2];
+    const size_t count = ks_parameters_list(likelihood->measurement->parameters, order);
+    for (size_t i = 0; i < count; i++)
+        values[i] = all[order[i]];
 }

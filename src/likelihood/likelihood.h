@@ -13,6 +13,7 @@ struct kerrspin_likelihood {
     double residual_power; /* <r|r> of the fiducial */
     ks_summary summary;
     kerrspin_measurement *measurement;
+    kerrspin_fisher_options fisher;
     const char *names[KS_PARAMETERS];
     double fiducial[KS_PARAMETERS], factor[KS_PARAMETERS * KS_PARAMETERS],
         covariance[KS_PARAMETERS * KS_PARAMETERS];
@@ -34,6 +35,9 @@ typedef struct {
     const ks_given_data *given; /* NULL for the fiducial itself */
     bool noisy;
     uint64_t noise_seed;
+    /* If not NULL, the data and the parameters are this one's, and the fiducial is its `point`. */
+    const kerrspin_likelihood *earlier;
+    const double *point;
 } ks_likelihood_request;
 
 kerrspin_status ks_likelihood_make(const ks_likelihood_request *request,

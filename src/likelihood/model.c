@@ -12,14 +12,22 @@ static void fold(double *colatitude, double *longitude)
     *colatitude = fabs(*colatitude);
 }
 
+void ks_model_values(const ks_model *model, const double *point, double values[KS_PARAMETERS])
+{
+    double *angles = values + KS_FIRST_ANGLE;
+    memcpy(values, model->values, sizeof model->values);
+    for (size_t i = 0; point && i < model->free_count; i++)
+        values[model->free[i]] = point[i];
+    fold(&angles[KS_QS], &angles[KS_PHIS]);
+    fold(&angles[KS_QK], &angles[KS_PHIK]);
+}
+
 kerrspin_status ks_model_source(const ks_model *model, const double *point, ks_point_source *source,
                                 kerrspin_error *error)
 {
     double of[KS_PARAMETERS];
-    memcpy(of, model->values, sizeof of);
-    for (size_t i = 0; point && i < model->free_count; i++)
-        of[model->free[i]] = point[i];
-    *source = (ks_point_source){model->problem, model->geometry};
+    ks_model_values(model, point, of);
+    *source = (ks_point_source){model->problem, .geometry = model->geometry};
     ks_problem *problem = &source->problem;
     ks_geometry *geometry = &source->geometry;
     /* As factors, so that the fiducial's own values give it back exactly. */
@@ -34,25 +42,27 @@ kerrspin_status ks_model_source(const ks_model *model, const double *point, ks_p
     problem->stop.slow_time =
         model->stop_seconds / kerrspin_slow_time_seconds(problem->M, problem->mu);
     memcpy(geometry->angles, of + KS_FIRST_ANGLE, sizeof geometry->angles);
-    fold(&geometry->angles[KS_QS], &geometry->angles[KS_PHIS]);
-    fold(&geometry->angles[KS_QK], &geometry->angles[KS_PHIK]);
     geometry->view.distance_gpc = exp(of[KERRSPIN_PARAMETER_LN_DISTANCE]);
     ks_geometry_set_view(geometry);
     KS_TRY(ks_view_check(geometry->view, error));
-    return ks_problem_check(problem, error);
+    KS_TRY(ks_problem_check(problem, error));
+    KS_TRY(ks_problem_start(problem, &source->start, error));
+    if (ks_sense(source->start.spinning[2]) == -model->sense)
+        problem->phase[2] = ks_relabelled_phase(problem->phase, -model->sense);
+    return KERRSPIN_OK;
 }
 
-kerrspin_status ks_model_follow(const ks_model *model, ks_problem *problem, double seconds,
+kerrspin_status ks_model_follow(const ks_model *model, ks_point_source *source, double seconds,
                                 double rtol, ks_history *history, kerrspin_error *error)
 {
+    ks_problem *problem = &source->problem;
     *history = (ks_history){0};
     problem->stop.slow_time = seconds / kerrspin_slow_time_seconds(problem->M, problem->mu);
     problem->rtol = rtol;
-    ks_start start;
     kerrspin_table *table;
-    KS_TRY(ks_problem_start(problem, &start, error));
     KS_TRY(kerrspin_table_at_spin(model->table, problem->a, &table, error));
-    kerrspin_status status = ks_spinning_integrate(table, problem, start.spinning, history, error);
+    kerrspin_status status =
+        ks_spinning_integrate(table, problem, source->start.spinning, history, error);
     kerrspin_table_free(table);
     history->equations.table = NULL;
     if (status == KERRSPIN_OK && history->count < 2)

@@ -16,6 +16,9 @@ static const double ramp_seconds = 5000, most_ramp_share = 0.1;
  * share of the run, since its end is the loudest part. */
 static const double margin_sigmas = 12, most_margin_share = 0.05;
 
+/* A new fiducial keeps all the data of the earlier one while they leave this much of its margin. */
+static const double kept_margin = 0.5;
+
 /* Templates keep the voices of every observer within this many standard deviations of theta. */
 static const double observer_sigmas = 4;
 
@@ -64,12 +67,28 @@ static ks_problem limit_to_data(const ks_likelihood_request *request)
     return problem;
 }
 
+/* As ks_factor_of_free(), in the model's own parameters. */
+static kerrspin_status factorise(const builder *run, kerrspin_measurement fisher, bool priors,
+                                 double *factor, double *inverse, kerrspin_error *error)
+{
+    const ks_model *model = &run->made->model;
+    const bool relabelled =
+        ks_labelling_sense(&ks_fisher_run_waveform(run->fisher)->history) == -model->sense;
+    fisher.free = model->free_set;
+    for (int i = 0; i < KS_COLUMNS && relabelled; i++)
+        fisher.factor[i][KERRSPIN_PARAMETER_PHASE_Z] -=
+            2 * model->sense * fisher.factor[i][KERRSPIN_PARAMETER_PHASE_PHI];
+    return ks_factor_of_free(&fisher, priors, factor, inverse)
+               ? KERRSPIN_OK
+               : KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fisher matrix could not be factored");
+}
+
 static kerrspin_status choose_parameters(builder *run, const ks_problem *problem,
                                          kerrspin_error *error)
 {
     const ks_likelihood_request *request = run->request;
     kerrspin_likelihood *made = run->made;
-    kerrspin_fisher_options options = request->fisher;
+    kerrspin_fisher_options options = made->fisher = request->fisher;
     if (request->table->layout != KS_SLICE && !(options.fixed & KS_BIT(A))) {
         options.fixed |= KS_BIT(A);
         ks_note(run->observer,
@@ -79,23 +98,29 @@ static kerrspin_status choose_parameters(builder *run, const ks_problem *problem
                                 &made->measurement, &run->fisher, error));
     const kerrspin_measurement *found = made->measurement;
     char names[KS_PARAMETER_LIST_CHARS];
-    if (found->left_out)
+    if (found->left_out && !request->earlier)
         ks_note(run->observer, "%s cannot be measured from this signal: left out, and held fixed",
                 ks_parameters_text(found->left_out, names));
     ks_model *model = &made->model;
-    const size_t count = model->free_count = ks_parameters_list(found->free, model->free);
-    memcpy(model->values, found->value, sizeof model->values);
-    double factor[KS_PARAMETERS * KS_PARAMETERS];
+    if (request->earlier) {
+        const ks_model *earlier = &request->earlier->model;
+        model->free_set = earlier->free_set;
+        model->sense = earlier->sense;
+        ks_model_values(earlier, request->point, model->values);
+    } else {
+        model->free_set = found->free;
+        memcpy(model->values, found->value, sizeof model->values);
+    }
+    const size_t count = model->free_count = ks_parameters_list(model->free_set, model->free);
     if (count == 0)
         return KS_REFUSE(error,
                          "a likelihood needs a free parameter, and fisher.fixed leaves none");
-    if (!ks_factor_of_free(found, true, factor, run->scatter))
-        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fisher matrix could not be factored");
     for (size_t i = 0; i < count; i++) {
         made->names[i] = ks_parameter_name(model->free[i]);
-        made->fiducial[i] = found->value[model->free[i]];
+        made->fiducial[i] = model->values[model->free[i]];
     }
-    return KERRSPIN_OK;
+    double factor[KS_PARAMETERS * KS_PARAMETERS];
+    return factorise(run, *found, true, factor, run->scatter, error);
 }
 
 static double likely_spread(const builder *run)
@@ -138,6 +163,8 @@ static kerrspin_status solve_fiducial(builder *run, const ks_problem *problem,
     KS_TRY(ks_template_solve(model, &source, run->spread, threads, &run->made->plan, error));
     model->options.plan = run->made->plan.strain;
     model->problem = run->made->plan.waveform->problem;
+    if (!request->earlier)
+        model->sense = ks_labelling_sense(&run->made->plan.waveform->history);
     return ks_template_solve(model, &source, 0, threads, &run->fiducial, error);
 }
 
@@ -148,7 +175,7 @@ static kerrspin_status find_duration(const ks_model *model, const double *point,
     ks_history history;
     KS_TRY(ks_model_source(model, point, &source, error));
     const kerrspin_status status =
-        ks_model_follow(model, &source.problem, 0, model->problem.rtol, &history, error);
+        ks_model_follow(model, &source, 0, model->problem.rtol, &history, error);
     if (status == KERRSPIN_OK)
         *seconds = fabs(ks_history_end(&history)[KS_TIME]) *
                    kerrspin_slow_time_seconds(source.problem.M, source.problem.mu);
@@ -182,12 +209,19 @@ static kerrspin_status find_safe_duration(const builder *run, double *seconds,
             return status;
         sigma = hypot(sigma, (moved - own) / step);
     }
-    *seconds = fmin(length, own - fmin(margin_sigmas * sigma, most_margin_share * length));
+    const double margin = fmin(margin_sigmas * sigma, most_margin_share * length);
+    *seconds = fmin(length, own - (run->request->earlier ? kept_margin : 1) * margin);
     return KERRSPIN_OK;
+}
+
+static double first_step_of(const ks_data *data)
+{
+    return data->first_step + (double)data->first;
 }
 
 static kerrspin_status choose_samples(builder *run, kerrspin_error *error)
 {
+    const kerrspin_likelihood *earlier = run->request->earlier;
     const ks_given_data *given = run->request->given;
     const kerrspin_strain_info *strain = &run->fiducial.strain->info;
     kerrspin_likelihood *made = run->made;
@@ -200,6 +234,10 @@ static kerrspin_status choose_samples(builder *run, kerrspin_error *error)
     if (given) {
         first = fmax(first, given->first_step);
         last = fmin(last, given->first_step + (double)given->count - 1);
+    }
+    if (earlier) {
+        first = fmax(first, first_step_of(&earlier->data));
+        last = fmin(last, first_step_of(&earlier->data) + (double)earlier->data.count - 1);
     }
     const double fewest = 100; /* so that each ramp has ten */
     if (!(last - first >= fewest))
@@ -228,6 +266,14 @@ static kerrspin_status fill_chunk(const builder *run, const ks_realisation *nois
     const ks_given_data *given = run->request->given;
     const ks_data *data = &run->made->data;
     const size_t first = data->first + chunk->first;
+    if (run->request->earlier) {
+        const ks_data *earlier = &run->request->earlier->data;
+        const size_t from = (size_t)(first_step_of(data) - first_step_of(earlier)) + chunk->first;
+        for (int i = 0; i < 2; i++)
+            memcpy(data->rows[i] + chunk->first, earlier->rows[i] + from,
+                   chunk->count * sizeof(float));
+        return KERRSPIN_OK;
+    }
     if (run->request->noisy)
         KS_TRY(ks_realisation_add(noise, first, chunk->count, run->request->fisher.threads,
                                   chunk->filtered, error));
@@ -261,7 +307,8 @@ static kerrspin_status take_chunks(const builder *run, ks_realisation *noise, ks
         KS_TRY(ks_summary_add_residual(&made->summary, &run->source, chunk, threads, error));
     }
     made->residual_power = chunk->sums.power;
-    return request->given ? ks_data_check_noise(data, &chunk->sums, run->observer, error)
+    return request->given ? ks_data_check_noise(data, &chunk->sums, made->measurement->info.snr,
+                                                run->observer, error)
                           : KERRSPIN_OK;
 }
 
@@ -296,9 +343,9 @@ static void review(const builder *run, ks_heterodyned without)
     kerrspin_likelihood *made = run->made;
     const ks_summary *summary = &made->summary;
     const double snr = sqrt(without.power), match = 1 - without.overlap / without.power;
-    if (summary->aliased > noticeable_alias * without.power)
+    if (!run->request->earlier && summary->aliased > noticeable_alias * without.power)
         ks_note(run->observer,
-                "warning: a step of %g s aliases voices that then make %.2g%% of the squared "
+                "warning: a step of %g s aliases voices that then make %.3g%% of the squared "
                 "signal-to-noise ratio; step_seconds should be at most %.3g",
                 made->model.step_seconds, 100 * summary->aliased / without.power,
                 run->fiducial.strain->info.longest_step_seconds);
@@ -315,6 +362,7 @@ static void review(const builder *run, ks_heterodyned without)
     info->factor = made->factor;
     info->covariance = made->covariance;
     info->snr = snr;
+    info->aliased = summary->aliased / without.power;
     info->without_signal = without.value;
     info->lost = fmin(-0.5 * without.power, hopeless);
     info->years = made->model.stop_seconds / KERRSPIN_YEAR_SECONDS;
@@ -333,8 +381,7 @@ static kerrspin_status set_curvature(const builder *run, kerrspin_error *error)
     const size_t count = made->model.free_count;
     double inverse[KS_PARAMETERS * KS_PARAMETERS];
     KS_TRY(ks_fisher_run_fade(run->fisher, run->source.quadrature.fading, &faded, error));
-    if (!ks_factor_of_free(&faded, false, made->factor, inverse))
-        return KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fisher matrix could not be factored");
+    KS_TRY(factorise(run, faded, false, made->factor, inverse, error));
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++)
             for (size_t k = 0; k < count; k++)
@@ -399,5 +446,31 @@ kerrspin_status ks_likelihood_make(const ks_likelihood_request *request,
         *likelihood = run.made;
     else
         kerrspin_likelihood_free(run.made);
+    return status;
+}
+
+kerrspin_status kerrspin_likelihood_recentre(const kerrspin_likelihood *likelihood,
+                                             const double *point, const kerrspin_observer *observer,
+                                             kerrspin_likelihood **recentred, kerrspin_error *error)
+{
+    const ks_model *model = &likelihood->model;
+    ks_point_source source;
+    kerrspin_table *table;
+    *recentred = NULL;
+    KS_TRY(ks_model_source(model, point, &source, error));
+    KS_TRY(kerrspin_table_at_spin(model->table, source.problem.a, &table, error));
+    source.geometry.noise = &likelihood->data.noise;
+    ks_likelihood_request request = {table,
+                                     &source.problem,
+                                     &source.geometry,
+                                     likelihood->fisher,
+                                     model->step_seconds,
+                                     .earlier = likelihood,
+                                     .point = point};
+    request.fisher.snr = 0;
+    request.fisher.may_build = false;
+    request.fisher.fixed = ks_parameters_of(true) & ~model->free_set;
+    const kerrspin_status status = ks_likelihood_make(&request, observer, recentred, error);
+    kerrspin_table_free(table);
     return status;
 }

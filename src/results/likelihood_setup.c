@@ -32,6 +32,7 @@ kerrspin_status kerrspin_source_likelihood(const kerrspin_source *source,
     ks_geometry geometry;
     ks_likelihood_request request = {source->table, &source->problem, &geometry, .given = NULL};
     KS_TRY(pose(source, &request, error));
+    ks_warn_of_observer(source->config, observer);
     ks_given_data_store store = {0};
     kerrspin_noise *opened;
     kerrspin_status status =

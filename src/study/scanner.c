@@ -94,6 +94,7 @@ static kerrspin_status check_setup(ks_scanner *scanner, kerrspin_error *error)
             scanner->noise = scanner->own_noise;
         }
         ks_warn_of_idle_keys(points->config, scanner->observer);
+        ks_warn_of_observer(points->config, scanner->observer);
     }
     return scanner->measure.needs_table ? find_tables(scanner, &point, error) : KERRSPIN_OK;
 }

@@ -4,6 +4,7 @@
 #include "study/cosmology.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static kerrspin_status find_distance(const ks_numbers *numbers, double *gpc, kerrspin_error *error)
 {
@@ -66,6 +67,19 @@ void ks_warn_of_idle_keys(const kerrspin_config *config, const kerrspin_observer
     if (idle != KEY_COUNT && !ks_wants_tdi(config))
         ks_note(observer, "warning: %s has no effect without detector.response = \"tdi\"",
                 ks_key_about(idle)->name);
+}
+
+void ks_warn_of_observer(const kerrspin_config *config, const kerrspin_observer *observer)
+{
+    static const ks_key longitudes[] = {KEY_PHI, KEY_PHIS, KEY_PHIK};
+    const double most_radians = 4 * M_PI; /* a sampler may stray past one turn, but not past two */
+    if (ks_config_has(config, KEY_SNR) && ks_config_has(config, KEY_DISTANCE))
+        ks_note(observer, "warning: distance_gpc has no effect, since snr sets the distance");
+    for (size_t i = 0; i < KS_COUNT(longitudes); i++)
+        if (fabs(ks_config_number(config, longitudes[i])) > most_radians)
+            ks_note(observer, "warning: %s = %g is taken in radians, though it looks like degrees",
+                    strchr(ks_key_about(longitudes[i])->name, '.') + 1,
+                    ks_config_number(config, longitudes[i]));
 }
 
 kerrspin_status ks_setup_noise(const kerrspin_config *config, const kerrspin_observer *observer,
@@ -210,6 +224,7 @@ kerrspin_status kerrspin_source_waveform(const kerrspin_source *source, const ke
     ks_geometry geometry;
     kerrspin_noise *opened;
     *waveform = NULL;
+    ks_warn_of_observer(source->config, observer);
     /* The noise comes first, so that a bad file wastes no time. */
     kerrspin_status status =
         ks_source_geometry(source, tdi, tdi || by_snr, observer, &geometry, &opened, error);
@@ -261,6 +276,7 @@ kerrspin_status kerrspin_source_measure(const kerrspin_source *source,
     ks_geometry geometry;
     kerrspin_noise *opened;
     *measurement = NULL;
+    ks_warn_of_observer(source->config, observer);
     KS_TRY(
         ks_setup_fisher(source->config, &numbers, ks_wants_tdi(source->config), &options, error));
     kerrspin_status status = ks_source_geometry(source, ks_wants_tdi(source->config), true,

@@ -18,6 +18,9 @@ kerrspin_status ks_setup_geometry(const kerrspin_config *config, const ks_number
 /* Tells of keys that only LISA's channels use, if the config does not ask for those. */
 void ks_warn_of_idle_keys(const kerrspin_config *config, const kerrspin_observer *observer);
 
+/* Tells of a distance that detector.snr replaces, and of longitudes that look like degrees. */
+void ks_warn_of_observer(const kerrspin_config *config, const kerrspin_observer *observer);
+
 kerrspin_status ks_setup_noise(const kerrspin_config *config, const kerrspin_observer *observer,
                                kerrspin_noise **noise, kerrspin_error *error);
 kerrspin_status ks_setup_fisher(const kerrspin_config *config, const ks_numbers *numbers, bool tdi,
