@@ -24,7 +24,8 @@ from .orbits import (
     separatrix,
     worldline,
 )
-from .posteriors import Posterior, posterior
+from .posteriors import posterior
+from .samples import Posterior
 from .scans import Columns, scan
 from .sources import ObservedSource, Observer, Source
 from .tables import Forcing, Table, build_table, import_table

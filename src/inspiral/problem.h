@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
     double M, mu, redshift; /* the masses are as the observer sees them: times 1 + redshift */
     double a, chi, p, e, x, phase[3];
+    double sense; /* the sign of x that labels a waveform's voices and phases; 0 for the start's */
     kerrspin_gauge match, gauge;
     bool backward;
     double plunge_slow_time;

@@ -27,6 +27,9 @@ static const double silent_band = 1e-3, least_level = 1e-8;
  * is at most the second times the fiducial's, unless the data are in other units. */
 static const double line_contrast = 2, most_signal = 10;
 
+/* Weak voices can be too close together to show as lines, but hold less than this of the power. */
+static const double dense_share = 0.1;
+
 /* A chunk has about this many samples, but enough frames that little is done twice. */
 static const size_t chunk_samples = (size_t)1 << 19, fewest_frames = 8;
 
@@ -239,7 +242,9 @@ static double misfit(const ks_residual_sums *sums, int band, bool noisy, double 
     const double level = typical_level(sums, band);
     const bool lines = sums->levels[band] > line_contrast * level * sums->bins[band],
                faint = sums->levels[band] < pow(most_signal * snr, 2);
-    if (sums->bins[band] < fewest_bins || (faint && (lines || !noisy)))
+    const double excess = (level - 1) * sums->bins[band];
+    if (sums->bins[band] < fewest_bins || (faint && (lines || !noisy)) ||
+        (excess > 0 && excess < dense_share * snr * snr))
         return 1;
     return noisy ? fmax(level, 1 / level) : level;
 }

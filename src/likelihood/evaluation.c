@@ -32,7 +32,7 @@ static kerrspin_status follow(ks_heterodyne *run, const ks_model *model, const d
                               kerrspin_error *error)
 {
     KS_TRY(ks_model_source(model, point, &run->source, error));
-    KS_TRY(ks_model_follow(model, &run->source, run->summary->seconds, run->summary->rtol,
+    KS_TRY(ks_model_follow(model, &run->source.problem, run->summary->seconds, run->summary->rtol,
                            &run->history, error));
     return run->history.stop == KERRSPIN_STOP_TABLE_EDGE
                ? KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE, "the run leaves the table")
@@ -115,8 +115,6 @@ static void find_state(const ks_heterodyne *run, const ks_antenna *antenna,
     ks_labelled_phases(&run->history, step, &point, phase, rates);
     for (int i = 0; i < 3; i++)
         phase[i] = problem->phase[i] + phase[i] * problem->M / problem->mu;
-    if (ks_labelling_sense(&run->history) != run->summary->sense)
-        phase[2] = ks_relabelled_phase(phase, run->summary->sense);
     const double orbit[KS_OFFSETS] = {run->history.equations.spin, problem->a, point.state[0],
                                       point.state[1], point.state[2]};
     for (int i = 0; i < 3; i++)

@@ -197,10 +197,14 @@ void kerrspin_likelihood_values(const kerrspin_likelihood *likelihood, const dou
 {
     double all[KS_PARAMETERS];
     ks_point_source source;
+    ks_start start;
     ks_parameter order[KS_PARAMETERS];
     ks_model_values(&likelihood->model, point, all);
-    if (ks_model_source(&likelihood->model, point, &source, NULL) == KERRSPIN_OK)
-        all[KERRSPIN_PARAMETER_PHASE_PHI] = source.problem.phase[2];
+    const double sense = likelihood->model.problem.sense;
+    if (ks_model_source(&likelihood->model, point, &source, NULL) == KERRSPIN_OK &&
+        ks_problem_start(&source.problem, &start, NULL) == KERRSPIN_OK &&
+        ks_sense(start.spinning[2]) != sense) /* eq. (36) */
+        all[KERRSPIN_PARAMETER_PHASE_PHI] -= sense * (2 * all[KERRSPIN_PARAMETER_PHASE_Z] + M_PI);
     const size_t count = ks_parameters_list(likelihood->measurement->parameters, order);
     for (size_t i = 0; i < count; i++)
         values[i] = all[order[i]];

@@ -27,7 +27,7 @@ kerrspin_status ks_model_source(const ks_model *model, const double *point, ks_p
 {
     double of[KS_PARAMETERS];
     ks_model_values(model, point, of);
-    *source = (ks_point_source){model->problem, .geometry = model->geometry};
+    *source = (ks_point_source){model->problem, model->geometry};
     ks_problem *problem = &source->problem;
     ks_geometry *geometry = &source->geometry;
     /* As factors, so that the fiducial's own values give it back exactly. */
@@ -45,24 +45,20 @@ kerrspin_status ks_model_source(const ks_model *model, const double *point, ks_p
     geometry->view.distance_gpc = exp(of[KERRSPIN_PARAMETER_LN_DISTANCE]);
     ks_geometry_set_view(geometry);
     KS_TRY(ks_view_check(geometry->view, error));
-    KS_TRY(ks_problem_check(problem, error));
-    KS_TRY(ks_problem_start(problem, &source->start, error));
-    if (ks_sense(source->start.spinning[2]) == -model->sense)
-        problem->phase[2] = ks_relabelled_phase(problem->phase, -model->sense);
-    return KERRSPIN_OK;
+    return ks_problem_check(problem, error);
 }
 
-kerrspin_status ks_model_follow(const ks_model *model, ks_point_source *source, double seconds,
+kerrspin_status ks_model_follow(const ks_model *model, ks_problem *problem, double seconds,
                                 double rtol, ks_history *history, kerrspin_error *error)
 {
-    ks_problem *problem = &source->problem;
     *history = (ks_history){0};
     problem->stop.slow_time = seconds / kerrspin_slow_time_seconds(problem->M, problem->mu);
     problem->rtol = rtol;
+    ks_start start;
     kerrspin_table *table;
+    KS_TRY(ks_problem_start(problem, &start, error));
     KS_TRY(kerrspin_table_at_spin(model->table, problem->a, &table, error));
-    kerrspin_status status =
-        ks_spinning_integrate(table, problem, source->start.spinning, history, error);
+    kerrspin_status status = ks_spinning_integrate(table, problem, start.spinning, history, error);
     kerrspin_table_free(table);
     history->equations.table = NULL;
     if (status == KERRSPIN_OK && history->count < 2)

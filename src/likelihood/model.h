@@ -8,7 +8,7 @@
 
 typedef struct {
     kerrspin_table *table;             /* over spins, if a is free */
-    ks_problem problem;                /* the fiducial's, with the slopes of its jumps */
+    ks_problem problem;                /* the fiducial's, with its sense and its jumps' slopes */
     ks_geometry geometry;              /* without its noise */
     kerrspin_waveform_options options; /* their plan is the fiducial's strain, once that is made */
     double step_seconds, stop_seconds; /* the latter is 0 if runs do not stop by time */
@@ -16,13 +16,11 @@ typedef struct {
     size_t free_count;
     ks_parameter free[KS_PARAMETERS];
     double values[KS_PARAMETERS]; /* the fiducial's */
-    double sense; /* the sign of x that a point's phase_phi goes with; 0 for each point's own */
 } ks_model;
 
 typedef struct {
     ks_problem problem;
     ks_geometry geometry;
-    ks_start start;
 } ks_point_source;
 
 /* An observer, without the size and the polarisation. */
@@ -31,22 +29,14 @@ static inline ks_direction ks_model_direction(const ks_geometry *geometry)
     return (ks_direction){fmin(geometry->view.theta, M_PI), geometry->view.phi, 1};
 }
 
-/* Turns the azimuthal phase of voices that are labelled by the other sign of x into that of
- * `sense`, eq. (36). The opposite sense turns it back. */
-static inline double ks_relabelled_phase(const double phase[3], double sense)
-{
-    return phase[2] + sense * (2 * phase[1] + M_PI);
-}
-
 /* Every parameter at a point, with the colatitudes from 0 to pi. A NULL point is the fiducial. */
 void ks_model_values(const ks_model *model, const double *point, double values[KS_PARAMETERS]);
 
-/* The source is filled in even where it is refused. */
 kerrspin_status ks_model_source(const ks_model *model, const double *point, ks_point_source *source,
                                 kerrspin_error *error);
 
 /* The spinning body, for up to so many seconds. It has no table. Free it whatever the status. */
-kerrspin_status ks_model_follow(const ks_model *model, ks_point_source *source, double seconds,
+kerrspin_status ks_model_follow(const ks_model *model, ks_problem *problem, double seconds,
                                 double rtol, ks_history *history, kerrspin_error *error);
 
 typedef struct {

@@ -71,13 +71,7 @@ static ks_problem limit_to_data(const ks_likelihood_request *request)
 static kerrspin_status factorise(const builder *run, kerrspin_measurement fisher, bool priors,
                                  double *factor, double *inverse, kerrspin_error *error)
 {
-    const ks_model *model = &run->made->model;
-    const bool relabelled =
-        ks_labelling_sense(&ks_fisher_run_waveform(run->fisher)->history) == -model->sense;
-    fisher.free = model->free_set;
-    for (int i = 0; i < KS_COLUMNS && relabelled; i++)
-        fisher.factor[i][KERRSPIN_PARAMETER_PHASE_Z] -=
-            2 * model->sense * fisher.factor[i][KERRSPIN_PARAMETER_PHASE_PHI];
+    fisher.free = run->made->model.free_set;
     return ks_factor_of_free(&fisher, priors, factor, inverse)
                ? KERRSPIN_OK
                : KS_FAIL(error, KERRSPIN_NOT_CONVERGED, "the Fisher matrix could not be factored");
@@ -102,15 +96,10 @@ static kerrspin_status choose_parameters(builder *run, const ks_problem *problem
         ks_note(run->observer, "%s cannot be measured from this signal: left out, and held fixed",
                 ks_parameters_text(found->left_out, names));
     ks_model *model = &made->model;
-    if (request->earlier) {
-        const ks_model *earlier = &request->earlier->model;
-        model->free_set = earlier->free_set;
-        model->sense = earlier->sense;
-        ks_model_values(earlier, request->point, model->values);
-    } else {
-        model->free_set = found->free;
-        memcpy(model->values, found->value, sizeof model->values);
-    }
+    model->free_set = request->earlier ? request->earlier->model.free_set : found->free;
+    memcpy(model->values, found->value, sizeof model->values);
+    if (request->earlier) /* without the rounding of their logarithms */
+        ks_model_values(&request->earlier->model, request->point, model->values);
     const size_t count = model->free_count = ks_parameters_list(model->free_set, model->free);
     if (count == 0)
         return KS_REFUSE(error,
@@ -154,6 +143,8 @@ static kerrspin_status solve_fiducial(builder *run, const ks_problem *problem,
     model->options.tolerance = request->fisher.tolerance;
     model->options.max_l = request->fisher.max_l;
     model->options.threads = threads;
+    /* It keeps the earlier one's modes and voices, so that the two are the same model. */
+    model->options.plan = request->earlier ? request->earlier->model.options.plan : NULL;
     model->step_seconds = request->step_seconds;
     model->stop_seconds =
         problem->stop.slow_time * kerrspin_slow_time_seconds(problem->M, problem->mu);
@@ -163,8 +154,7 @@ static kerrspin_status solve_fiducial(builder *run, const ks_problem *problem,
     KS_TRY(ks_template_solve(model, &source, run->spread, threads, &run->made->plan, error));
     model->options.plan = run->made->plan.strain;
     model->problem = run->made->plan.waveform->problem;
-    if (!request->earlier)
-        model->sense = ks_labelling_sense(&run->made->plan.waveform->history);
+    model->problem.sense = ks_labelling_sense(&run->made->plan.waveform->history);
     return ks_template_solve(model, &source, 0, threads, &run->fiducial, error);
 }
 
@@ -175,7 +165,7 @@ static kerrspin_status find_duration(const ks_model *model, const double *point,
     ks_history history;
     KS_TRY(ks_model_source(model, point, &source, error));
     const kerrspin_status status =
-        ks_model_follow(model, &source, 0, model->problem.rtol, &history, error);
+        ks_model_follow(model, &source.problem, 0, model->problem.rtol, &history, error);
     if (status == KERRSPIN_OK)
         *seconds = fabs(ks_history_end(&history)[KS_TIME]) *
                    kerrspin_slow_time_seconds(source.problem.M, source.problem.mu);

@@ -53,11 +53,11 @@ void ks_labelled_phases(const ks_history *history, const ks_step *step, const ks
         rates[i] = point->rates[KS_PHASE + i];
     }
     const double sense = ks_labelling_sense(history);
-    if (step->sense == sense)
-        return;
-    phases[2] += 2 * sense *
-                 (phases[1] - (isnan(history->polar_crossing[1]) ? 0 : history->polar_crossing[1]));
-    rates[2] += 2 * sense * rates[1];
+    /* The polar phase that has gone by at the other sign of x. */
+    const double crossing = step->sense == history->steps->sense ? 0 : history->polar_crossing[1],
+                 opposed = step->sense == sense ? crossing : phases[1] - crossing;
+    phases[2] += 2 * sense * opposed;
+    rates[2] += (sense - step->sense) * rates[1];
 }
 
 static double progress_of(const ks_amplitudes *amplitudes, size_t place)

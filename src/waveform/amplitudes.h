@@ -21,10 +21,11 @@ kerrspin_status ks_amplitudes_solve(const ks_history *history, const ks_selectio
                                     kerrspin_error *error);
 void ks_amplitudes_free(ks_amplitudes *amplitudes);
 
-/* The sign of x by which a track's voices are labelled: that of its start. */
+/* The sign of x by which a track's voices are labelled. */
 static inline double ks_labelling_sense(const ks_history *history)
 {
-    return ks_sense(history->steps->state[2]);
+    const double chosen = history->equations.problem->sense;
+    return chosen != 0 ? chosen : ks_sense(history->steps->state[2]);
 }
 
 /* The phases (r, z, phi) that go with those labels, times the mass ratio and without their

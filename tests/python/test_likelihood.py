@@ -1,11 +1,13 @@
 """The heterodyned likelihood against the exact one, and that against a plain sum."""
 
+import copy
 import multiprocessing
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import kerrspin
 import numpy as np
+import pandas as pd
 import pytest
 from program import ROOT, succeed
 from spectra import YEAR, channel_noise, random_lisa_source
@@ -13,6 +15,7 @@ from spectra import YEAR, channel_noise, random_lisa_source
 SKY = {"qS": 0.8, "phiS": 2.0, "qK": 1.9, "phiK": 0.3}
 SOURCE = {"M": 1e6, "mu": 100, "a": 0.9, "chi": 0.5, "p": 8, "e": 0.3, "x": 0.5, **SKY}
 SOURCE.update(years=0.06, distance_gpc=1, max_l=3, match="shifted")
+BRIEF = {**SOURCE, "years": 0.02, "max_l": 2, "tolerance": 1e-3}
 KINDS = {
     "generic": {},
     "plunge": {},
@@ -179,6 +182,10 @@ def test_what_is_no_source_is_impossible_and_silent(like, caplog, recwarn, capfd
     for name, value in [*changes, ("ln_M", np.nan), ("qS", np.inf), ("ln_mu", 1e3)]:
         assert like.evaluate({**at, name: value}) == (-np.inf, "none"), name
     assert like.exact({**at, "p": 2}) == -np.inf
+    assert like.check(at) is None
+    for name, value, words in [("p", 2, "separatrix"), ("a", 1, "0.999"), ("p", 500, "table")]:
+        with pytest.raises(kerrspin.BadInput, match=words):
+            like.check({**at, name: value})
     assert not caplog.text and not recwarn and capfd.readouterr() == ("", "")
     with pytest.raises(kerrspin.BadInput, match="has 3 values, and needs 15"):
         like([1, 2, 3])
@@ -193,6 +200,100 @@ def test_threads_pools_and_arrays_give_the_same(like):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.map(like, points, 1) == expected
     assert pickle.loads(pickle.dumps(like))(points[0]) == expected[0]
+
+
+def test_a_name_is_honoured_or_refused(caplog):
+    like = kerrspin.Likelihood(**BRIEF, fixed=["chi", "a"])
+    values = like.reference + 0.1 * draws(like, 3)
+    table, expected = pd.DataFrame(values, columns=like.parameters).iloc[:, ::-1], like(values)
+    assert like(table).tolist() == like(table.to_records()).tolist() == expected.tolist()
+    assert like(table.iloc[0]) == like(pd.Series(values[0])) == expected[0]
+    point = dict(table.iloc[0])
+    known = {"chi": 0.5, "M": np.exp(point["ln_M"]), "log_prior": 1, "log_likelihood": 2, 7: 0}
+    caplog.clear()
+    assert like(point | known) == expected[0] and not caplog.text
+    with pytest.raises(kerrspin.BadInput, match="gives chi a new value"):
+        like(point | {"chi": -1})
+    for slip, meant in {"Chi": "chi", "M": "ln_M", "log_mu": "ln_mu", "phi_S": "phiS"}.items():
+        assert like(point | {slip: 2}) == like(point | {slip: 2}) == expected[0]
+        assert caplog.text.count(f"{slip} is ignored, since it is no parameter; did you mean {meant}?") == 1
+
+
+def test_a_copy_is_a_copy(like):
+    for other in (copy.deepcopy(like), pickle.loads(pickle.dumps(like))):
+        other.rough_below = 5
+        assert like.rough_below < 0 and other(like.reference + 1e-9) == like(like.reference + 1e-9)
+    other = copy.deepcopy(like)
+    other.reference[0] = 0
+    assert like.reference[0] > 0
+
+
+def test_a_pickle_has_the_same_values_or_is_refused():
+    def write(seed):
+        A, E = kerrspin.waveform(**BRIEF).tdi(noise_seed=seed)
+        rows = np.c_[10.0 * np.arange(A.size), A, E]
+        np.savetxt("data.csv", rows, delimiter=",", header="t_seconds,A,E", comments="")
+        return np.array([A, E])
+
+    data = write(1)
+    of_array, of_file = (kerrspin.Likelihood(**BRIEF, data=given) for given in (data, "data.csv"))
+    points = of_array.reference + 0.1 * draws(of_array, 2)
+    moved = of_array.recentred(points[0])
+    data[:] = write(2)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        for like in (of_array, moved):
+            assert pool.map(like, points) == like(points).tolist()
+        with pytest.raises(kerrspin.BadInput, match="has changed since it was made"):
+            pool.map(of_file, points)
+
+
+@pytest.mark.parametrize("x", [0, -1e-7])
+def test_it_is_continuous_through_the_polar_orbit(x):
+    like = kerrspin.Likelihood(**BRIEF | {"x": x}, phases=(0.3, 1, 2), noise_seed=1)
+    sides = like.reference + np.outer([1e-12 - x, -1e-12 - x], np.eye(15)[5])
+    values = [*like(sides), *like.exact(sides)]
+    assert np.ptp(values) < 0.02
+    one, other = (kerrspin.waveform(**like.source(side)).tdi() for side in sides)
+    assert np.linalg.norm(one - other) < 0.02 * np.linalg.norm(one)
+    for side in sides:  # and so is one whose fiducial has crossed
+        moved = like.recentred(side)
+        ratios = np.sqrt(np.diag(moved.covariance) / np.diag(like.covariance))
+        assert moved(sides) == pytest.approx([0, 0], abs=0.02) and abs(ratios - 1).max() < 0.05
+
+
+@pytest.mark.parametrize("change", [{}, {"backward": True}, {"a": -0.6, "x": 1, "p": 10}], ids=str)
+@pytest.mark.costly(but="{}")
+def test_a_recentred_likelihood_differs_by_a_constant(change):
+    like = kerrspin.Likelihood(**BRIEF | change | {"tolerance": 1e-6}, noise_seed=1)
+    points = like.reference + 0.3 * draws(like, 4)
+    moved = like.recentred(points[0])
+    assert moved.parameters == like.parameters and moved.span_seconds == like.span_seconds
+    assert moved(points[0]) == 0 and np.array_equal(moved.reference, points[0])
+    exact = like.exact(points)
+    assert moved.exact(points) == pytest.approx(exact - exact[0], abs=0.03)
+
+
+def test_the_bound_is_counted_from_the_peak():
+    """These data have the source twice as loud, so that ln L is 1e5 at its peak."""
+    source = BRIEF | {"distance_gpc": 0.1}
+    like = kerrspin.Likelihood(**source, data=2 * kerrspin.waveform(**source).tdi())
+    peak = like.reference - np.log(2) * np.eye(len(like.parameters))[-1]
+    rough, how, error = like.evaluate(peak, np.inf, errors=True)
+    assert rough > 1e4 and 0.1 < error < 0.02 * rough and how == "rough"
+    assert like.evaluate(peak) == (like.exact(peak), "exact")
+    assert like.recentred(peak).evaluate(peak) == (0, "fast")
+
+
+@pytest.mark.parametrize("noise_seed", [None, 1])
+@pytest.mark.parametrize("distance", [0.1, 1e-3])
+@pytest.mark.costly(but="0.1-None")
+def test_a_loud_signal_is_not_taken_for_noise(distance, noise_seed, caplog):
+    truth = {**SOURCE, "chi": 0.8, "distance_gpc": distance, "max_l": None}
+    data = kerrspin.waveform(**truth).tdi(noise_seed=noise_seed)
+    like = kerrspin.Likelihood(**{**truth, "chi": 0}, fixed=["chi"], data=data)
+    assert like.snr > 100 / distance and "noise" not in caplog.text
+    with pytest.raises(kerrspin.BadInput, match="in fractional frequency"):
+        kerrspin.Likelihood(**truth, data=2.816e14 * data)
 
 
 @pytest.mark.costly

@@ -1,8 +1,7 @@
 """The widths of the posteriors of Chapman-Bird et al., arXiv:2506.09470, and why ours differ.
 
 They sampled two years of A and E, set to zero within 20,000 s of each end and with no window. Their
-model, FastEMRIWaveforms 2, has no harmonics beyond |n| = 55. Each of these shows in some
-widths.
+model, FastEMRIWaveforms 2, has no harmonics beyond |n| = 55. Each of these shows in some widths.
 """
 
 import os
@@ -98,7 +97,7 @@ def science_case(number):
     m1, m2, a, p, e, x, distance, snr = row[1:9]
     binary = {"M": m1 + m2, "mu": m1 * m2 / (m1 + m2), "a": a, "chi": 0, "p": p, "e": e, "x": x}
     detector = {"response": "tdi", "foreground_years": 2}
-    return Case(number, {**binary, **VIEW, **detector, "threads": 1}, snr, distance, row[9:])
+    return Case(number, {**binary, **VIEW, **detector}, snr, distance, row[9:])
 
 
 def slopes(like, step, start=0, max_n=None):

@@ -204,3 +204,32 @@ def test_another_observer_and_the_generator_have_their_own_sky():
     generator = kerrspin.GenerateEMRIWaveform(match="shifted")
     planned = generator.plan(1e6, 100, 0.9, 8, 0.3, 0.5, 1, *sky.values(), 0, 0, 0, 0.8, T=0.004)
     assert np.array_equal(planned.tdi(start_seconds=YEAR / 3), direct)
+
+
+BRIEF = {"M": 1e6, "mu": 100, "a": 0.9, "p": 8, "e": 0.2, "x": 0.5, "years": 0.01, "max_l": 2}
+BRIEF.update(qS=2.1, phiS=0.0, qK=1.9, phiK=0.3)
+
+
+def test_one_snr_gives_one_distance_or_a_warning(caplog):
+    wave = kerrspin.waveform(**BRIEF, snr=60, response="tdi")
+    like = kerrspin.Likelihood(**BRIEF, snr=60, fixed=["chi"])
+    kerrspin.waveform(**BRIEF, snr=60, response="averaged")
+    assert wave.distance_gpc == pytest.approx(like.fisher.distance_gpc, rel=0.01)
+    assert "warning" not in caplog.text
+    kerrspin.waveform(**BRIEF, snr=60)
+    assert 'give response="tdi"' in caplog.text
+
+
+@pytest.mark.parametrize("call", [kerrspin.waveform, kerrspin.fisher, kerrspin.Likelihood])
+def test_a_dropped_distance_and_degrees_get_a_warning(call, caplog):
+    call(**BRIEF | {"phiS": 120}, snr=30, distance_gpc=2, response="tdi")
+    assert caplog.text.count("distance_gpc has no effect, since snr sets the distance") == 1
+    assert caplog.text.count("phiS = 120 is taken in radians") == 1
+
+
+@pytest.mark.parametrize("flag", [False, True, np.False_])
+def test_a_flag_is_no_seed(flag):
+    with pytest.raises(kerrspin.BadInput, match="is no seed"):
+        kerrspin.waveform(**BRIEF).tdi(noise_seed=flag)
+    with pytest.raises(kerrspin.BadInput, match="is no seed"):
+        kerrspin.Likelihood(**BRIEF, noise_seed=flag)
