@@ -70,7 +70,7 @@ class PointReader:
             held = self._reference[name]
             if not np.allclose(values[name], held, _ROUNDING, _ROUNDING):
                 raise BadInput(
-                    f"a point gives {name} a new value, but this likelihood holds it at {held:.10g}; "
+                    f"a point gives {name} a new value, but it is fixed at {held:.10g}; "
                     f"its parameters are {', '.join(self._free)}"
                 )
             return

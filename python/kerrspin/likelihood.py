@@ -53,8 +53,8 @@ _REPLACED = (
 _alive: "weakref.WeakValueDictionary[str, Likelihood]" = weakref.WeakValueDictionary()
 _last_restored: list["Likelihood"] = []
 
-# Another processor rounds ln L differently, by a hundredth of these. Other data move it far more.
-_SAME_VALUES = {"atol": 0.02, "rtol": 1e-4}
+# Another processor rounds ln L differently, by far less than these. Other data move it far more.
+_SAME_VALUE, _SAME_SHARE = 0.02, 1e-4
 
 
 def _columns(data: Mapping[str, ArrayLike] | ArrayLike) -> list[Array]:
@@ -223,7 +223,7 @@ class Likelihood:
         return (
             own.shape == other.shape
             and np.allclose(own[:count], other[:count], rtol=1e-6, atol=1e-6)
-            and np.allclose(own[count:], other[count:], **_SAME_VALUES)
+            and np.allclose(own[count:], other[count:], rtol=_SAME_SHARE, atol=_SAME_VALUE)
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -256,7 +256,12 @@ class Likelihood:
         return other
 
     def evaluate(
-        self, values: Point, rough_below: float | None = None, *, errors: bool = False, peak: float = 0
+        self,
+        values: Point,
+        rough_below: float | None = None,
+        *,
+        errors: bool = False,
+        peak: float = 0,
     ) -> tuple[Any, ...]:
         """ln L as a call gives it, and how each value was found.
 
@@ -271,7 +276,7 @@ class Likelihood:
         floor = self.rough_below if rough_below is None else rough_below
         given = (self._handle, found.size, address(points), peak, floor, self._threads)
         results = address(found), address(estimates), address(kinds)
-        (call_long if found.size > 1 else call)("likelihood_estimate", *given, *results)
+        (call_long if found.ndim else call)("likelihood_estimate", *given, *results)
         if found.ndim == 0:
             return (float(found), str(_METHODS[kinds]), float(estimates))[: 2 + errors]
         return (found, _METHODS[kinds], estimates)[: 2 + errors]
@@ -293,7 +298,7 @@ class Likelihood:
     def check(self, values: Point, rough_below: float | None = None) -> None:
         """Raises the error that gives one point minus infinity, if it has that.
 
-        That is `BadInput` or one of its kinds for no source, and a plain `Error` for a failed solve.
+        That is a `BadInput` for no source, and a plain `Error` for a failed solve.
         """
         point = self._points.one(values, "check()")
         floor = self.rough_below if rough_below is None else rough_below

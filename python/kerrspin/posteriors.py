@@ -4,14 +4,14 @@ import os
 import sys
 import time
 from collections.abc import Mapping
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ._library import BadInput, FileName, OutOfTime, time_limit, warn
 from ._sampling import chain_file
 from ._sampling.chain import emcee_module
-from ._sampling.report import report
+from ._sampling.report import TOO_SHORT, report
 from ._sampling.run import Run
 from .likelihood import Likelihood
 from .priors import Prior, Priors
@@ -27,21 +27,42 @@ class _Saver:
     def __init__(self, file: FileName | None) -> None:
         self._file, self._next, self._failed = file, 0.0, False
 
-    def save(self, run: Run, found: Posterior) -> None:
-        if self._file is None:
-            return
+    def save(self, run: Run, when: str, effective_samples: float = 0) -> Posterior:
+        """The arguments are those of the report that it gives."""
         began = time.monotonic()
+        found = report(run, when, effective_samples)
         try:
-            chain_file.write(self._file, run, found)
+            if self._file is not None:
+                chain_file.write(self._file, run, found)
         except OSError as failure:  # the samples are still worth returning
             if not self._failed:
                 warn(f"the chain could not be saved in {self._file}: {failure.strerror}")
             self._failed = True
         self._next = began + max(_SAVE_SECONDS, (time.monotonic() - began) / _SAVE_SHARE)
+        return found
 
     def save_if_due(self, run: Run) -> None:
         if self._file is not None and run.walkers and time.monotonic() > self._next:
-            self.save(run, report(run, "when it was saved"))
+            self.save(run, "when it was saved")
+
+
+def _sample(run: Run, effective_samples: float, saver: _Saver, began: float | None) -> None:
+    """Tells of its progress if it knows when the call began."""
+    try:
+        for text in run.advance(effective_samples):
+            saver.save_if_due(run)
+            if began is not None:
+                line = f"posterior: {text}, {time.monotonic() - began:.0f} s"
+                print(f"\r{line:60}", end="", file=sys.stderr, flush=True)
+    finally:
+        if began is not None:
+            print(file=sys.stderr)
+
+
+def _with_warnings(found: Posterior) -> Posterior:
+    for text in found.warnings:
+        warn(text)
+    return found
 
 
 def posterior(
@@ -62,7 +83,7 @@ def posterior(
     Args:
         like: The likelihood.
         priors: Replaces some of those, by name. Each is (low, high) for a flat prior, a function
-            that gives the logarithm of the density, or a distribution of SciPy's, bilby's or Eryn's.
+            that gives the logarithm of the density, or a distribution of SciPy, bilby or Eryn.
         effective_samples: The chain goes on until it is worth this many, and has converged.
         max_seconds: This call ends after about this long in any case, with what it has.
         seed: For a chain that can be repeated.
@@ -78,35 +99,26 @@ def posterior(
     emcee_module()
     run, saver = Run(like, Priors(like, priors), np.random.default_rng(seed)), _Saver(file)
     saved = None if file is None else chain_file.open_for(os.fspath(file), run)
-    if saved and saved.posterior.converged and saved.posterior.effective_samples >= effective_samples:
-        return _with_warnings(saved.posterior)
-    try:
-        with suppress(OutOfTime), time_limit(began + max_seconds):
-            if saved:
+    if saved:
+        found = saved.posterior
+        if found.converged and found.effective_samples >= effective_samples:
+            kept = [text for text in found.warnings if TOO_SHORT not in text]
+            return _with_warnings(replace(found, warnings=kept))
+        try:
+            with time_limit(began + max_seconds):
                 chain_file.resume(saved, run)
-                saved = None
-            for text in run.advance(effective_samples):
-                saver.save_if_due(run)
-                if progress:
-                    line = f"posterior: {text}, {time.monotonic() - began:.0f} s"
-                    print(f"\r{line:60}", end="", file=sys.stderr, flush=True)
+        except OutOfTime:
+            warn(f"max_seconds = {max_seconds:g} passed before the saved chain could go on")
+            return _with_warnings(found)
+    try:
+        with time_limit(began + max_seconds):
+            _sample(run, effective_samples, saver, began if progress else None)
+    except OutOfTime:
+        run.ensure_walkers()
     except BaseException:
         if file is not None and run.walkers:
-            saver.save(run, report(run, "when it was interrupted"))
+            saver.save(run, "when it was interrupted")
         raise
-    finally:
-        if progress:
-            print(file=sys.stderr)
-    if saved:
-        warn(f"max_seconds = {max_seconds:g} passed before the saved chain could go on")
-        return _with_warnings(saved.posterior)
-    run.ensure_walkers()
-    found = report(run, f"after max_seconds = {max_seconds:g}", effective_samples)
-    saver.save(run, found)
-    return _with_warnings(found)
-
-
-def _with_warnings(found: Posterior) -> Posterior:
-    for text in found.warnings:
-        warn(text)
-    return found
+    return _with_warnings(
+        saver.save(run, f"after max_seconds = {max_seconds:g}", effective_samples)
+    )

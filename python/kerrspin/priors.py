@@ -104,7 +104,7 @@ def _one_value(prior: Any) -> float | None:
 
 
 def _of_distribution(default: Marginal, prior: Any) -> Marginal:
-    """bilby has ln_prob and rescale. SciPy has logpdf, and ppf or icdf; Eryn has the first alone."""
+    """bilby has ln_prob and rescale. SciPy has logpdf, and ppf or icdf. Eryn has logpdf alone."""
     if getattr(prior, "required_variables", None) or hasattr(getattr(prior, "dist", 0), "names"):
         raise BadInput(f"the prior of {default.name} depends on other parameters, and none may")
     found = [getattr(prior, name) for name in ("rescale", "ppf", "icdf") if hasattr(prior, name)]

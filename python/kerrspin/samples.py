@@ -80,7 +80,11 @@ class Posterior(dict[str, Array]):
         ]
         for name, *cells in rows:
             lines.append("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
-        lines += [f"The signal says nothing of {name}: that is its prior." for name in self.from_prior]
+        lines += [
+            f"The signal says nothing of {name}: that is its prior." for name in self.from_prior
+        ]
+        if held := [name for name in self.reference if name not in self]:
+            lines.append(f"Held at the reference: {', '.join(held)}.")
         return "\n".join(lines + [f"warning: {text}" for text in self.warnings])
 
     @staticmethod

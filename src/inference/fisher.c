@@ -95,7 +95,7 @@ static kerrspin_status choose_parameters(measurement *run, kerrspin_measurement 
     return KERRSPIN_OK;
 }
 
-static double omitted_share(const measurement *run)
+double ks_fisher_run_omitted(const ks_fisher_run *run)
 {
     return fmin(omitted_per_tolerance * run->options.tolerance, most_omitted);
 }
@@ -120,10 +120,10 @@ static kerrspin_status prepare(measurement *run, const ks_problem *problem,
         run->table, &run->without_spin,
         (const double[KS_STATE_SIZE]){run->without_spin.p, problem->e, problem->x}, &run->reference,
         error));
-    run->integrand =
-        (ks_integrand){run->waveform,   run->integrand.geometry,
-                       run->table,      {run->neighbours[0], run->neighbours[1]},
-                       &run->reference, .weak_share = weak_per_omitted * omitted_share(run)};
+    run->integrand = (ks_integrand){
+        run->waveform,   run->integrand.geometry,
+        run->table,      {run->neighbours[0], run->neighbours[1]},
+        &run->reference, .weak_share = weak_per_omitted * ks_fisher_run_omitted(run)};
     if (problem->resonance_count == 0)
         return KERRSPIN_OK;
     run->other_jumps = run->waveform->problem;
@@ -183,7 +183,7 @@ static kerrspin_status factorise(measurement *run, double derivative_error, ks_i
                                  kerrspin_measurement *made, unsigned *hidden,
                                  kerrspin_error *error)
 {
-    const double omitted = omitted_share(run);
+    const double omitted = ks_fisher_run_omitted(run);
     const ks_selection selection = {omitted, .derivative_error = derivative_error,
                                     .emphasis = emphasis, .leniency = leniency, .context = run};
     ks_amplitudes_free(&run->waveform->amplitudes);
@@ -252,7 +252,7 @@ static kerrspin_status measure(measurement *run, kerrspin_measurement *made, ker
         from_voices +
         fabs(ks_factor_sigma_chi(&sums.factors[KS_WITH_RIVAL], made, hidden) - *sigma) +
         *sigma * (0.5 * pow(fmin(gain * derivative_error, most_false_norm), 2) +
-                  error_per_omitted * omitted_share(run));
+                  error_per_omitted * ks_fisher_run_omitted(run));
     const ks_integrand at_one_gpc = placed_at_one_gpc(run->integrand);
     KS_TRY(ks_mismatch_solve(&at_one_gpc, &made->info.mismatch, error));
     ks_caveats_review(run->waveform, &sums.factors[KS_BEST], hidden, made, &observer);

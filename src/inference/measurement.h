@@ -33,6 +33,9 @@ void ks_fisher_run_free(ks_fisher_run *run);
 /* Its amplitudes have their derivatives. */
 const kerrspin_waveform *ks_fisher_run_waveform(const ks_fisher_run *run);
 
+/* The share of the power that those leave out. */
+double ks_fisher_run_omitted(const ks_fisher_run *run);
+
 /* Replaces the `factor` of its measurement by that of a part of the signal. */
 kerrspin_status ks_fisher_run_fade(const ks_fisher_run *run, ks_fading fading,
                                    kerrspin_measurement *fisher, kerrspin_error *error);

@@ -7,10 +7,11 @@
  * term. The terms of exp(i angle) over KS_MOST_TURN radians fall by this much there. */
 static const double next_term = 0.4;
 
-/* The amplitudes' linear change lacks 7% where their slopes are rough, and 5% in weak batches. Its
- * harmonics are those of the fiducial's observer, and the quadrupole's change by up to twice a turn
- * of theta. */
-static const double slope_error = 0.09, error_per_turn = 2;
+/* The amplitudes' linear change lacks 7% where their slopes are rough, and 5% in weak batches. It
+ * also lacks the voices that the Fisher matrix omits, which are high harmonics and so change about
+ * twice as fast as the rest. Its harmonics are those of the fiducial's observer, and the
+ * quadrupole's change by up to twice a turn of theta. */
+static const double slope_error = 0.086, omitted_slopes = 2, error_per_turn = 2;
 
 /* A float rounds by 3e-8, and a voice's value comes from some hundred operations. */
 static const double rounding = 3e-7;
@@ -170,7 +171,8 @@ kerrspin_status ks_heterodyne_lags(const ks_summary *summary, const ks_model *mo
 
 /* The share of the amplitudes that their linear change gets wrong. The last term stands for their
  * second derivatives, which are about the squares of the first. */
-static double slopes_miss(const ks_summary_point *at, const double offsets[KS_OFFSETS], double turn)
+static double slopes_miss(const ks_summary_point *at, const double offsets[KS_OFFSETS],
+                          double share)
 {
     double squared = 0, gross = 0;
     for (int i = 0; i < KS_OFFSETS; i++) {
@@ -178,8 +180,7 @@ static double slopes_miss(const ks_summary_point *at, const double offsets[KS_OF
         for (int j = 0; j < KS_OFFSETS; j++)
             squared += offsets[i] * at->gram[i][j] * offsets[j];
     }
-    return fmin(sqrt(fabs(squared)) * (slope_error + error_per_turn * fabs(turn) + gross),
-                most_missed);
+    return fmin(sqrt(fabs(squared)) * (share + gross), most_missed);
 }
 
 static double share_lacking(const ks_heterodyne *run, double turn)
@@ -196,11 +197,13 @@ static double amplitudes_miss(const ks_heterodyne *run)
 {
     const double turn = run->source.geometry.view.theta - run->summary->theta,
                  size = fmax(cabs(factor_of(run)), 1),
+                 of_change = hypot(slope_error, omitted_slopes * sqrt(run->summary->omitted)) +
+                             error_per_turn * fabs(turn),
                  everywhere = share_lacking(run, turn) + rounding * rounding;
     double missed = 0;
     for (int g = 0; g < KS_GAUSS_POINTS; g++) {
         const ks_summary_point *at = &run->interval->points[g];
-        const double share = size * slopes_miss(at, run->states[g].offsets, turn);
+        const double share = size * slopes_miss(at, run->states[g].offsets, of_change);
         missed +=
             fabs(at->power) * (run->states[g].ended ? 1 : share * share + size * size * everywhere);
     }

@@ -397,6 +397,7 @@ static kerrspin_status summarise_fiducial(builder *run, kerrspin_error *error)
                          waveform->problem.M / waveform->problem.mu,
                  rtol = solver_norm / (phase * made->measurement->info.snr);
     made->summary = (ks_summary){.spread = run->spread,
+                                 .omitted = ks_fisher_run_omitted(run->fisher),
                                  .seconds = run->seconds,
                                  .rtol = fmin(fmax(rtol, made->model.problem.rtol), loosest_rtol)};
     KS_TRY(set_curvature(run, error));

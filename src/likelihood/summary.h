@@ -73,6 +73,7 @@ typedef struct {
     float last_term[KS_GAUSS_POINTS]; /* gives the last Legendre term of an interval's values */
     double sense, theta, size;        /* the fiducial's; the last is mu/D */
     double spread;                    /* in theta, of the observers whose voices it has */
+    double omitted;                   /* the share of the power in voices that have no slopes */
     double seconds, rtol;             /* to which an evaluation follows its source */
     double aliased;                   /* <h|h> of the voices above the Nyquist frequency */
 } ks_summary;
@@ -85,8 +86,8 @@ typedef struct {
     ks_quadrature quadrature;
 } ks_summary_source;
 
-/* Fill in `spread`, `seconds` and `rtol`. `slopes` is the fiducial again, with the derivatives of
- * its amplitudes. Free the summary whatever the status. */
+/* Fill in `spread`, `omitted`, `seconds` and `rtol`. `slopes` is the fiducial again, with the
+ * derivatives of its amplitudes. Free the summary whatever the status. */
 kerrspin_status ks_summary_lay_out(ks_summary *summary, const ks_summary_source *source,
                                    const kerrspin_waveform *slopes, kerrspin_error *error);
 kerrspin_status ks_summary_set_fiducial(ks_summary *summary, const ks_summary_source *source,

@@ -17,7 +17,8 @@ from program import FIXTURES
 
 SOURCE = {"M": 1e6, "mu": 100, "a": 0.9, "chi": 0.5, "p": 8, "e": 0.2, "x": 0.5, "max_l": 2}
 SOURCE.update(qS=0.8, phiS=2.0, qK=1.9, phiK=0.3, years=0.05, snr=40, tolerance=1e-3, noise_seed=1)
-SOURCE["fixed"] = "ln_M a p e x chi phase_r phase_z qS phiS qK phiK".split()
+SOURCE["fixed"] = ["ln_M", "a", "p", "e", "x", "chi", "phase_r", "phase_z"]
+SOURCE["fixed"] += ["qS", "phiS", "qK", "phiK"]
 PRIORS = {"ln_distance": (-3, 3)}
 OPTIONS = {"seed": 1, "progress": False, "file": "chain.h5"}
 

@@ -9,6 +9,9 @@ import kerrspin
 import numpy as np
 import pandas as pd
 import pytest
+from kerrspin._sampling.laplace import Laplace
+from kerrspin._sampling.straightening import Tangent
+from kerrspin.priors import Priors
 from program import ROOT, succeed
 from spectra import YEAR, channel_noise, random_lisa_source
 
@@ -216,7 +219,10 @@ def test_a_name_is_honoured_or_refused(caplog):
         like(point | {"chi": -1})
     for slip, meant in {"Chi": "chi", "M": "ln_M", "log_mu": "ln_mu", "phi_S": "phiS"}.items():
         assert like(point | {slip: 2}) == like(point | {slip: 2}) == expected[0]
-        assert caplog.text.count(f"{slip} is ignored, since it is no parameter; did you mean {meant}?") == 1
+        assert (
+            caplog.text.count(f"{slip} is ignored, since it is no parameter; did you mean {meant}?")
+            == 1
+        )
 
 
 def test_a_copy_is_a_copy(like):
@@ -367,3 +373,20 @@ def test_twice_the_peak_follows_chi_squared():
     print(np.mean(peaks), np.var(peaks))
     assert kstest(peaks, "chi2", [15]).pvalue > 0.01
     assert np.mean(peaks) == pytest.approx(15, abs=3 * np.sqrt(30 / 60))
+
+
+@pytest.mark.costly
+def test_a_loose_tolerance_is_in_the_estimate_of_the_error():
+    """At a low spin the amplitudes tell x, and a loose Fisher matrix lacks some of their slopes."""
+    source = {"M": 2e6, "mu": 1500, "a": 0.26, "e": 0.18, "x": 0.87, "years_to_plunge": 0.08, **SKY}
+    like = kerrspin.Likelihood(**source, snr=50, max_l=3, tolerance=1e-3, noise_seed=1)
+    rng, axes = (
+        np.random.default_rng(1),
+        Laplace.about(like.reference, like.factor, Priors(like, None).free).axes,
+    )
+    steps = rng.normal(size=(20, len(axes))) @ axes.T
+    points = Tangent(like, like.reference, axes).retract(like.reference + steps, 8)
+    found, _, errors = like.evaluate(points, np.inf, errors=True)
+    misses = abs(found - like.exact(points))
+    print(misses / errors)
+    assert misses.max() > 0.3 and (misses < errors).all()

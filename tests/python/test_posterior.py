@@ -13,7 +13,8 @@ from scipy import stats
 SKY = {"qS": 0.8, "phiS": 2.0, "qK": 1.9, "phiK": 0.3}
 SOURCE = {"M": 1e6, "mu": 100, "a": 0.9, "chi": 0.5, "p": 8, "e": 0.2, "x": 0.5, "max_l": 2}
 SOURCE.update(SKY, years=0.05, snr=40, tolerance=1e-3)
-EVERY = "ln_M ln_mu a p e x chi phase_r phase_z phase_phi qS phiS qK phiK ln_distance".split()
+EVERY = ["ln_M", "ln_mu", "a", "p", "e", "x", "chi", "phase_r", "phase_z", "phase_phi"]
+EVERY += [*SKY, "ln_distance"]
 FINE = {"M": 1e6, "mu": 100, "a": 0.9, "chi": 0.8, "p": 8, "e": 0.2, "x": 0.5, **SKY}
 FINE.update(years=0.09, distance_gpc=2, step_seconds=8)
 
@@ -196,7 +197,9 @@ def test_it_is_a_mapping_that_prints_a_table(simple):
     name, *cells = str(found).splitlines()[2].split()
     median, low, high = np.percentile(found["ln_mu"], [50, 5, 95])
     expected = [median, low - median, high - median, np.log(100)]
-    assert name == "ln_mu" and list(map(float, cells)) == pytest.approx(expected, abs=0.03 * (high - low))
+    assert name == "ln_mu" and list(map(float, cells)) == pytest.approx(
+        expected, abs=0.03 * (high - low)
+    )
     with pytest.raises(KeyError, match="chi was not sampled, but held at 0.5"):
         found["chi"]
 
@@ -273,7 +276,9 @@ CATALOGUE["near_face_on"].update(qS=1.8558, phiS=4.9286, qK=1.3872, phiK=1.8484,
 CATALOGUE["eccentric"].update(qS=1.1764, phiS=1.357, qK=2.4176, phiK=2.3554, noise_seed=4)
 
 
-@pytest.mark.parametrize("name", ["near_face_on", pytest.param("eccentric", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "name", ["near_face_on", pytest.param("eccentric", marks=pytest.mark.slow)]
+)
 @pytest.mark.costly
 def test_a_source_of_four_years_needs_a_short_chain(name):
     like = kerrspin.Likelihood(**CATALOGUE[name], years_to_plunge=4, snr=30)

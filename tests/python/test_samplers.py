@@ -8,7 +8,8 @@ pytestmark = pytest.mark.costly
 
 SOURCE = {"M": 1e6, "mu": 100, "a": 0.9, "chi": 0.5, "p": 8, "e": 0.2, "x": 0.5, "max_l": 2}
 SOURCE.update(qS=0.8, phiS=2.0, qK=1.9, phiK=0.3, years=0.05, snr=40, tolerance=1e-3, noise_seed=1)
-SOURCE["fixed"] = "ln_M a p e x chi phase_r phase_z qS phiS qK phiK".split()
+SOURCE["fixed"] = ["ln_M", "a", "p", "e", "x", "chi", "phase_r", "phase_z"]
+SOURCE["fixed"] += ["qS", "phiS", "qK", "phiK"]
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +20,9 @@ def like():
 @pytest.fixture(scope="module")
 def bounds(like):
     reach = 7 * np.sqrt(np.diag(like.covariance))
-    return dict(zip(like.parameters, np.c_[like.reference - reach, like.reference + reach], strict=True))
+    return dict(
+        zip(like.parameters, np.c_[like.reference - reach, like.reference + reach], strict=True)
+    )
 
 
 def sample(like, priors):
@@ -28,7 +31,10 @@ def sample(like, priors):
 
 def check_alike(samples, ours):
     width = ours.samples.std(axis=0)
-    shifts, ratios = (samples.mean(axis=0) - ours.samples.mean(axis=0)) / width, samples.std(axis=0) / width
+    shifts, ratios = (
+        (samples.mean(axis=0) - ours.samples.mean(axis=0)) / width,
+        samples.std(axis=0) / width,
+    )
     print("shifts in widths", shifts, "ratios of the widths", ratios)
     assert abs(shifts).max() < 0.2 and abs(ratios - 1).max() < 0.12
 
@@ -41,7 +47,10 @@ def test_bilbys_priors_serve(like, bounds):
     theirs["phase_phi"] = prior.Uniform(0, 2 * np.pi, boundary="periodic")
     ours = {"ln_distance": lambda value: -2 * ((value - centre) / width) ** 2}
     check_alike(sample(like, theirs).samples, sample(like, ours))
-    for wrong, words in (prior.DeltaFunction(4), "one value"), (prior.Constraint(0, 9), "Constraint"):
+    for wrong, words in (
+        (prior.DeltaFunction(4), "one value"),
+        (prior.Constraint(0, 9), "Constraint"),
+    ):
         with pytest.raises(kerrspin.BadInput, match=words):
             sample(like, {"ln_mu": wrong})
 
@@ -51,7 +60,9 @@ def test_eryns_priors_serve(like):
 
     ends = [(4, 5), (-1, 0), (-3, 3)]
     theirs = ProbDistContainer({i: uniform_dist(*pair) for i, pair in enumerate(ends)})
-    check_alike(sample(like, theirs).samples, sample(like, dict(zip(like.parameters, ends, strict=True))))
+    check_alike(
+        sample(like, theirs).samples, sample(like, dict(zip(like.parameters, ends, strict=True)))
+    )
 
 
 def test_arviz_takes_a_posterior(like):
@@ -77,10 +88,11 @@ def test_bilby_finds_the_same_posterior(like, bounds):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("vectorize", [True, False])
-def test_eryn_finds_the_same_posterior(like, bounds, vectorize):
+def test_eryn_finds_the_same_posterior(like, bounds, vectorize, monkeypatch):
     from eryn.ensemble import EnsembleSampler
     from eryn.prior import ProbDistContainer, uniform_dist
 
+    monkeypatch.setattr(np, "in1d", np.isin, raising=False)  # for Eryn 1.2; NumPy 2.4 lacks it
     np.random.seed(1)
     priors = ProbDistContainer({i: uniform_dist(*ends) for i, ends in enumerate(bounds.values())})
     start = like.reference + np.random.normal(size=(20, 3)) @ np.linalg.inv(like.factor).T

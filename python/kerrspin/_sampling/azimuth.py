@@ -7,7 +7,7 @@ azimuth in a frame that is tied to the ecliptic, and phase_phi follows.
 
 import numpy as np
 
-from .._library import Array
+from .._library import Array, array
 from ..likelihood import Likelihood
 from ..priors import wrapped
 
@@ -38,8 +38,8 @@ class Azimuth:
 
     def __call__(self, points: Array) -> Array:
         curved = self._turn(points) - (points - self._centre) @ self._slopes
-        return points + np.outer(curved, self._column)
+        return array(points + np.outer(curved, self._column))
 
     def transport(self, axes: Array, earlier: "Azimuth") -> Array:
         """Steps that move the body here as these did at the earlier centre."""
-        return axes + np.outer(self._column, (self._slopes - earlier._slopes) @ axes)
+        return array(axes + np.outer(self._column, (self._slopes - earlier._slopes) @ axes))

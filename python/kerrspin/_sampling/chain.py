@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._library import Array, BadInput, Error
-from .target import LOG_LIKELIHOOD, Tally, Target, DEBUG
+from .target import LOG_LIKELIHOOD, Tally, Target
 
 WALKERS = 20
 LENGTH_IN_TIMES = 30  # of autocorrelation, below which those are not to be trusted
@@ -17,6 +17,7 @@ _DIFFERENTIAL_SHARE = 0.05  # of the steps, which need no map and so make up for
 _SHORT_SHARE, _SHORT_STEP = 0.08, 0.3  # of the proposals, which free a walker in such a tail
 _DRAWS_PER_PARAMETER, _MOST_DRAWS = 20, 8  # in each round that the map is fitted to, and the rounds
 _GOOD_EFFICIENCY = 0.4  # of those draws as importance samples, at which the map will do
+_BURN_IN, _SHORT_BURN_IN = 50, 8  # steps; the second where those draws are nearly samples already
 _ACCEPTANCE = 0.3  # that the proposals' size is tuned for, unless the largest does better
 
 
@@ -71,6 +72,23 @@ class Walkers:
         return np.array(self.steps[self.first :])
 
 
+def _efficiency(log_weights: Array) -> float:
+    """Of importance samples. Up to half may fall outside the priors, since those cost nothing."""
+    held = log_weights[log_weights > -math.inf]
+    if held.size == 0:
+        return 0
+    weights = np.exp(held - held.max())
+    return float(weights.sum() ** 2 / (weights**2).sum() / max(held.size, log_weights.size / 2))
+
+
+def _no_room(target: Target, hurried: bool) -> BadInput:
+    for loss in target.tally.losses.values():
+        return BadInput(f"no point near the peak is a source: {loss.message}")
+    if hurried:
+        return BadInput("max_seconds passed before the climb had reached what the priors allow")
+    return BadInput("the priors are zero all around the point that the climb ended on")
+
+
 def draw_walkers(target: Target, rng: np.random.Generator, rounds: int = _MOST_DRAWS) -> Walkers:
     """Fits the map to rough values at its own draws, and starts from the likeliest of the last."""
     count = len(target.priors.free)
@@ -79,23 +97,15 @@ def draw_walkers(target: Target, rng: np.random.Generator, rounds: int = _MOST_D
         positions, target.tally = rng.normal(size=size), Tally()
         rows = target(positions, rough=True)
         weights = rows[:, 0] + 0.5 * (positions**2).sum(axis=1)
-        shares = np.exp(weights - max(weights.max(), -1e300))
-        efficiency = shares.sum() ** 2 / max((shares**2).sum(), 1) / max(np.isfinite(weights).sum(), size[0] / 2)
-        if DEBUG: print("draws", number, round(efficiency,3), (weights>-np.inf).mean(), np.percentile(weights[weights>-np.inf]-weights.max(),[10,50,90]).round(1))
-        if number == rounds or (efficiency > _GOOD_EFFICIENCY and number > 0):
+        good = _efficiency(weights) > _GOOD_EFFICIENCY
+        if number == rounds or (good and number > 0):
             break
         target.refit(positions)
     chosen = np.argsort(-weights - rng.gumbel(size=weights.size))[: np.isfinite(weights).sum()]
     if chosen.size == 0:
-        causes = [loss.message for loss in target.tally.losses.values()]
-        raise BadInput(
-            f"no point near the peak is a source: {causes[0]}"
-            if causes
-            else "the priors are zero all around the best point that they were found to allow"
-        )
-    chosen = np.resize(chosen, WALKERS)
-    random = np.random.RandomState(rng.integers(2**32))
-    burn_in = 8 if efficiency > _GOOD_EFFICIENCY else 50
+        raise _no_room(target, hurried=rounds == 0)
+    chosen, random = np.resize(chosen, WALKERS), np.random.RandomState(rng.integers(2**32))
+    burn_in = _SHORT_BURN_IN if good else _BURN_IN
     return Walkers(positions[chosen], random, [rows[chosen, 1:]], burn_in)
 
 
@@ -146,5 +156,5 @@ class Chain:
         """What went before is dropped, so the samples come from moves that do not change."""
         at = self.walkers
         at.positions = self.target.refit(at.positions)
-        at.first, at.refits = len(at.steps) + 20, at.refits + 1
+        at.first, at.refits = len(at.steps) + _BURN_IN // 2, at.refits + 1
         self._rows = self.target(at.positions)

@@ -179,7 +179,7 @@ def _difference(saved: Saved, run: Run) -> str:
 
 
 def open_for(path: str, run: Run) -> Saved | None:
-    """Refuses a file that this run must not replace or cannot write. None if it has no chain yet."""
+    """Refuses a file that this run must not replace or cannot write. None if it has no chain."""
     _h5py()
     empty = not os.path.exists(path) or (os.path.isfile(path) and os.path.getsize(path) == 0)
     saved = None if empty else read(path)

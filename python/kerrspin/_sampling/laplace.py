@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._library import Array, BadInput
+from .._library import Array, BadInput, array
 from ..priors import LONGITUDES, PHASES, Marginal
 
 _MODEL_LIMITS = {"a": 0.999, "e": 0.95}  # which are no priors, but must hold the centre as those do
@@ -20,7 +20,12 @@ _GRID = np.linspace(0, 1, 101)
 _EVERY_SCALE = np.outer([-1, 1], np.geomspace(1e-12, 100, 113)).ravel()
 
 
-def natural_size(prior: Marginal) -> float:
+def triangle(*blocks: Array) -> Array:
+    """The upper triangular R of these rows, for which R.T @ R is the sum of their squares."""
+    return array(np.linalg.qr(np.vstack(blocks), "r"))
+
+
+def _natural_size(prior: Marginal) -> float:
     """The change beyond which a parameter's effect is nothing like linear."""
     if prior.name in PHASES:
         return 20  # they do act linearly, and may wind as the orbit changes
@@ -70,15 +75,15 @@ class Laplace:
     @staticmethod
     def about(centre: Array, factor: Array, priors: list[Marginal]) -> "Laplace":
         """Before anything is known of the slope."""
-        sizes = np.array([natural_size(prior) for prior in priors])
-        axes = np.linalg.inv(np.linalg.qr(np.vstack([factor, np.diag(1 / sizes)]), "r"))
+        sizes = np.array([_natural_size(prior) for prior in priors])
+        axes = array(np.linalg.inv(triangle(factor, np.diag(1 / sizes))))
         blank = Laplace(centre, axes, factor @ axes, 0 * centre, 0 * centre)
         return blank.with_priors(priors, 0 * centre)[0]
 
     def with_priors(self, priors: list[Marginal], slope: Array) -> tuple["Laplace", Array]:
         """With new sites and axes, for that slope of ln L; and the step to the posterior's mean."""
         axes, precisions, slopes = self.axes, self.precisions.copy(), self.slopes.copy()
-        weak = axes / np.array([[natural_size(prior)] for prior in priors])
+        weak = axes / np.array([[_natural_size(prior)] for prior in priors])
         own = self.whitened.T @ self.whitened + weak.T @ weak
         for _ in range(_SWEEPS):
             for i, prior in enumerate(priors):
@@ -94,13 +99,9 @@ class Laplace:
                 tilted = _tilted(prior, self.centre[i], 1 / variance, mean / variance)
                 precisions[i] = max(1 / tilted[1] - 1 / variance, 0)
                 slopes[i] = tilted[0] * (precisions[i] + 1 / variance) - mean / variance
-        rows = [self.whitened, weak, np.sqrt(precisions)[:, None] * axes]
-        root = np.linalg.inv(np.linalg.qr(np.vstack(rows), "r"))
-        found = replace(self, precisions=precisions, slopes=slopes).turned(root)
+        root = np.linalg.inv(triangle(self.whitened, weak, np.sqrt(precisions)[:, None] * axes))
+        found = Laplace(self.centre, axes @ root, self.whitened @ root, precisions, slopes)
         return found, (slope + slopes @ axes) @ root
-
-    def turned(self, matrix: Array) -> "Laplace":
-        return replace(self, axes=self.axes @ matrix, whitened=self.whitened @ matrix)
 
     def moved(self, centre: Array) -> "Laplace":
         slopes = self.slopes - self.precisions * (centre - self.centre)

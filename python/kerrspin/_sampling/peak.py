@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._library import Array, BadInput, Error
+from .._library import Array, Error
 from ..likelihood import Likelihood
 from ..priors import Priors
-from .laplace import Laplace
-from .straightening import Tangent, slopes, DEBUG
+from .laplace import Laplace, triangle
+from .straightening import Tangent, slopes
 
 _MOST_STEPS = 40
 _MOST_FIDUCIALS = 6
@@ -46,16 +46,27 @@ class Peak:
         like = self._given.recentred(point)
         self.like, self.offset = like, self._given.exact(point)
 
-    def recentre_here(self) -> bool:
-        """Unless the fiducial is at the peak already, or none can be made there."""
-        offset = np.linalg.solve(self.laplace.axes, self.laplace.centre - self.like.reference)
-        if np.linalg.norm(offset) < _NEAR or self.obstacle:
-            return False
+    def _try_recentre(self, point: Array) -> bool:
         try:
-            self.recentre(self.laplace.centre)
+            if not self.obstacle:
+                self.recentre(point)
         except Error as failure:
             self.obstacle = str(failure)
         return not self.obstacle
+
+    def _is_near_fiducial(self) -> bool:
+        offset = np.linalg.solve(self.laplace.axes, self.laplace.centre - self.like.reference)
+        return bool(np.linalg.norm(offset) < _NEAR)
+
+    def recentre_here(self) -> bool:
+        """Unless the fiducial is at the peak already, or none can be made there."""
+        return not self._is_near_fiducial() and self._try_recentre(self.laplace.centre)
+
+    def start_from(self, point: Array) -> bool:
+        """With a fiducial there, and its own Fisher matrix. False if none can be made."""
+        if made := self._try_recentre(point):
+            self.laplace = Laplace.about(self.like.reference, self.like.factor, self._priors.free)
+        return made
 
     def _rough(self, points: Array) -> Array:
         found: Array = self.like.evaluate(points, math.inf)[0]
@@ -84,9 +95,8 @@ class Peak:
         matrix[one, other] = excess(np.eye(count)[one] + np.eye(count)[other])
         matrix[one, other] = (matrix[one, other] - own[one] - own[other]) / 2
         sizes, directions = np.linalg.eigh(matrix)
-        if DEBUG: print("stiffen", sizes)
         rows = (directions * np.sqrt(np.where(sizes > 1, sizes, 0))).T
-        stiffer = replace(at, whitened=np.linalg.qr(np.vstack([at.whitened, rows]), "r"))
+        stiffer = replace(at, whitened=triangle(at.whitened, rows))
         self.laplace = stiffer.with_priors(self._priors.free, 0 * at.centre)[0]
         return True
 
@@ -115,7 +125,6 @@ class Peak:
         if earlier.any() and gain > _LEAST_GAIN:
             move, point, more = best_of(move + np.outer(_ONWARD, move + earlier))
             gain += more
-        if DEBUG: print("climb", np.linalg.norm(step).round(2), gain)
         self.laplace = laplace.moved(point)
         return move, gain
 
@@ -139,8 +148,8 @@ class Peak:
         for _ in range(_MOST_FIDUCIALS):
             self._climb_roughly()
             error = self.like.evaluate(self.laplace.centre, math.inf, errors=True)[2]
-            if DEBUG: print("error at the peak", error)
-            if error < _MOST_ERROR or not self.recentre_here():
+            if error < _MOST_ERROR or self._is_near_fiducial():
                 return
-            self.laplace = Laplace.about(self.like.reference, self.like.factor, self._priors.free)
-        self.obstacle = f"the climb had not ended after {_MOST_FIDUCIALS} fiducial waveforms"
+            if not self.start_from(self.laplace.centre):
+                return
+        self.obstacle = f"the climb had not ended after {_MOST_FIDUCIALS} of them"

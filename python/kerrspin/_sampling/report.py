@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from .chain import LENGTH_IN_TIMES, WALKERS, Mixing, mixing_of
 from .run import Run, Stage
 from .target import FIRST_PARAMETER, LOG_LIKELIHOOD
 
+TOO_SHORT = "is shorter than asked for"
 _NOTICEABLE = 0.01  # share of the proposals or the samples
 _SLOW_EXACT_SHARE = 0.005  # of the calls, at which exact sums take as long as all the rest
 _LEAST_SNR_SHARE = 0.7  # of the reference's, in the best fit; and three more for the noise
@@ -24,7 +24,7 @@ _PLUNGE_CHECKS = 300
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    return os.fspath(getattr(value, "path", value))  # of a table
+    return str(getattr(value, "path", value))  # a table has one
 
 
 def _source(like: Likelihood) -> dict[str, Any]:
@@ -39,7 +39,7 @@ def _shortfall(run: Run, mixing: Mixing, when: str) -> str:
     if run.stage < Stage.SAMPLING:
         doing = "climbing to the peak" if run.stage == Stage.CLIMBING else "fitting its shape"
         return f"{when} the chain has not converged: it was still {doing}, so these are rough draws"
-    text = f"{when} the chain {'is shorter than asked for' if mixing.converged else 'has not converged'}"
+    text = f"{when} the chain {TOO_SHORT if mixing.converged else 'has not converged'}"
     text += f": it is worth about {mixing.worth:.0f} samples"
     if mixing.times >= LENGTH_IN_TIMES:
         return text + ("" if mixing.converged else ", and its walkers still disagree")
@@ -51,8 +51,8 @@ def _shortfall(run: Run, mixing: Mixing, when: str) -> str:
     tally = run.target.tally
     if tally.exact_sums > _SLOW_EXACT_SHARE * tally.calls:
         text += (
-            f". It is slow since {tally.exact_sums / tally.calls:.0%} of its points need the exact "
-            "sum: the posterior is too wide for the heterodyned likelihood"
+            f". The posterior is wide for the heterodyned likelihood, so "
+            f"{tally.exact_sums / tally.calls:.0%} of its points take the slow exact sum"
         )
     return text
 

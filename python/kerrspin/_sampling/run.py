@@ -1,6 +1,6 @@
 """The stages of one posterior, from the climb to the chain. Each can be interrupted and resumed."""
 
-import enum, os
+import enum
 from collections.abc import Iterator
 
 import numpy as np
@@ -64,8 +64,8 @@ class Run:
             for _ in range(_ROUND + len(walkers.steps) // 20):
                 chain.step()
                 yield f"{worth:.0f} effective samples"
-            if may_climb and self.target.higher is not None:
-                self.peak.laplace = self.peak.laplace.moved(self.target.higher)
+            higher = self.target.higher
+            if may_climb and higher is not None and self.peak.start_from(higher):
                 self.stage, self.walkers = Stage.CLIMBING, None
                 return
             mixing = mixing_of(walkers.kept())
@@ -74,7 +74,6 @@ class Run:
                 return
             slow = mixing.times < _SLOW * LENGTH_IN_TIMES and self.target.can_refit
             if slow and len(walkers.steps) - walkers.first >= _PATIENCE * 2**walkers.refits:
-                if os.environ.get("DBG"): print("refit", len(walkers.steps), mixing, walkers.step_size, self.target.tally)
                 chain.refit()
 
     def advance(self, effective_samples: float) -> Iterator[str]:

@@ -25,7 +25,7 @@ _ORBIT = ("ln_M", "ln_mu", "a", "p", "e", "x")
 _SKY = ("qS", "phiS")  # these move the phases too, by the Doppler effect
 _STEP = 0.1  # of a difference, in widths
 _HELD = 1e4  # times the signal-to-noise ratio: the cost of moving what is not to be sheared
-_DEGREES = {2: 9, 3: 5, 4: 3}  # of the polynomials, and how many of the widest parameters have it
+_DEGREES = {3: 5, 4: 3}  # above 2, and how many of the orbit's widest parameters have each
 _SPREADS = (0.3, 1.3, 1.3, 1.3, 1.3, 1.3)  # of the points that each round fits, in widths
 _POINTS_PER_TERM = 2
 _STRAIGHT = 0.15  # widths: a sheet that curves less than this needs no more
@@ -125,9 +125,9 @@ class Tangent:
 
     def _powers(self) -> Indices:
         first = self._variables - len(self._orbit)  # the sky's variables come before the orbit's
-        groups = {0: [], 1: list(range(self._variables))}
-        groups |= {degree: groups[1][first:][:count] for degree, count in _DEGREES.items()}
-        groups[2] = groups[1]
+        every = range(self._variables)
+        groups = {0: every, 1: every, 2: every}
+        groups |= {degree: every[first:][:count] for degree, count in _DEGREES.items()}
         pick = itertools.combinations_with_replacement
         terms = [term for degree, group in groups.items() for term in pick(group, degree)]
         terms += pick(range(first), 3)
@@ -146,13 +146,12 @@ class Tangent:
             terms, excess = shear.terms(straight[found]), excess[found]
             fit = np.zeros((len(powers), len(self._order)))
             for i in range(len(self._order)):
+                # The first round's points are too close in to show more than the squares.
                 own = (powers.max(axis=1) < i) & ((powers[:, 2] < 0) | (number > 0))
                 normal = terms[:, own].T @ terms[:, own] + spread**4 * np.eye(own.sum())
                 fit[own, i] = np.linalg.solve(normal, terms[:, own].T @ excess[:, i])
             shear = replace(shear, shifts=shear.shifts - fit @ self._moves)
-            if DEBUG: print("shear", spread, found.mean(), np.sqrt((excess**2).mean(axis=0)).round(2), np.sqrt(((excess-terms@fit)**2).mean(axis=0)).round(2))
             earlier, size = size, math.sqrt(((terms @ fit) ** 2).sum() / max(found.sum(), 1))
             if number > 0 and (size < 3 * _STRAIGHT or (number > 1 and size > earlier / 2)):
                 break
         return shear
-import os; DEBUG = os.environ.get("DBG")

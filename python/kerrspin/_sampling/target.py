@@ -10,8 +10,9 @@ import numpy as np
 from .._library import Array, BadInput, Error
 from ..priors import LONGITUDES, PHASES, Priors, wrapped
 from .azimuth import Azimuth
+from .laplace import triangle
 from .peak import Peak
-from .straightening import Shear, Tangent, widest_first, DEBUG
+from .straightening import Shear, Tangent, widest_first
 from .transport import Transport
 
 LOG_PRIOR, LOG_LIKELIHOOD, FIRST_PARAMETER = range(3)
@@ -41,7 +42,7 @@ class Coordinates:
         order += [i for i in range(count) if i not in order and names[i] not in last]
         order += [names.index(name) for name in last if name in names]
         axes = np.empty((count, count))
-        axes[order] = np.linalg.qr(peak.laplace.axes[order].T, "r").T
+        axes[order] = triangle(peak.laplace.axes[order].T).T
         phases = np.isin(np.array(names)[order], PHASES)
         axes[:, phases] /= np.maximum(abs(np.diag(axes[order])[phases]) / _WIDEST_PHASE, 1)
         periods = np.where(phases, math.pi / abs(np.diag(axes[order])), math.inf)
@@ -68,11 +69,13 @@ class Tally:
 
     def add_loss(self, failure: Error) -> None:
         cause = re.sub(r"-?[\d.]+(e[-+]?\d+)?", "", str(failure))
-        self.losses.setdefault(cause, Loss(str(failure), not isinstance(failure, BadInput))).count += 1
+        self.losses.setdefault(
+            cause, Loss(str(failure), not isinstance(failure, BadInput))
+        ).count += 1
 
 
 def _depth(count: int) -> float:
-    """Below its peak, beyond which a normal posterior in so many parameters has 0.1% of its mass."""
+    """How far below its peak a normal posterior in so many parameters has its last 0.1%."""
     return count / 2 + 2.3 * math.sqrt(count) + 2.6
 
 
