@@ -1,6 +1,7 @@
 /* A likelihood through the public calls. tests/python/test_likelihood.py has the wider checks. */
 #include "support.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static kerrspin_config *config;
@@ -52,6 +53,49 @@ static void the_heterodyned_value_is_the_exact_one(void **state)
     }
 }
 
+static void a_new_fiducial_moves_only_the_zero(void **state)
+{
+    (void)state;
+    kerrspin_source *source = solve_source("orbit.x=0");
+    kerrspin_likelihood *likelihood, *moved;
+    assert_ok(kerrspin_source_likelihood(source, NULL, NULL, &likelihood, &failure));
+    kerrspin_source_free(source);
+    kerrspin_config_free(config);
+    const kerrspin_likelihood_info *info = kerrspin_likelihood_describe(likelihood);
+    double point[15], there, back, values[15];
+    memcpy(point, info->reference, info->parameters * sizeof *point);
+    point[5] = -1e-9;                   /* x */
+    point[info->parameters - 1] += 0.1; /* ln_distance */
+    assert_ok(kerrspin_likelihood_recentre(likelihood, point, NULL, &moved, &failure));
+    assert_ok(kerrspin_likelihood_exact(likelihood, point, 1, &there, &failure));
+    assert_ok(kerrspin_likelihood_exact(moved, info->reference, 1, &back, &failure));
+    assert_true(there < -2);
+    assert_near(back, -there, 0.1);
+    kerrspin_likelihood_values(moved, point, values);
+    assert_near(values[9], -M_PI, 1e-12); /* phase_phi, for x < 0 */
+
+    /* A change of the phases alone makes all of <dh|dh>. */
+    double *lags = malloc(3 * info->nodes * sizeof *lags), power = 0, sides[2];
+    assert_non_null(lags);
+    for (int i = 0; i < 2; i++) {
+        memcpy(point, info->reference, info->parameters * sizeof *point);
+        point[9] += i ? 0.01 : -0.01;
+        assert_ok(kerrspin_likelihood_exact(likelihood, point, 1, &sides[i], &failure));
+    }
+    assert_ok(kerrspin_likelihood_dephasing(likelihood, 1, point, 1, lags, &failure));
+    for (size_t i = 0; i < 3 * info->nodes; i++)
+        power += lags[i] * lags[i];
+    assert_near(power, -sides[0] - sides[1], 0.1 * power);
+    point[3] = 1; /* p */
+    assert_ok(kerrspin_likelihood_dephasing(likelihood, 1, point, 1, lags, &failure));
+    assert_true(isnan(lags[0]));
+    assert_fails(kerrspin_likelihood_check(likelihood, point, 0, &failure), KERRSPIN_BAD_INPUT,
+                 "separatrix");
+    free(lags);
+    kerrspin_likelihood_free(moved);
+    kerrspin_likelihood_free(likelihood);
+}
+
 static void bad_data_are_refused(void **state)
 {
     (void)state;
@@ -74,6 +118,7 @@ static void bad_data_are_refused(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_heterodyned_value_is_the_exact_one),
+                                       cmocka_unit_test(a_new_fiducial_moves_only_the_zero),
                                        cmocka_unit_test(bad_data_are_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
+from ._given_data import columns_of
 from ._keywords import Unpack, check, in_keywords, takes
 from ._library import (
     OBSERVER,
@@ -41,7 +42,6 @@ Method = Literal["fast", "exact", "rough", "none"]
 
 _KEYS = {**FISHER_KEYS, "step_seconds": "waveform.step_seconds"}
 _METHODS = np.array(get_args(Method))
-_LARGEST_CHANNEL = 1e-6  # a first row with larger numbers holds the times
 
 # What a point replaces, or what would give it another waveform than the likelihood's.
 _REPLACED = (
@@ -55,29 +55,6 @@ _last_restored: list["Likelihood"] = []
 
 # Another processor rounds ln L differently, by far less than these. Other data move it far more.
 _SAME_VALUE, _SAME_SHARE = 0.02, 1e-4
-
-
-def _columns(data: Mapping[str, ArrayLike] | ArrayLike) -> list[Array]:
-    """A, E, and the times if there are any. They are copies, for a pickle to take later."""
-    try:
-        if hasattr(data, "keys"):
-            named: Any = data
-            rows = [named["A"], named["E"], *([named["t_seconds"]] if "t_seconds" in named else [])]
-        else:
-            table = np.asarray(data, np.float64)
-            rows = list(table.T if table.ndim == 2 and table.shape[1] < 4 else table)
-            if len(rows) == 3:
-                timed = abs(rows[0][-1] - rows[0][0]) > _LARGEST_CHANNEL
-                rows = [*rows[1:], rows[0]] if timed else rows[:2]
-        columns = [np.array(row, np.float64, order="C") for row in rows]
-    except (KeyError, TypeError, ValueError):
-        columns = []
-    if len(columns) not in (2, 3) or any(row.shape != (columns[0].size,) for row in columns):
-        raise BadInput(
-            "data must be the rows A and E, of one length; or a mapping with those and perhaps "
-            "t_seconds; or the path of a file of `kerrspin waveform`"
-        )
-    return columns
 
 
 def _kept(value: Any) -> Any:
@@ -168,7 +145,7 @@ class Likelihood:
         if isinstance(data, str | os.PathLike):
             options.file, data = text(data), os.path.abspath(data)
         elif data is not None:
-            columns = _columns(data)
+            columns = columns_of(data)
             data = dict(zip(["A", "E", "t_seconds"], columns, strict=False))
             options.samples = columns[0].size
             for name, column in data.items():

@@ -24,6 +24,12 @@ typedef struct {
 kerrspin_status ks_data_init(ks_data *data, kerrspin_error *error);
 void ks_data_free(ks_data *data);
 
+/* The time of the first sample that is used, in steps. */
+static inline double ks_data_first_step(const ks_data *data)
+{
+    return data->first_step + (double)data->first;
+}
+
 /* One over the noise's density, which is kept from vanishing at the nulls. */
 double ks_data_weight(const ks_data *data, double frequency);
 

@@ -1,6 +1,7 @@
 /* The fiducial's part of the summary data. Its values come from an evaluation at its own
  * parameters, so that the changes vanish there exactly. */
 #include "core/parallel.h"
+#include "inference/factor.h"
 #include "likelihood/evaluation.h"
 
 #include <stdlib.h>
@@ -87,29 +88,21 @@ static void set_values(ks_heterodyne *run, ks_summary_interval *interval)
     }
 }
 
-/* Cholesky's factor, in place. A special orbit has a phase that no voice feels, and a row of zeros.
- */
-static void take_root(double gram[3][3])
+/* `phases` is the Gram matrix of the signal's derivatives in its three phases. */
+static void set_lag_weights(ks_gram phases, ks_summary_point *point)
 {
-    const double lost_pivot = 1e-12;
-    for (int i = 0; i < 3; i++) {
-        const double size = gram[i][i];
-        for (int above = 0; above < i; above++)
-            for (int j = i; j < 3; j++)
-                gram[i][j] -= gram[above][i] * gram[above][j];
-        const double scale = gram[i][i] > lost_pivot * size ? 1 / sqrt(gram[i][i]) : 0;
-        for (int j = i; j < 3; j++)
-            gram[i][j] *= scale;
-    }
+    ks_gram none = {{0}}, root;
+    ks_gram_root(phases, none, root);
+    for (int i = 0; i < 3; i++)
+        memcpy(point->lag_weights[i], root[i], sizeof point->lag_weights[i]);
 }
 
-static void add_voice(ks_voice voice, double power, ks_summary_point *point)
+static void add_labels(ks_voice voice, double power, ks_gram phases)
 {
     const double labels[3] = {voice.n, voice.k, voice.m};
-    point->power += power;
     for (int i = 0; i < 3; i++)
         for (int j = i; j < 3; j++)
-            point->lag_weights[i][j] += fabs(power) * labels[i] * labels[j];
+            phases[i][j] += power * labels[i] * labels[j];
 }
 
 /* Whitens the values that set_values() left in the evaluation, and adds up their power. */
@@ -118,16 +111,18 @@ static void set_powers(const ks_heterodyne *run, double nyquist, ks_summary_inte
 {
     for (int g = 0; g < KS_GAUSS_POINTS; g++) {
         const ks_whitened values = ks_changes_at(run, g);
+        ks_gram phases = {{0}};
         for (size_t v = 0; v < run->span->batch_count * KS_BATCH; v++) {
             for (size_t row = 0; row < KS_AE_ROWS; row++)
                 ks_whitened_at(&values, v)[row * KS_BATCH] *=
                     interval->rows[v / KS_BATCH][g].whitening[v % KS_BATCH];
             const double power = interval->rule.duration[g] * ks_whitened_power(&values, 0, v);
-            add_voice(run->span->voices[v], power, &interval->points[g]);
+            interval->points[g].power += power;
+            add_labels(run->span->voices[v], fabs(power), phases);
             if (fabs(ks_voice_dot(run->span->voices[v], interval->rule.at[g].frequency)) > nyquist)
                 *aliased += power;
         }
-        take_root(interval->points[g].lag_weights);
+        set_lag_weights(phases, &interval->points[g]);
     }
 }
 

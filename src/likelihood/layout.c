@@ -35,8 +35,7 @@ static kerrspin_status add_interval(const ks_summary_source *source, const ks_vo
     for (int g = 0; g < KS_GAUSS_POINTS; g++) {
         const ks_moment *at = &interval->rule.at[g];
         interval->points[g].seconds =
-            (data->first_step + (double)data->first + sample_at(source, at->seconds)) *
-            data->step_seconds;
+            (ks_data_first_step(data) + sample_at(source, at->seconds)) * data->step_seconds;
         ks_voices_basis(voices, at->progress, interval->points[g].basis);
     }
     return KERRSPIN_OK;

@@ -380,12 +380,9 @@ def test_a_loose_tolerance_is_in_the_estimate_of_the_error():
     """At a low spin the amplitudes tell x, and a loose Fisher matrix lacks some of their slopes."""
     source = {"M": 2e6, "mu": 1500, "a": 0.26, "e": 0.18, "x": 0.87, "years_to_plunge": 0.08, **SKY}
     like = kerrspin.Likelihood(**source, snr=50, max_l=3, tolerance=1e-3, noise_seed=1)
-    rng, axes = (
-        np.random.default_rng(1),
-        Laplace.about(like.reference, like.factor, Priors(like, None).free).axes,
-    )
-    steps = rng.normal(size=(20, len(axes))) @ axes.T
-    points = Tangent(like, like.reference, axes).retract(like.reference + steps, 8)
+    laplace = Laplace.about(like.reference, like.factor, Priors(like, None).free)
+    steps = np.random.default_rng(1).normal(size=(20, len(laplace.axes))) @ laplace.axes.T
+    points = Tangent(like, laplace).retract(like.reference + steps, 8)
     found, _, errors = like.evaluate(points, np.inf, errors=True)
     misses = abs(found - like.exact(points))
     print(misses / errors)

@@ -77,6 +77,17 @@ def test_a_prior_may_lie_far_from_the_peak(kind):
     assert found["ln_distance"].std() == pytest.approx(width, rel=0.15)
 
 
+@pytest.mark.costly
+def test_a_prior_may_be_far_narrower_than_the_likelihood():
+    """It is then as good as fixing that parameter, although the others curve about it."""
+    free, changes = "ln_M ln_mu a e x phase_r phase_z phase_phi", {"years": 0.09, "snr": 200}
+    held = sample(with_free(free, **changes))
+    found = sample(with_free(free + " p", **changes), {"p": (8 - 1e-9, 8 + 1e-9)})
+    assert found.converged and len(found.chain) < 300
+    for name in free.split():
+        assert found[name].std() == pytest.approx(held[name].std(), rel=0.15)
+
+
 @pytest.mark.parametrize(
     "prior",
     [(0, 2 * np.pi), stats.uniform(-2 * np.pi, 2 * np.pi), lambda at: 0 if at > 0 else -np.inf],

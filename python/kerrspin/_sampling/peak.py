@@ -129,15 +129,15 @@ class Peak:
         return move, gain
 
     def _climb_roughly(self) -> None:
-        tangent = Tangent(self.like, self.laplace.centre, self.laplace.axes)
+        tangent = Tangent(self.like, self.laplace)
         for _ in range(_MOST_STIFFENINGS if self.like._aliased > _SLIGHT_ALIAS else 0):
             if not self._stiffen(tangent):
                 break
-            tangent = Tangent(self.like, self.laplace.centre, self.laplace.axes)
+            tangent = Tangent(self.like, self.laplace)
         move = 0 * self.laplace.centre
         for _ in range(_MOST_STEPS):
             (move, gain), earlier = self._step(tangent, move), tangent
-            tangent = Tangent(self.like, self.laplace.centre, self.laplace.axes)
+            tangent = Tangent(self.like, self.laplace)
             moved = tangent.transport(np.c_[self.laplace.axes, move], earlier)
             self.laplace, move = replace(self.laplace, axes=moved[:, :-1]), moved[:, -1]
             if not gain > _LEAST_GAIN:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ def _shortfall(run: Run, mixing: Mixing, when: str) -> str:
     text = f"{when} the chain {TOO_SHORT if mixing.converged else 'has not converged'}"
     text += f": it is worth about {mixing.worth:.0f} samples"
     if mixing.times >= LENGTH_IN_TIMES:
-        return text + ("" if mixing.converged else ", and its walkers still disagree")
+        return text + ("" if mixing.converged else ", but has not settled")
     worst = ["ln L", *run.like.parameters][mixing.worst]
     text += (
         f", and is {mixing.times:.0f} autocorrelation times of {worst} long where "
@@ -105,6 +106,7 @@ def report(run: Run, when: str, effective_samples: float = 0) -> Posterior:
     mixing, steps = mixing_of(run.walkers.kept()), run.walkers.kept()
     if not mixing.converged:  # the later half is then better than the little that may be kept
         steps = np.array(run.walkers.steps[min(run.walkers.first, len(run.walkers.steps) // 2) :])
+        mixing = replace(mixing_of(steps), converged=False)
     rows = steps.reshape(-1, steps.shape[-1])
     samples, values = rows[:, FIRST_PARAMETER:].copy(), rows[:, LOG_LIKELIHOOD].copy()
     warnings = []

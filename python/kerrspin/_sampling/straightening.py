@@ -18,13 +18,14 @@ from .._library import Array
 from ..likelihood import Likelihood
 from ..priors import PHASES
 from .azimuth import Azimuth
+from .laplace import Laplace
 
 Indices = NDArray[np.intp]
 
 _ORBIT = ("ln_M", "ln_mu", "a", "p", "e", "x")
 _SKY = ("qS", "phiS")  # these move the phases too, by the Doppler effect
 _STEP = 0.1  # of a difference, in widths
-_HELD = 1e4  # times the signal-to-noise ratio: the cost of moving what is not to be sheared
+_FREE, _HELD = 100.0, 1e-4  # the ranges of what a shear may move at will, and of what it may not
 _DEGREES = {3: 5, 4: 3}  # above 2, and how many of the orbit's widest parameters have each
 _SPREADS = (0.3, 1.3, 1.3, 1.3, 1.3, 1.3)  # of the points that each round fits, in widths
 _POINTS_PER_TERM = 2
@@ -58,6 +59,13 @@ def widest_first(names: list[str], centre: Array, axes: Array) -> list[int]:
     return order
 
 
+def _range(name: str, value: float) -> float:
+    """The change that would move the amplitudes by about their own size."""
+    if name in _ORBIT:
+        return value if name == "p" else 1
+    return _FREE if name in PHASES else _HELD
+
+
 @dataclass(frozen=True)
 class Shear:
     """From straight coordinates to the parameters."""
@@ -79,18 +87,18 @@ class Shear:
 class Tangent:
     """The phases' linear form about a centre, and how to bring points back to it."""
 
-    def __init__(self, like: Likelihood, centre: Array, axes: Array) -> None:
-        self._like, self._centre, names = like, centre, like.parameters
+    def __init__(self, like: Likelihood, laplace: Laplace) -> None:
+        centre, axes = laplace.centre, laplace.axes
+        self._like, self._centre, self._axes, names = like, centre, axes, like.parameters
         self._lags, self._azimuth = like._dephasing(centre[None])[0], Azimuth(like, centre)
         self._jacobian = np.linalg.solve(axes.T, slopes(like._dephasing, centre, axes))
         self._orbit = widest_first(names, centre, axes)
         self._order = [i for i, name in enumerate(names) if name in _SKY] + self._orbit
         self._variables = len(self._order)
         self._order += [i for i, name in enumerate(names) if name in PHASES]
-        # The amplitudes change by about their size over an element's whole range.
-        sizes = {**dict.fromkeys(_ORBIT, 1.0), **dict.fromkeys(PHASES, 100.0), "p": np.nan}
-        ranges = np.array([sizes.get(name, 1 / _HELD) for name in names])
-        self._costs = np.diag(like.snr / np.where(np.isnan(ranges), centre, ranges))
+        # A move also costs what the amplitudes and the priors make of it.
+        ranges = [_range(name, value) for name, value in zip(names, centre, strict=True)]
+        self._costs = np.diag(np.hypot(like.snr / np.array(ranges), np.sqrt(laplace.precisions)))
         rows = np.hstack([self._jacobian, self._costs])[self._order[::-1]]
         basis, root = np.linalg.qr(rows.T)
         self._basis = basis[:, ::-1]
@@ -133,9 +141,9 @@ class Tangent:
         terms += pick(range(first), 3)
         return np.array([(*term, *[-1] * (max(_DEGREES) - len(term))) for term in terms])
 
-    def fit_shear(self, axes: Array, rng: np.random.Generator) -> Shear:
-        """Over the normal distribution that has those axes."""
-        scales, powers = self._whitening[: self._variables], self._powers()
+    def fit_shear(self, rng: np.random.Generator) -> Shear:
+        """Over the normal approximation."""
+        axes, scales, powers = self._axes, self._whitening[: self._variables], self._powers()
         scales = scales / np.linalg.norm(scales @ axes, axis=1, keepdims=True)
         shear = Shear(self._centre, scales, powers, np.zeros((len(powers), self._centre.size)))
         shape, size = (_POINTS_PER_TERM * len(powers) + 20, self._centre.size), math.inf

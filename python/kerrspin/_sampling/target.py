@@ -101,7 +101,7 @@ class Target:
 
     def straighten(self, rng: np.random.Generator) -> None:
         at = self.coordinates
-        shear = Tangent(self.peak.like, at.shear.centre, at.axes).fit_shear(at.axes, rng)
+        shear = Tangent(self.peak.like, replace(self.peak.laplace, axes=at.axes)).fit_shear(rng)
         self.coordinates = replace(at, shear=shear)
 
     def _log_likelihood(self, points: Array, rough: bool) -> Array:
