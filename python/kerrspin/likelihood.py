@@ -2,12 +2,12 @@
 
 import copy
 import math
-import multiprocessing
 import os
 import uuid
 import weakref
 from collections.abc import Mapping, Sequence
 from ctypes import byref, c_double, sizeof
+from dataclasses import replace
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -77,6 +77,8 @@ def _restore(
         if fingerprint is not None and not found._has_fingerprint(fingerprint):
             raise BadInput("a file that this likelihood reads has changed since it was made")
     except Error as failure:
+        import multiprocessing  # only now, since it is slow to import
+
         if multiprocessing.parent_process() is None:
             raise
         return _Refusal(failure)
@@ -230,6 +232,7 @@ class Likelihood:
         other = copy.copy(self)
         other._centres = [*self._centres, point]
         other._take(handle, None)
+        other.fisher = replace(other.fisher, left_out=self.fisher.left_out)
         return other
 
     def evaluate(

@@ -133,7 +133,7 @@ class Posterior(dict[str, Array]):
             samples = {name: self[name] for name in names}
         except KeyError as failure:
             raise BadInput(failure.args[0]) from None
-        known = truths is not None or self.source.get("data") is None
+        known = truths is not None or not (self.source.get("data") or "recentred" in self.source)
         return draw(
             samples,
             truths=self.reference if truths is None else truths,

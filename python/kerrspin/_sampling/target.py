@@ -26,7 +26,7 @@ _REMEMBERED = 3000  # points, for the map's next fit
 
 @dataclass(frozen=True)
 class Coordinates:
-    """A position goes through the transport map, along the axes, and through the shear."""
+    """A position goes through the transport map, the axes, the shear and the azimuth's turn."""
 
     transport: Transport
     axes: Array
@@ -69,9 +69,8 @@ class Tally:
 
     def add_loss(self, failure: Error) -> None:
         cause = re.sub(r"-?[\d.]+(e[-+]?\d+)?", "", str(failure))
-        self.losses.setdefault(
-            cause, Loss(str(failure), not isinstance(failure, BadInput))
-        ).count += 1
+        first = Loss(str(failure), failed=not isinstance(failure, BadInput))
+        self.losses.setdefault(cause, first).count += 1
 
 
 def _depth(count: int) -> float:
@@ -108,9 +107,8 @@ class Target:
         floor = math.inf if rough else self._floor
         found, how = self.peak.like.evaluate(points, floor, peak=self._height)
         self.tally.calls += how.size
-        self.tally.exact_sums += int(
-            ((how == "exact") | (how == "rough") & (found > self._floor)).sum()
-        )
+        doubtful = (how == "rough") & (found > self._floor)
+        self.tally.exact_sums += int(np.count_nonzero((how == "exact") | doubtful))
         for point in points[how == "none"]:
             try:
                 self.peak.like.check(point, floor)
