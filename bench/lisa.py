@@ -62,13 +62,7 @@ def likelihood() -> tuple[kerrspin.Likelihood, Any]:
     like = kerrspin.Likelihood(**SOURCE, years=2, noise_seed=1)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"likelihood: set-up {time.perf_counter() - began:.1f} s and {megabytes:.0f} MB")
-    parallel = kerrspin.Likelihood(**{**SOURCE, "threads": 2}, years=2, noise_seed=1)
-    began = time.perf_counter()
-    found = kerrspin.posterior(parallel, seed=1, progress=False)
-    print(
-        f"posterior on two threads: {found.effective_samples:.0f} effective samples in "
-        f"{time.perf_counter() - began:.0f} s; converged: {found.converged}"
-    )
+    found = kerrspin.posterior(like, seed=1, progress=False)
     points = found.samples[:: len(found.samples) // 100][:100]
     changes: list[dict[str, Any]] = [{"step_seconds": 2.5}, {"jumps": "apply"}]
     others = [kerrspin.Likelihood(**SOURCE, **one, years=2, noise_seed=1) for one in changes]

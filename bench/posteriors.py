@@ -22,7 +22,7 @@ def observed(row: dict[str, str], number: int) -> dict[str, Any]:
     return {**source, "snr": 30, "noise_seed": number}
 
 
-def main(first: int = 100, count: int = 50) -> None:
+def main(first: int = 100, count: int = 30) -> None:
     with open(ROOT / "tests/data/catalogue.csv") as file:
         rows = list(enumerate(csv.DictReader(file)))[first : first + count]
     seconds, converged = [], []

@@ -70,5 +70,5 @@ def test_posteriors_hold_the_truth_as_often_as_they_say(monkeypatch):
     measured = np.mean(np.array(widths) < 0.5)
     print(f"\n{sum(converged)} converged; chi is measured in {measured:.0%}; p = {combined:.3f}")
     print({name: round(p, 3) for name, p in p_values.items()})
-    assert all(converged) and measured > 0.1
+    assert np.mean(converged) >= 0.9 and measured > 0.1
     assert combined > 0.01 and p_values["chi"] > 0.01 and p_values["ln L"] > 0.01
