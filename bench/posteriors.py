@@ -1,45 +1,83 @@
-"""Posteriors of the catalogue's sources, on every core: bench/posteriors.py [FIRST [COUNT]]."""
+"""Likelihoods and posteriors of the catalogue's sources: bench/posteriors.py [STRIDE [FIRST]].
 
-import csv
+Each source first has the default step of 10 s. If that gets the warning of aliased voices, it
+takes the step that the warning names, as a user would.
+"""
+
+import functools
+import logging.handlers
+import math
+import multiprocessing
+import resource
 import sys
-import time
 from typing import Any
 
 import kerrspin
 import numpy as np
-from timing import ROOT
+from catalogue import STRIDE, binaries, observed
+from timing import spread, timed
 
-MOST_SECONDS = 600
-
-
-def observed(row: dict[str, str], number: int) -> dict[str, Any]:
-    """With a random spin, phases, orientation and noise."""
-    rng = np.random.default_rng([30, number])
-    source: dict[str, Any] = {name: float(value) for name, value in row.items()}
-    source.update(zip(["qS", "qK"], np.arccos(rng.uniform(-1, 1, 2)), strict=True))
-    source.update(zip(["phiS", "phiK"], rng.uniform(0, 2 * np.pi, 2), strict=True))
-    source.update(chi=rng.uniform(-1, 1), phases=rng.uniform(0, 2 * np.pi, 3))
-    return {**source, "snr": 30, "noise_seed": number}
+MOST_SECONDS = 180
+POINTS = 50
+Figures = dict[str, float]
 
 
-def main(first: int = 100, count: int = 30) -> None:
-    with open(ROOT / "tests/data/catalogue.csv") as file:
-        rows = list(enumerate(csv.DictReader(file)))[first : first + count]
-    seconds, converged = [], []
-    for number, row in rows:
-        began = time.perf_counter()
-        like = kerrspin.Likelihood(**observed(row, number))
-        found = kerrspin.posterior(like, seed=number, max_seconds=MOST_SECONDS, progress=False)
-        seconds.append(time.perf_counter() - began)
-        converged.append(found.converged)
-        print(f"source {number}: {seconds[-1]:.0f} s; {str(found).splitlines()[0]}", flush=True)
-    least, median, most_of_ten, most = np.percentile(seconds, [0, 50, 90, 100])
-    print(
-        f"{sum(converged)} of {len(rows)} converged. With set-up, the median is {median:.0f} s, "
-        f"nine in ten take under {most_of_ten:.0f} s, and the range is {least:.0f} to {most:.0f} s"
+def set_up(source: dict[str, Any], number: int) -> tuple[kerrspin.Likelihood, Figures]:
+    warnings = logging.handlers.BufferingHandler(100)
+    logging.getLogger("kerrspin").addHandler(warnings)
+    like, seconds = timed(lambda: kerrspin.Likelihood(**source, noise_seed=number))
+    return like, {
+        "set-up, s": seconds,
+        "memory, MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "aliases": any("alias" in record.getMessage() for record in warnings.buffer),
+    }
+
+
+def calls(like: kerrspin.Likelihood, found: kerrspin.Posterior) -> Figures:
+    """At points of the posterior. With this `rough_below`, none falls back on the exact sum."""
+    points = found.samples[np.linspace(0, len(found.samples) - 1, POINTS, dtype=int)]
+    results = [timed(functools.partial(like.evaluate, point, math.inf)) for point in points]
+    seconds = float(np.median([seconds for _, seconds in results]))
+    exact = timed(functools.partial(like.exact, points[0]))[1]
+    return {
+        "a call, ms": 1e3 * seconds,
+        "the exact sum, s": exact,
+        "the exact sum over a call": exact / seconds,
+        "share of points that need it": float(np.mean([one[1] != "fast" for one, _ in results])),
+    }
+
+
+def measure(number: int, step_seconds: float | None) -> Figures:
+    source = observed(number)
+    like, figures = set_up(source | {"step_seconds": step_seconds}, number)
+    if figures["aliases"] and not step_seconds:
+        return figures | {"step, s": kerrspin.waveform(**source).longest_step_seconds}
+    found, seconds = timed(
+        lambda: kerrspin.posterior(like, seed=number, max_seconds=MOST_SECONDS, progress=False)
     )
-    for limit in (30, 120):
-        print(f"{(np.array(seconds)[converged] < limit).sum()} converged within {limit} s")
+    figures |= {"posterior, s": seconds, "both, s": figures["set-up, s"] + seconds}
+    return figures | calls(like, found) | {"converged": found.converged}
+
+
+def main(stride: int = STRIDE, first: int = 0) -> None:
+    by_default, unaliased = [], []
+    # A new process for each likelihood, so that its memory is its own.
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        for number in range(first, len(binaries()), stride):
+            found = pool.apply(measure, (number, None))
+            by_default.append(found)
+            if step := found.get("step, s"):
+                found = pool.apply(measure, (number, step)) | {"step, s": step}
+            unaliased.append(found)
+            listed = "; ".join(f"{name} {value:.3g}" for name, value in found.items())
+            print(f"source {number}: {listed}", flush=True)
+    for name in ("set-up, s", "memory, MB"):
+        print(f"at the default step, {name}: {spread([one[name] for one in by_default])}")
+    for name in dict.fromkeys(name for one in unaliased for name in one):
+        values = [one[name] for one in unaliased if name in one]
+        if name not in ("aliases", "converged"):
+            print(f"{name}, of {len(values)}: {spread(values)}")
+    print(f"{sum(one['converged'] for one in unaliased):.0f} converged within {MOST_SECONDS} s")
 
 
 if __name__ == "__main__":

@@ -6,9 +6,14 @@ import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = os.environ.get("KERRSPIN", str(ROOT / "kerrspin"))
+Result = TypeVar("Result")
 
 
 def race(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
@@ -16,21 +21,18 @@ def race(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
     timings: list[list[float]] = [[] for _ in works]
     for _ in range(rounds):
         for work, seconds in zip(works, timings, strict=True):
-            start = time.perf_counter()
-            work()
-            seconds.append(time.perf_counter() - start)
+            seconds.append(timed(work)[1])
     return [statistics.median(seconds) for seconds in timings]
 
 
-def build_release(commit: str, folder: Path) -> Path:
-    """Builds an earlier release from the git history in a new folder, and returns that."""
-    steps = (
-        f'git -C "$0" archive {commit} | tar x && autoreconf --install && '
-        "./configure --without-mpi CFLAGS=-O2 && make -j2"
-    )
-    folder.mkdir()
-    subprocess.run(["sh", "-c", steps, ROOT], cwd=folder, check=True, capture_output=True)
-    return folder
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start
+
+
+def spread(values: ArrayLike) -> str:
+    least, median, ninth_decile, most = np.percentile(np.asarray(values), [0, 50, 90, 100])
+    return f"least {least:.3g}, median {median:.3g}, 90% {ninth_decile:.3g}, most {most:.3g}"
 
 
 def run_program(*arguments: str, env: Mapping[str, str] | None = None) -> tuple[float, float, str]:
