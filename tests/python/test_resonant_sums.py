@@ -21,6 +21,10 @@ BEYOND_L = 4  # the polar harmonics run up to |m + k| = l + this
 PHASES = 2 * np.pi * np.arange(16) / 16
 
 
+def polar_harmonics(degree, m):
+    return range(-m - degree - BEYOND_L, -m + degree + BEYOND_L + 1)
+
+
 def resonant_geodesic(x, ratio):
     from pybhpt.geo import KerrGeodesic
 
@@ -67,9 +71,8 @@ def summed_losses(geodesic, K, N):
     losses = np.zeros((3, len(PHASES)))
     for degree in range(2, MAX_L + 1):
         for m in range(-degree, degree + 1):
-            polar = range(-m - degree - BEYOND_L, -m + degree + BEYOND_L + 1)
             groups = {}
-            for n, k in itertools.product(RADIAL, polar):
+            for n, k in itertools.product(RADIAL, polar_harmonics(degree, m)):
                 if geodesic.mode_frequency(m, k, n) > 1e-9:
                     groups.setdefault((K * n + N * k, k % K), []).append((n, k))
             for harmonics in groups.values():
@@ -106,3 +109,33 @@ def test_sums_of_pybhpts_amplitudes_give_our_resonant_fluxes(ratio, x, tabulated
     converged = 400 * abs(whole.first / whole.mean)[:2]
     print(f"our whole sums vary by {converged} percent")
     assert all(abs(variation[:2] - converged) < 0.2 * abs(variation[:2] - tabulated))
+
+
+def test_a_narrow_range_of_n_keeps_the_mean_flux_and_spoils_its_variation():
+    """The pairs' terms alternate in sign and nearly cancel. This sum is of our own amplitudes."""
+    x = 0.34202
+    whole = kerrspin.resonant_flux(A, E, x, max_l=MAX_L)
+    radial, polar, azimuthal = kerrspin.orbit(A, whole.p, E, x).frequencies
+    rows = [
+        (degree, m, n, k)
+        for degree in range(2, MAX_L + 1)
+        for m in range(-degree, degree + 1)
+        for n, k in itertools.product(RADIAL, polar_harmonics(degree, m))
+        if m * azimuthal + n * radial + k * polar > 1e-9
+    ]
+    found = kerrspin.modes(A, whole.p, E, x, rows, tolerance=1e-8)
+    amplitude, omega = found.amplitude_infinity[:, 0], found.omega[:, 0]
+
+    def energy_flux(most_n):
+        """F0 and F1 at infinity."""
+        kept = {row: index for index, row in enumerate(rows) if abs(row[2]) <= most_n}
+        partners = {kept[row]: kept.get((*row[:2], row[2] + 3, row[3] - 2)) for row in kept}
+        one, other = np.transpose([pair for pair in partners.items() if pair[1] is not None])
+        pairs = (amplitude[other] * amplitude[one].conj()).real / (2 * np.pi * omega[one] ** 2)
+        return np.array([found.infinity[list(kept.values()), 0, 0].sum(), pairs.sum()])
+
+    wide = energy_flux(max(RADIAL))
+    shares = energy_flux(5) / wide
+    print(f"\n|n| <= 5 gives {shares} of F0 and F1, and |n| <= 10 {energy_flux(10) / wide}")
+    assert wide[1] == pytest.approx(whole.first_infinity[0].real, rel=1e-3)
+    assert shares[0] > 0.99 and shares[1] < -1
