@@ -131,6 +131,17 @@ def rise(t, seconds):
     return np.sin(np.pi / 2 * np.clip(t / seconds, 0, 1)) ** 2
 
 
+@pytest.mark.parametrize(("number", "allowed"), [(2, 0.07), (3, 0.03), (4, 0.03), (5, 0.03)])
+def test_the_signal_to_noise_ratio_at_their_distance_and_in_their_noise(number, allowed):
+    """Case 2 is 6% louder than theirs, for a reason that is not known."""
+    case = science_case(number)
+    source = {**case.source, "foreground_years": None, "distance_gpc": case.distance_gpc}
+    noise = {"noise": published("few2_tdi_psd.txt"), "noise_kind": "tdi_psd"}
+    snr = kerrspin.fisher(**source, **noise, years=END / YEAR, fixed=["chi"]).snr
+    print(f"\ncase {number}: a signal-to-noise ratio of {snr:.1f}, and theirs is {case.snr:g}")
+    assert snr == pytest.approx(case.snr, rel=allowed)
+
+
 @pytest.mark.parametrize("number", [2, 3, 4, 5])
 def test_the_widths_of_a_posterior(number):
     case = science_case(number)
