@@ -1,9 +1,14 @@
-"""Inspirals of a spinning body into a Kerr black hole.
+"""Inspirals of a small spinning body into a Kerr black hole.
 
-A thin layer over libkerrspin: every call releases the GIL, and errors are exceptions. Triples are
-ordered (r, z, phi), (E, Lz, K) or (p, e, x). Notes go to the logger "kerrspin".
+Begin with `inspiral` for the phase shift that the spin causes, `waveform` for the strain and LISA's
+channels, `fisher` or `Likelihood` for what LISA can measure, and `scan` for many sources.
+
+M is the black hole's mass and mu the small body's, with G = c = 1. Three phases or frequencies are
+in the order radial, polar, azimuthal, which is written (r, z, phi). Calls release the GIL, errors
+are exceptions, and notes and most warnings go to the logger "kerrspin".
 """
 
+from . import _help
 from ._library import BadInput, Error, Gauge, OutsideTable, Singular, version
 from .fluxes import Flux, Modes, ResonantFlux, flux, modes, resonant_flux
 from .generator import GenerateEMRIWaveform
@@ -82,3 +87,8 @@ __all__ = [
     "waveform",
     "worldline",
 ]
+
+for _name in __all__:
+    _help.shorten(globals()[_name], result=_name == "Waveform")
+for _declared in (Source, Observer, ObservedSource, Force):
+    _help.list_keywords(_declared, _declared.__annotations__)

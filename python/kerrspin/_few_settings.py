@@ -2,11 +2,10 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
+from ._arguments import flag, mapping, real, real_array, refusal, whole
 from ._library import BadInput
 from .sources import ObservedSource
 from .waveforms import SUM_KEYS
@@ -41,11 +40,20 @@ _FIXED: dict[str, tuple[Any, str]] = {
     "zero_PA_amps_only": (False, "the amplitudes always include the spin's part"),
 }
 _ADIABATIC_MODELS = ("SchwarzEccFlux", "KerrEccEqFlux", "PN5", "SpinningSecondary")
-_POSITIONAL = {
-    *("M", "mu", "a", "chi", "p", "e", "x", "years", "distance_gpc", "qS", "phiS", "qK", "phiK"),
-    *("phases", "Phi_phi0", "Phi_theta0", "Phi_r0", "mirror_modes"),
+ARGUMENTS = {
+    **{"M": "m1", "mu": "m2", "p": "p0", "e": "e0", "x": "x0"},
+    **{"distance_gpc": "dist", "years": "T", "step_seconds": "dt"},
 }
-_OURS = {*ObservedSource.__annotations__, *SUM_KEYS, "plan"} - _POSITIONAL
+"""The keywords of waveform() that FEW's arguments have other names for."""
+_SAME_NAMES = ("a", "chi", "qS", "phiS", "qK", "phiK", "Phi_phi0", "Phi_theta0", "Phi_r0")
+_INSTEAD = {
+    **{ours: f"give {few} to each call" for ours, few in ARGUMENTS.items()},
+    **dict.fromkeys(_SAME_NAMES, "give it to each call"),
+    "phases": "give Phi_phi0, Phi_theta0 and Phi_r0 to each call",
+    "mirror_modes": "give include_minus_mkn",
+}
+_OURS = {*ObservedSource.__annotations__, *SUM_KEYS, "plan"} - _INSTEAD.keys()
+_FLAGS = ("integrate_backwards", "pad_output", "odd_len", "mask_positive", "include_minus_mkn")
 _ALL_MODES_TOLERANCE = 1e-9
 
 
@@ -58,7 +66,7 @@ def _is_harmless(name: str, value: Any) -> bool:
         return True
     if name in _FIXED:
         usual, reason = _FIXED[name]
-        if value is not None and (usual is None or bool(value) != usual):
+        if value is not None and (usual is None or flag(name, value) != usual):
             raise BadInput(f"{CALLER} cannot honour {name} = {value!r:.60}: {reason}")
         return True
     return name in _HARMLESS
@@ -70,16 +78,20 @@ def flatten(given: Mapping[str, Any]) -> dict[str, Any]:
     plain: dict[str, Any] = {}
     for name, value in given.items():
         if name.endswith("_kwargs") and name not in _HARMLESS:
-            grouped.update(_of_group(name, value or {}))
+            grouped.update(_of_group(name, mapping(name, value, '{"pad_output": True}')))
         elif name == "include_minus_m" and value is False:
             raise BadInput(f"{CALLER} does not take {name} = False; give include_minus_mkn")
         elif _OLDER_NAMES.get(name, name) in _HONOURED | _OURS:
             plain[_OLDER_NAMES.get(name, name)] = value
-        elif name in _POSITIONAL:
-            raise TypeError(f"{CALLER} takes {name!r} from FEW's arguments, and not by this name")
+        elif name in _INSTEAD:
+            raise TypeError(f"{CALLER} has no setting {name!r}; {_INSTEAD[name]}")
         elif not _is_harmless(name, value):
             raise TypeError(f"{CALLER} got an unexpected keyword argument {name!r}")
-    return {name: value for name, value in [*grouped.items(), *plain.items()] if value is not None}
+    return {
+        name: flag(name, value) if name in _FLAGS else value
+        for name, value in [*grouped.items(), *plain.items()]
+        if value is not None
+    }
 
 
 def _of_group(group: str, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -99,7 +111,8 @@ def for_waveform(
     """The keywords for waveform(). Where both name one thing, FEW's setting holds."""
     ours = {"match": "shifted", **{name: settings[name] for name in settings.keys() & _OURS}}
     if "mode_selection_threshold" in settings:  # a share of the power, which is twice a mismatch
-        ours["tolerance"] = min(max(settings["mode_selection_threshold"] / 2, 1e-12), 0.1)
+        share = real("mode_selection_threshold", settings["mode_selection_threshold"])
+        ours["tolerance"] = min(max(share / 2, 1e-12), 0.1)
     selection = settings.get("mode_selection", "threshold")
     if not isinstance(selection, str):
         mirrors = bool(settings.get("include_minus_mkn", True))
@@ -111,10 +124,10 @@ def for_waveform(
     elif selection not in ("threshold", "eps"):
         raise BadInput(f'mode_selection = "{selection}" must be "all", "threshold" or a list')
     if "lmax" in settings:
-        ours["max_l"] = settings["lmax"]
+        ours["max_l"] = whole("lmax", settings["lmax"])
         ours.setdefault("harmonics", "spherical")
     if "nmax" in settings:
-        ours["max_n"] = settings["nmax"]
+        ours["max_n"] = whole("nmax", settings["nmax"])
     if "modes" in settings:
         ours.setdefault("mirror_modes", bool(settings.get("include_minus_mkn", True)))
     if settings.get("integrate_backwards"):
@@ -128,8 +141,11 @@ def _modes(
     """From FEW's (l, m, n) or (l, m, k, n) to our (l, m, n, k)."""
     modes: list[tuple[int, ...]] = []
     silent: list[tuple[int, ...]] = []
+    wanted = '"all", "threshold", or a list of modes (l, m, n) or (l, m, k, n)'
+    if not isinstance(selection, Iterable) or not (selection := list(selection)):
+        raise refusal("mode_selection", selection, wanted)
     for mode in selection:
-        if np.shape(mode) not in ((3,), (4,)):
+        if real_array("a mode in mode_selection", mode, "numbers").shape not in ((3,), (4,)):
             raise BadInput(f"{mode} in mode_selection must be (l, m, n) or (l, m, k, n)")
         degree, m, k, n = mode if len(mode) == 4 else (mode[0], mode[1], 0, mode[2])
         m = -m if retrograde else m  # FEW's azimuth grows along the orbit

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from . import _structs
-from ._library import BadInput, Handle, assign, call, text
+from ._arguments import refusal
+from ._config import assign
+from ._library import BadInput, Handle, call, text
 from .sources import Force, Rates
 
 _FIELDS = tuple(Force.__annotations__)
@@ -19,7 +21,7 @@ _BAD_INPUT = 1
 
 def _entries(forces: Any) -> Iterator[tuple[str, Mapping[str, Any]]]:
     if not isinstance(forces, Mapping):
-        raise BadInput(f"forces must be a mapping from names to forces, such as {_EXAMPLE}")
+        raise refusal("forces", forces, f"a mapping from names to forces, such as {_EXAMPLE}")
     for name, force in forces.items():
         if not (isinstance(name, str) and isinstance(force, Mapping)):
             raise BadInput(f"the force {name!r} needs a name and a dict, as in {_EXAMPLE}")

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
+from ._arguments import refusal, shown
 from ._library import Array, BadInput, FileName, address, text, warn
 
 Data = FileName | Mapping[str, ArrayLike] | ArrayLike
@@ -58,10 +59,10 @@ def _rows_of(data: Any) -> list[Any]:
     except (TypeError, ValueError):
         table = np.empty(0)
     if table.ndim != 2 or min(table.shape) > _MOST_ROWS:
+        found = f"has the shape {table.shape}" if table.size > 1 else f"is {shown(data)}"
         raise BadInput(
             "data must be two to four rows or columns, of one length; or records or a mapping "
-            "with the channels' names; or the path of a file"
-            + (f". These have the shape {table.shape}" if table.size > 1 else "")
+            f"with the channels' names; or the path of a file. What was given {found}"
         )
     return list(table.T if table.shape[1] < table.shape[0] else table)
 
@@ -128,9 +129,9 @@ class GivenData:
             self.options.window = address(self.window)
             self.options.window_samples = self.window.size
         elif window is not None:
-            raise BadInput("window must be a list of numbers, with one for each sample of the data")
+            raise refusal("window", window, "a list of numbers, one for each sample of the data")
         described = {"dataset": dataset, "laser_frequency": laser_frequency, "clock": clock}
-        self._describe(dataset, laser_frequency, clock or "auto")
+        self._describe(dataset, laser_frequency, "auto" if clock is None else clock)
         self.arguments = {"data": kept, **{k: v for k, v in described.items() if v is not None}}
         """With `window`, they make the same options again."""
 
@@ -149,14 +150,14 @@ class GivenData:
             self.options.names = (c_char_p * (len(names) + 1))(*(name.strip() for name in names))
 
     def _describe(self, dataset: str | None, laser_frequency: float | None, clock: Clock) -> None:
-        if clock not in get_args(Clock):
-            raise BadInput(f'clock = {clock!r} must be "source" or "mission"')
+        if not isinstance(clock, str) or clock not in get_args(Clock):
+            raise refusal("clock", clock, '"source" or "mission"')
         self.options.clock = get_args(Clock).index(clock)
         if dataset is not None:
             if not isinstance(dataset, str):
-                raise BadInput("dataset must be the name of a group or dataset in the data's file")
+                raise refusal("dataset", dataset, "the name of a group or dataset in the HDF5 file")
             self.options.dataset = text(dataset)
         if laser_frequency is not None:
             if not isinstance(laser_frequency, numbers.Real) or not 0 < laser_frequency < math.inf:
-                raise BadInput(f"laser_frequency = {laser_frequency!r} must be a frequency in Hz")
+                raise refusal("laser_frequency", laser_frequency, "a frequency in Hz, above 0")
             self.options.laser_frequency = laser_frequency

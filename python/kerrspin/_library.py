@@ -1,16 +1,16 @@
 """Loads libkerrspin, and turns its statuses into exceptions."""
 
 import ctypes
-import functools
 import logging
 import math
 import os
+import re
 import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -23,23 +23,29 @@ from ._functions import declare
 Array = NDArray[np.float64]
 FileName = str | os.PathLike[str]
 Gauge = Literal["shifted", "constants", "turning_points", "frequencies", "actions"]
+"""The names that `match` and `gauge` take. Each is a set of three numbers that fix an orbit.
+
+They are "shifted" (the constants of the geodesic that the spinning body follows, apart from a
+small displacement), "constants" (the body's own E, Lz and K), "turning_points" (the p, e and x of
+its average turning points), "frequencies" and "actions".
+"""
 GAUGES: tuple[Gauge, ...] = get_args(Gauge)
 
 
 class Error(Exception):
-    """Any failure in the library."""
+    """The base of kerrspin's exceptions, and itself any failure that is not bad input."""
 
 
 class BadInput(Error, ValueError):
-    """A value, key or file that cannot be used."""
+    """A value, config key or file that cannot be used. It is also a `ValueError`."""
 
 
 class OutsideTable(BadInput):
-    """The orbit is valid, but the table does not hold it."""
+    """The orbit is valid, but lies outside the table of fluxes."""
 
 
 class Singular(BadInput):
-    """The gauge or the matching does not exist at this orbit."""
+    """The chosen `gauge` or `match` does not exist at this orbit; "shifted" always does."""
 
 
 _EXCEPTIONS = {1: BadInput, 2: OutsideTable, 3: Singular}
@@ -51,16 +57,46 @@ library = ctypes.CDLL(str(LIBRARY_FILE))
 declare(library)
 
 
-def _log(_context: int, text: bytes) -> None:
-    logging.getLogger("kerrspin").warning("%s", os.fsdecode(text))
+_keys: ContextVar[Mapping[str, str] | None] = ContextVar("keys", default=None)
+
+
+def with_keywords(message: str, keys: Mapping[str, str] | None = None) -> str:
+    """A message that names keywords for their config keys; by default those of `in_keywords`."""
+    names = {key: name for name, key in (keys or _keys.get() or {}).items()}
+
+    def keyword(found: re.Match[str]) -> str:
+        return names[found[1]] + (found[2] or "").title() if found[1] in names else found[0]
+
+    return re.sub(r"(?<![\w/.-])([a-z]+\.\w+)( = (?:true|false)\b)?", keyword, message)
+
+
+@contextmanager
+def in_keywords(keys: Mapping[str, str]) -> Iterator[None]:
+    """Makes the library's errors and notes name the caller's keywords in place of config keys.
+
+    The outermost names hold, since they are those that the user wrote.
+    """
+    outer = _keys.get()
+    earlier = _keys.set({**keys, **outer} if outer else keys)
+    try:
+        yield
+    except Error as failure:
+        failure.args = (with_keywords(str(failure)),)
+        raise
+    finally:
+        _keys.reset(earlier)
+
+
+def log_note(_context: int, text: bytes, keys: Mapping[str, str] | None = None) -> None:
+    logging.getLogger("kerrspin").warning("%s", with_keywords(os.fsdecode(text), keys))
 
 
 def warn(message: str) -> None:
-    """As the library's own warnings go."""
+    """Logs a warning in the form that the library's own have."""
     logging.getLogger("kerrspin").warning("warning: %s", message)
 
 
-OBSERVER = ctypes.pointer(_structs.Observer(_structs.Note(_log)))
+OBSERVER = ctypes.pointer(_structs.Observer(_structs.Note(log_note)))
 
 
 def call(name: str, *arguments: Any) -> None:
@@ -94,7 +130,7 @@ def _check_time() -> None:
 
 
 def call_long(name: str, *arguments: Any) -> None:
-    """The same for a call that may take long, or log a note.
+    """As `call`, for a call that may take long, or log a note.
 
     Python handles signals only while its main thread runs Python, and ctypes drops an exception
     that is raised in a callback. So the main thread only waits, and another one makes the call.
@@ -114,7 +150,8 @@ def call_long(name: str, *arguments: Any) -> None:
             except BaseException as failure:
                 failures.append(failure)
 
-    worker = threading.Thread(target=work, name="kerrspin", daemon=True)
+    # The caller's context goes along, since the notes need its keywords.
+    worker = threading.Thread(target=copy_context().run, args=[work], name="kerrspin", daemon=True)
     try:
         try:
             worker.start()
@@ -142,7 +179,7 @@ def notes_put_off() -> Iterator[tuple[Any, list[bytes]]]:
     notes: list[bytes] = []
     yield ctypes.byref(_structs.Observer(_structs.Note(notes.insert), context=sys.maxsize)), notes
     for note in notes:
-        _log(0, note)
+        log_note(0, note)
 
 
 class Handle(ctypes.c_void_p):
@@ -165,13 +202,6 @@ def version() -> str:
     return str(library.kerrspin_version().decode())
 
 
-def whole(value: int) -> int:
-    """ctypes would wrap a larger integer without a word."""
-    if abs(value) >= 2**31:
-        raise BadInput(f"{value} is far out of range")
-    return value
-
-
 def text(value: FileName) -> bytes:
     encoded = os.fsencode(value)
     if b"\0" in encoded:
@@ -185,40 +215,3 @@ def array(values: Any) -> Array:
 
 def address(values: NDArray[Any]) -> ctypes.c_void_p:
     return ctypes.c_void_p(values.ctypes.data)
-
-
-@functools.cache
-def gauge_number(name: str) -> int:
-    number = ctypes.c_int()
-    call("gauge_parse", text(name), ctypes.byref(number))
-    return number.value
-
-
-def assign(config: Handle, key: str, value: Any, name: str, *, replace: bool) -> None:
-    """Without `replace`, it refuses a key that another one already says in its own way."""
-    if isinstance(value, str | os.PathLike):
-        if replace:
-            return call("config_set", config, text(key) + b"=" + text(value))
-        return call("config_give", config, text(key), text(value), 0, None)
-    if isinstance(value, bool | np.bool_) and key.endswith("noise_seed"):
-        raise BadInput(f"{name} = {value} is no seed: give a whole number, or None for no noise")
-    if isinstance(value, float):  # the usual case, for which an array takes too long
-        given: tuple[int, Any] = 1, ctypes.byref(ctypes.c_double(value))
-    else:
-        try:
-            numbers = array(value).ravel()
-        except (TypeError, ValueError, OverflowError):
-            raise BadInput(f"{name} = {value!r:.80} is not made of numbers") from None
-        given = numbers.size, address(numbers)
-    if replace:
-        return call("config_set_numbers", config, text(key), *given)
-    return call("config_give", config, key.encode(), None, *given)
-
-
-def open_config(path: FileName | None, settings: Mapping[str, Any]) -> Handle:
-    """A config file, if any, with overrides."""
-    config = Handle("config")
-    call("config_read", None if path is None else text(path), ctypes.byref(config))
-    for key, value in settings.items():
-        assign(config, key, value, key, replace=True)
-    return config

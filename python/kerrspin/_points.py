@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arguments import real_array
 from ._keywords import KEYS
 from ._library import Array, BadInput, warn
 
@@ -32,17 +34,13 @@ class PointReader:
 
     def __init__(self, free: Sequence[str], reference: Mapping[str, float]) -> None:
         self._free, self._reference = list(free), dict(reference)
+        self._wanted = f"made of numbers, one for each of {', '.join(free)}"
         self._judged: set[Any] = set()  # other names, so that none is warned of twice
 
     def __call__(self, values: Point) -> Array:
         names = _names(values)
-        try:
-            listed = values if names is None else self._by_name(values, names)
-            points = np.array(listed, np.float64, order="C", ndmin=1)
-        except BadInput:
-            raise
-        except (TypeError, ValueError) as failure:
-            raise BadInput(f"a point must be made of numbers: {failure}") from None
+        listed = values if names is None else self._by_name(values, names)
+        points = np.atleast_1d(real_array("values", listed, self._wanted))
         if points.shape[-1] != len(self._free):
             raise BadInput(
                 f"a point has {points.shape[-1]} values, and needs {len(self._free)}: "
@@ -53,7 +51,7 @@ class PointReader:
     def one(self, values: Point, caller: str) -> Array:
         point = self(values)
         if point.ndim != 1:
-            raise BadInput(f"{caller} takes one point")
+            raise BadInput(f"{caller} takes one point, and got an array of shape {point.shape}")
         return point
 
     def _by_name(self, values: Any, names: list[Any]) -> Array:
@@ -62,13 +60,19 @@ class PointReader:
         for name in names:
             if name not in self._free and name not in self._judged:
                 self._judge(name, values)
-        return np.stack(np.broadcast_arrays(*(values[name] for name in self._free)), -1)
+        columns = [real_array(name, values[name], "made of numbers") for name in self._free]
+        try:
+            return np.stack(np.broadcast_arrays(*columns), -1)
+        except ValueError:
+            pairs = zip(self._free, columns, strict=True)
+            shapes = ", ".join(f"{name} has {each.shape}" for name, each in pairs if each.ndim)
+            raise BadInput(f"the parameters' arrays must have one shape, but {shapes}") from None
 
     def _judge(self, name: Any, values: Any) -> None:
         """Samplers add keys of their own, so only a name that is nearly one of ours is a slip."""
         if name in self._reference:
             held = self._reference[name]
-            if not np.allclose(values[name], held, _ROUNDING, _ROUNDING):
+            if not np.allclose(real_array(name, values[name]), held, _ROUNDING, _ROUNDING):
                 raise BadInput(
                     f"a point gives {name} a new value, but it is fixed at {held:.10g}; "
                     f"its parameters are {', '.join(self._free)}"
@@ -77,8 +81,9 @@ class PointReader:
         meant = _LOGARITHMS.get(name)
         if meant:
             own = values[meant] if meant in self._free else self._reference[meant]
-            if np.allclose(values[name], math.e ** np.asarray(own), 1e3 * _ROUNDING):
-                return
+            with suppress(TypeError, ValueError):  # what is no number is ignored like the rest
+                if np.allclose(values[name], math.e ** np.asarray(own), 1e3 * _ROUNDING):
+                    return
         elif isinstance(name, str):
             import difflib  # only now, since it is slow to import
 
@@ -87,5 +92,6 @@ class PointReader:
             meant = known[near[0]] if near else None
         self._judged.add(name)
         if meant or name in KEYS:
-            hint = f"did you mean {meant}?" if meant else f"they are {', '.join(self._free)}"
+            free = ", ".join(self._free)
+            hint = f"did you mean {meant}?" if meant else f"the parameters are {free}"
             warn(f"a point's {name} is ignored, since it is no parameter; {hint}")

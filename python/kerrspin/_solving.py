@@ -60,7 +60,7 @@ def solve(
     for name in ("phase_shifts", "spinning", "error_estimate"):
         setattr(options, name, bool(values.get(name, True)) and not lean)
     chi = values.get("chi", 0)
-    if np.isreal(chi) and 1 < abs(chi) < math.inf:  # a config refuses it, but differences need it
+    if 1 < abs(chi) < math.inf:  # a config refuses it, but differences need it
         values["chi"], options.chi_factor = math.copysign(1, chi), abs(chi)
     if np.size(values.get("times_seconds", 0)) == 0:
         del values["times_seconds"]
@@ -89,6 +89,7 @@ def solve_at_once(source: Mapping[str, Any], keys: Mapping[str, str]) -> Solved 
     if (
         any(source.get(name) is not None for name in _MAY_TAKE_LONG)
         or source.get("jumps", "none") != "none"
+        or isinstance(source.get("build"), str)  # which only the library can check
         or has_function(source)  # on this thread, Ctrl-C would pass for its own failure
         or not (isinstance(samples, int) and samples < _BRIEF_SAMPLES)
     ):

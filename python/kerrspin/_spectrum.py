@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._library import Array, BadInput, array
+from ._arguments import real_array, refusal
+from ._library import Array, BadInput
 
 Complex = NDArray[np.complex128]
 
@@ -15,9 +16,10 @@ def centred(h: Array, step: float, length: int, bins: int) -> Complex:
 
 
 def even_grid(given: ArrayLike) -> Array:
-    f = array(given)
+    wanted = "a list of at least two rising frequencies"
+    f = real_array("f_arr", given, wanted)
     if f.ndim != 1 or f.size < 2 or not np.isfinite(f).all() or f[-1] <= f[0]:
-        raise BadInput("f_arr must be a list of at least two rising frequencies")
+        raise refusal("f_arr", given, wanted)
     spacing = (f[-1] - f[0]) / (f.size - 1)
     if abs(f - np.linspace(f[0], f[-1], f.size)).max() > 1e-6 * spacing:
         raise BadInput("f_arr must be evenly spaced")

@@ -7,7 +7,6 @@ The result is kerrspin's spinning body with M = m1, mu = m2 and match = "shifted
 """
 
 import functools
-import os
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 from few.trajectory.ode.base import ODEBase
 
+from ._arguments import file_name
 from ._library import Array, BadInput, Error, FileName, OutsideTable
 from .inspirals import Inspiral, inspiral
 from .orbits import separatrix
@@ -28,11 +28,21 @@ _NEAR_POLAR = 1e-6  # FEW's search for the separatrix fails for a smaller |x|
 
 
 class SpinningSecondary(ODEBase):  # type: ignore[misc]
-    """Generic orbits, with chi as the extra argument. `table` is a path or "auto"."""
+    """A trajectory model for FastEMRIWaveforms (FEW) 2, which must be installed to import it.
+
+    Use it as `EMRIInspiral(func=SpinningSecondary)`, and call the result with (m1, m2, a, p0, e0,
+    x0, chi), where chi is the small body's dimensionless spin. The trajectory is kerrspin's
+    spinning body, with M = m1, mu = m2 and `match="shifted"`. The methods are for FEW to call.
+
+    Args:
+        *args: Passed on to FEW's `ODEBase`.
+        table: The path of a table of fluxes, or "auto" for the table that `inspiral` would take.
+        **kwargs: Passed on to FEW's `ODEBase`.
+    """
 
     def __init__(self, *args: Any, table: FileName = "auto", **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._choice = os.fspath(table)
+        self._choice = file_name("table", table, 'the path of a table, or "auto"')
         self._start = (np.nan, np.nan, np.nan)
         self._last_p = self._last_x = np.nan
 

@@ -12,9 +12,10 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arguments import flag, real, refusal
 from ._forces import copy_of
 from ._given_data import Clock, Data, GivenData
-from ._keywords import Unpack, check, in_keywords, takes
+from ._keywords import Unpack, check, checked, takes
 from ._library import (
     OBSERVER,
     Array,
@@ -25,6 +26,7 @@ from ._library import (
     array,
     call,
     call_long,
+    in_keywords,
     library,
 )
 from ._points import Point, PointReader
@@ -32,11 +34,11 @@ from ._solving import solve
 from .inspirals import inspiral_of
 from .measurements import FISHER_KEYS, Fisher, fisher_of
 from .sources import ObservedSource
-from .waveforms import as_signal
+from .waveforms import STEP_KEY, as_signal
 
 Method = Literal["fast", "exact", "rough", "none"]
 
-_KEYS = {**FISHER_KEYS, "step_seconds": "waveform.step_seconds"}
+_KEYS = {**FISHER_KEYS, **STEP_KEY}
 _METHODS = np.array(get_args(Method))
 
 # What a point replaces, or what would give it another waveform than the likelihood's.
@@ -54,6 +56,13 @@ _last_restored: list["Likelihood"] = []
 
 # Another processor rounds ln L differently, by far less than these. Other data move it far more.
 _SAME_VALUE, _SAME_SHARE = 0.02, 1e-4
+
+
+def _level(name: str, value: Any) -> float:
+    wanted = "a value of ln L, which is a number"
+    if math.isnan(level := real(name, value, wanted)):
+        raise refusal(name, value, wanted)
+    return level
 
 
 def _kept(value: Any) -> Any:
@@ -101,15 +110,69 @@ class _Refusal:
         pass
 
 
+@takes(ObservedSource)
 class Likelihood:
-    """ln L of the channels A and E, less that of a reference source which is near the peak.
+    """The log-likelihood ln L of LISA's channels A and E, as a fast function near one source.
 
-    Call it with the values of `parameters`, in their order or as a mapping. An array with a row
-    for each point gives an array, on every core. A point that is no orbit, or that lies outside the
-    table, gives minus infinity, and `check` says why. It can be pickled, and shared by threads.
+    The source that you give is the reference, which papers call the fiducial waveform. It needs the
+    four ecliptic angles, and must be near the peak. Every ln L is given less the reference's, so it
+    is 0 there.
+
+    Call the likelihood with a point: the values of `parameters`, in their order or as a mapping by
+    name. An array with a row for each point gives an array, computed on every core. A point that is
+    no orbit, or that lies outside the table of fluxes, gives minus infinity, and `check` says why.
+    A likelihood can be pickled, and shared by threads.
+
+    Args:
+        data: The channels A and E, or X, Y and Z, in fractional frequency and perhaps with their
+            times in seconds. They may be rows, columns, records, a mapping, or the path of an HDF5
+            or text file; the manual's page "Your own data" has the forms. The keyword `channels`
+            says what three rows without names are. By default the data are the reference's own
+            signal. `noise_seed` adds noise in either case.
+        dataset: The name of the group or dataset that has the data, if an HDF5 file does not have
+            them in the usual place.
+        window: The factor, from 0 to 1, by which each sample of the data has already been
+            multiplied. Shape (samples,).
+        laser_frequency: The laser's frequency in Hz, for data that are in Hz rather than in
+            fractional frequency.
+        clock: "source" if the data's times count from the source's t = 0, or "mission" if they read
+            `start_seconds` then. It is needed only where the data leave a doubt.
+        fixed: The names of the parameters that are taken as known, such as ["a", "chi"]; none by
+            default.
+        rough_below: The ln L below which a rough value will do. Far from the reference, the fast
+            (heterodyned) likelihood loses accuracy, and the slow exact one replaces it unless ln L
+            is surely below this level. By default it is -snr**2 / 2, or -40 if that is lower.
+        step_seconds: The time between samples, in seconds; by default the data's own, or else 10.
+        tolerance: The largest mismatch allowed between the model's strain and the sum of all modes;
+            1e-5 by default.
+        max_l: Leave out the modes above this multipole l.
+        **source: The keywords of `Source`, `Observer` and `ObservedSource`, of which `M` and `a`
+            are required. The other arguments of `waveform`, such as `modes` and `plan`, are
+            refused.
+
+    Attributes:
+        parameters: The names of the N free parameters. `Fisher` gives their meanings and units.
+        reference: The free parameters' values at the reference, where ln L is 0. Shape (N,).
+        covariance: The inverse of the Fisher matrix of the data within `span_seconds`, including
+            the prior of each force that has a `sigma`. Shape (N, N).
+        factor: The upper triangular matrix R for which R.T @ R is the Fisher matrix of those data,
+            without priors. It loses fewer digits to rounding than `covariance`. Shape (N, N).
+        fisher: The reference's Fisher forecast, as the function `fisher` gives it.
+        snr: The reference's signal-to-noise ratio in the data within `span_seconds`.
+        span_seconds: The times of the first and the last sample that are used, in seconds from the
+            source's t = 0.
+        ramp_seconds: How long the data take to fade in and out at the ends of `span_seconds`, as a
+            squared sine, in seconds.
+        step_seconds: The time between samples in seconds, as it was given or as the data have it.
+        tdi_generation: 2 or 1.5, as it was given or as the data have it.
+        gaps: How many gaps the data have.
+        gap_loss: The share of snr**2 that is lost to the gaps and to `window`, from 0 to 1.
+        rough_below: The ln L below which a rough value will do, as it was given or by default.
+        meta_data: The size of the heterodyned likelihood's summary data: "nodes" is the number of
+            times at which they are kept, and "voices" the most voices at one time.
+        marginalized_parameters: Always empty. bilby asks a likelihood for it.
     """
 
-    @takes(ObservedSource)
     def __init__(
         self,
         *,
@@ -118,43 +181,24 @@ class Likelihood:
         window: ArrayLike | None = None,
         laser_frequency: float | None = None,
         clock: Clock | None = None,
-        fixed: Sequence[str] = (),
+        fixed: Sequence[str] | None = (),
         rough_below: float | None = None,
         step_seconds: float | None = None,
         tolerance: float | None = None,
         max_l: int | None = None,
         **source: Unpack[ObservedSource],
     ) -> None:
-        """The source is the reference, which papers call the fiducial waveform.
-
-        Args:
-            data: The channels A and E, or X, Y and Z, perhaps with times: as rows, columns,
-                records, a mapping, or an HDF5 or text file. docs/data.md has the forms. `channels`
-                says what three rows without names are. By default the data are the reference
-                itself. `noise_seed` adds noise to either.
-            dataset: The group or dataset of an HDF5 file that has the data, if not the usual one.
-            window: What each sample of the data has already been multiplied by, from 0 to 1.
-            laser_frequency: The laser's frequency in Hz, for data that are in Hz.
-            clock: "source" or "mission": the clock of the data's times, where they leave a doubt.
-            fixed: The names of the parameters that are taken as known.
-            rough_below: Where the heterodyned likelihood does not hold, the slow exact one takes
-                its place, unless ln L is surely below this. By default it is -snr**2 / 2, and at
-                most -40.
-            step_seconds: The time between samples; by default the data's own, or else 10.
-            tolerance: As for `waveform`.
-            max_l: As for `waveform`.
-        """
-        given = check("Likelihood", ObservedSource, source)
+        own = {"step_seconds": step_seconds, "tolerance": tolerance, "max_l": max_l}
+        given = check("Likelihood", ObservedSource, source, **own)
         if given.setdefault("response", "tdi") != "tdi":
-            raise BadInput('a likelihood is of TDI channels, so response must be "tdi"')
-        sums = {"step_seconds": step_seconds, "tolerance": tolerance, "max_l": max_l or None}
-        given |= {name: value for name, value in sums.items() if value is not None}
+            wanted = '"tdi" or left out, since a likelihood is of the TDI channels'
+            raise refusal("response", given["response"], wanted)
+        names = checked({"fixed": fixed}).get("fixed", "")
+        floor = None if rough_below is None else _level("rough_below", rough_below)
         self._source = {name: _kept(value) for name, value in given.items()}
         if "forces" in given:
             self._source["forces"] = copy_of(given["forces"])
-        self._threads = given.get("threads", 0)
         read = GivenData(data, dataset, window, laser_frequency, clock)
-        names = fixed if isinstance(fixed, str) else ",".join(fixed)
         self._arguments = {**self._source, **read.arguments, "fixed": names}
         self._window = read.window  # apart, since a chain's file lists the other arguments
         self._centres: list[Array] = []
@@ -164,7 +208,8 @@ class Likelihood:
             inspiral_of(solved, None)  # for its warning of an early stop
             options = byref(read.options)
             call_long("source_likelihood", solved.handle, options, OBSERVER, byref(handle))
-        self._take(handle, rough_below)
+        self._threads = int(given.get("threads", 0))
+        self._take(handle, floor)
 
     def _take(self, handle: Handle, rough_below: float | None) -> None:
         self._handle, self._token = handle, uuid.uuid4().hex
@@ -173,33 +218,19 @@ class Likelihood:
         self._nodes, self._aliased = info.nodes, info.aliased
         count, self._years, self._without_signal = info.parameters, info.years, info.without_signal
         self.parameters: list[str] = [name.decode() for name in info.names[:count]]
-        """The names of the free parameters, as `fisher` has them."""
         self.reference: Array = array(info.reference[:count])
-        """Their values at the reference, where ln L is 0."""
         self.covariance: Array = array(info.covariance[: count**2]).reshape(count, count)
-        """The inverse of their Fisher matrix in the data that are used, with forces' priors."""
         self.factor: Array = array(info.factor[: count**2]).reshape(count, count)
-        """The triangular R of that matrix, R.T @ R, without priors. It keeps more digits."""
         self.fisher: Fisher = fisher_of(info.measurement)
-        """All that `fisher` says of the reference."""
         self.snr: float = info.snr
-        """The reference's signal-to-noise ratio, in the data that are used."""
         self.span_seconds: tuple[float, float] = (info.t_seconds[0], info.t_seconds[1])
-        """The times of the first and the last sample that are used."""
         self.ramp_seconds: float = info.ramp_seconds
-        """Within that span the data fade in and out over this long, as a squared sine."""
         self.step_seconds: float = info.step_seconds
-        """The time between samples, as it was given or as the data have it."""
         self.tdi_generation: float = info.tdi_generation
-        """2 or 1.5, as it was given or as the data have it."""
         self.gaps: int = info.gaps
-        """How many gaps the data have."""
         self.gap_loss: float = info.gap_loss
-        """The share of snr**2 that the gaps and any window take."""
-        self.rough_below: float = info.lost if rough_below is None else float(rough_below)
-        """As given, or its default."""
-        self.meta_data = {"voices": info.voices, "nodes": info.nodes}
-        """The size of the heterodyned likelihood's summary data."""
+        self.rough_below: float = info.lost if rough_below is None else rough_below
+        self.meta_data: dict[str, int] = {"voices": info.voices, "nodes": info.nodes}
         self._points = PointReader(self.parameters, self.fisher.value)
         self._fingerprint = self._find_fingerprint()
 
@@ -228,16 +259,20 @@ class Likelihood:
         return other
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Likelihood":
-        """The library's part never changes, so the two share it."""
+        """Copies the public attributes. The rest never changes, so both copies share it."""
         other = memo[id(self)] = copy.copy(self)
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         vars(other).update(copy.deepcopy(public, memo))
         return other
 
     def recentred(self, values: Point) -> "Likelihood":
-        """A likelihood of the same data and parameters, whose reference is this point.
+        """Gives a likelihood of the same data and parameters, whose reference is another point.
 
-        It is fast near that point, and is 0 there. Add `exact(values)` to compare it with this one.
+        The new likelihood is fast near that point, and is 0 there. Add this likelihood's
+        `exact(values)` to the new one's values to compare the two.
+
+        Args:
+            values: One point; see `Likelihood`.
         """
         point, handle = self._points.one(values, "recentred()"), Handle("likelihood")
         with in_keywords(_KEYS):
@@ -256,17 +291,28 @@ class Likelihood:
         errors: bool = False,
         peak: float = 0,
     ) -> tuple[Any, ...]:
-        """ln L as a call gives it, and how each value was found.
+        """Gives ln L as a call does, and also the method by which each value was found.
 
-        That is "fast" where the heterodyned likelihood holds, "exact" where the exact one took its
-        place, "rough" for a point below `rough_below` where it does not hold, or "none" for minus
-        infinity. With `errors`, a third item estimates how far each value is from the exact one.
-        A fast value is good to 0.1, plus 2% of its depth below `peak`.
+        The method is "fast" where the heterodyned likelihood is accurate, and "exact" where the
+        slow exact one replaced it. It is "rough" where the heterodyned value was kept, though
+        inaccurate, because ln L is surely below `rough_below`. It is "none" where ln L is minus
+        infinity.
+
+        Args:
+            values: One point, or an array of shape (..., parameters) with many; see `Likelihood`.
+            rough_below: Replaces the likelihood's `rough_below` for this call.
+            errors: Whether to also estimate how far each value is from the exact one.
+            peak: The highest ln L, if you know it. A value counts as accurate if its error is below
+                0.1 plus 2% of its depth below `peak`.
+
+        Returns:
+            (ln L, method), or with `errors` (ln L, method, error). For many points each is an array
+                with an entry per point.
         """
-        points = self._points(values)
+        points, errors, peak = self._points(values), flag("errors", errors), _level("peak", peak)
         shape = points.shape[:-1]
         found, estimates, kinds = np.empty(shape), np.empty(shape), np.empty(shape, np.intc)
-        floor = self.rough_below if rough_below is None else rough_below
+        floor = _level("rough_below", self.rough_below if rough_below is None else rough_below)
         given = (self._handle, found.size, address(points), peak, floor, self._threads)
         results = address(found), address(estimates), address(kinds)
         (call_long if found.ndim else call)("likelihood_estimate", *given, *results)
@@ -275,11 +321,22 @@ class Likelihood:
         return (found, _METHODS[kinds], estimates)[: 2 + errors]
 
     def __call__(self, values: Point) -> Any:
-        """ln L less the reference's: a number for one point, and an array for many."""
+        """Gives ln L less the reference's: a number for one point, and an array for many.
+
+        Args:
+            values: One point, or an array of shape (..., parameters) with many; see `Likelihood`.
+        """
         return self.evaluate(values)[0]
 
     def exact(self, values: Point) -> Any:
-        """The same by sampled channels and Fourier transforms, which takes far longer."""
+        """Gives ln L from sampled channels and their Fourier transforms, which is far slower.
+
+        Args:
+            values: One point, or an array of shape (..., parameters) with many; see `Likelihood`.
+
+        Returns:
+            ln L less the reference's: a number for one point, and an array for many.
+        """
         points, value = self._points(values), c_double()
         found = np.empty(points.shape[:-1])
         for index in np.ndindex(found.shape):
@@ -289,12 +346,20 @@ class Likelihood:
         return found if found.ndim else float(found)
 
     def check(self, values: Point, rough_below: float | None = None) -> None:
-        """Raises the error that gives one point minus infinity, if it has that.
+        """Says why a point has ln L of minus infinity, by raising the error behind it.
 
-        That is a `BadInput` for no source, and a plain `Error` for a failed solve.
+        For any other point it does nothing.
+
+        Args:
+            values: One point; see `Likelihood`.
+            rough_below: Replaces the likelihood's `rough_below` for this call.
+
+        Raises:
+            BadInput: The point is no orbit, or lies outside the table of fluxes.
+            Error: The solver failed at the point.
         """
         point = self._points.one(values, "check()")
-        floor = self.rough_below if rough_below is None else rough_below
+        floor = _level("rough_below", self.rough_below if rough_below is None else rough_below)
         with in_keywords(_KEYS):
             call_long("likelihood_check", self._handle, address(point), floor)
 
@@ -306,7 +371,13 @@ class Likelihood:
         return lags
 
     def source(self, values: Point) -> dict[str, Any]:
-        """The keywords of `waveform` at one point. Its masses are those that the detector sees."""
+        """Gives the source at one point, as a dict of keywords for `waveform`.
+
+        The masses in the dict are those that the detector sees, so it has no `redshift`.
+
+        Args:
+            values: One point; see `Likelihood`.
+        """
         point, every = self._points.one(values, "source()"), np.empty(len(self.fisher.value))
         library.kerrspin_likelihood_values(self._handle, address(point), address(every))
         at = dict(zip(self.fisher.value, every.tolist(), strict=True))
@@ -335,13 +406,21 @@ class Likelihood:
     marginalized_parameters: tuple[str, ...] = ()
 
     def log_likelihood(self, parameters: Point) -> Any:
-        """The same as a call."""
+        """Gives ln L less the reference's, as a call does. bilby uses this name.
+
+        Args:
+            parameters: One point or many; see `Likelihood`.
+        """
         return self(parameters)
 
     def noise_log_likelihood(self) -> float:
-        """ln L of noise alone, less the reference's."""
+        """Gives ln L of a model without any signal, less the reference's. bilby uses this."""
         return float(self._without_signal)
 
     def log_likelihood_ratio(self, parameters: Point) -> Any:
-        """ln L less that of noise alone."""
+        """Gives ln L less that of a model without any signal. bilby uses this.
+
+        Args:
+            parameters: One point or many; see `Likelihood`.
+        """
         return self(parameters) - self._without_signal

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ._keywords import KEYS, Unpack, check, in_keywords, takes
-from ._library import OBSERVER, Array, Handle, array, call_long, library, warn
+from ._keywords import KEYS, Unpack, check, takes
+from ._library import OBSERVER, Array, Handle, array, call_long, in_keywords, library, warn
 from ._solving import solve
 from .inspirals import inspiral_of
 from .sources import ObservedSource
@@ -32,63 +32,82 @@ class _ByParameter(dict[str, float]):
     def __missing__(self, name: str) -> float:
         roles = getattr(self, "roles", {})
         if name not in roles:
-            raise KeyError(f"{name} is no parameter; they are {', '.join(roles)}")
+            raise KeyError(f"{name} is no parameter; the parameters are {', '.join(roles)}")
         reason = _REASONS.get(roles[name], f"the fit without {self.omitted} leaves it at 0")
         raise KeyError(f"{name} has no value here: {reason}")
 
 
 @dataclass(frozen=True)
 class Fisher:
-    """What `fisher` returns. Its dicts are by the parameters' names."""
+    """The result of `fisher`: how well each parameter of a source can be measured.
+
+    The parameters are "ln_M", "ln_mu", "a", "p", "e", "x", "chi", "phase_r", "phase_z",
+    "phase_phi", "theta" and "ln_distance", and each force's amplitude under the force's name. With
+    `response="tdi"`, "qS", "phiS", "qK" and "phiK" replace "theta". The logarithms are of the
+    masses that the detector sees, in solar masses, and of the distance in Gpc. The orbit is that at
+    t = 0, with p in units of M, and the angles and phases are in rad. Errors and biases have their
+    parameter's units.
+
+    Attributes:
+        snr: The signal-to-noise ratio.
+        distance_gpc: The luminosity distance at which the source has that `snr`, in Gpc.
+        parameters: The names of the N free parameters, in the order of `fisher` and `covariance`.
+        fisher: The Fisher matrix, including the prior of each force that has a `sigma`. Shape (N,
+            N).
+        covariance: The inverse of the Fisher matrix. Shape (N, N).
+        value: The true value of every parameter, free or not, by its name.
+        sigma: The one-sigma error of each free parameter, by its name.
+        sigma_chi_error: An estimate of the numerical error of `sigma["chi"]`.
+        left_out: The parameters that are not in the matrices because the signal says next to
+            nothing of them, such as "phase_r" at e = 0.
+        unconstrained: The free parameters whose error is wider than their whole range.
+        mismatch: One less the overlap of the waveforms with and without the spin. It is not
+            maximised over time or phase, and runs from 0 to 2.
+        bias: How far each parameter would be off, fitted less true, in a fit that leaves out the
+            spin; by its name.
+        residual_mismatch: The mismatch that remains after the fit without the spin.
+        bias_is_linear: False if `bias` and `residual_mismatch` are too large for a Fisher matrix to
+            estimate.
+        duration_seconds: How long the signal lasts, in seconds.
+        stop_reason: Why the signal ends, such as "separatrix"; see `Track`.
+        sky_area_deg2: The area of sky that holds the source with 90% probability, in square
+            degrees. NaN unless `response="tdi"` and both "qS" and "phiS" are free.
+        jump_bias: As `bias`, for a fit that leaves out the jumps at resonances. It is empty without
+            the keyword `jumps`.
+        jump_residual_mismatch: The mismatch that remains after the fit without the jumps, or NaN.
+        jump_bias_is_linear: As `bias_is_linear`, for the fit without the jumps.
+        force_bias: `force_bias[force][parameter]` is the parameter's bias in a fit that leaves out
+            that force.
+        force_residual_mismatch: For each force, the mismatch that remains after the fit without it.
+        force_bias_is_linear: For each force, as `bias_is_linear` for the fit without it.
+        amplitude_range: For each force, the amplitude at which it would drive the inspiral as
+            strongly as the gravitational waves do. An error above this counts as unconstrained.
+    """
 
     snr: float
-    """The signal-to-noise ratio."""
     distance_gpc: float
-    """The distance at which the source has it."""
     parameters: list[str]
-    """The free ones, in the order of the two matrices."""
     fisher: Array
-    """The Fisher matrix, with the priors of the forces' amplitudes."""
     covariance: Array
-    """Its inverse."""
     value: dict[str, float]
-    """The true value of every parameter."""
     sigma: dict[str, float]
-    """The one-sigma error of each free one."""
     sigma_chi_error: float
-    """An estimate of the numerical error of sigma["chi"]."""
     left_out: list[str]
-    """Those of which the signal says next to nothing."""
     unconstrained: list[str]
-    """Free, but with an error wider than their whole range."""
     mismatch: float
-    """Between the waveforms with and without the spin, not maximised over time or phase."""
     bias: dict[str, float]
-    """Fitted less true, from a fit that leaves the spin out."""
     residual_mismatch: float
-    """The mismatch that this fit leaves."""
     bias_is_linear: bool
-    """Whether those two are small enough for their linear estimates to hold."""
     duration_seconds: float
-    """How long the signal lasts."""
     stop_reason: str
-    """Why it ends."""
     sky_area_deg2: float = math.nan
-    """With response="tdi", the area that holds the source at 90%, in square degrees."""
     jump_bias: dict[str, float] = field(default_factory=dict)
-    """With `jumps`, the same as `bias` for a fit that leaves out the jumps at resonances."""
     jump_residual_mismatch: float = math.nan
-    """The mismatch that this fit leaves."""
     jump_bias_is_linear: bool = False
-    """Whether those two are small enough for their linear estimates to hold."""
     force_bias: dict[str, dict[str, float]] = field(default_factory=dict)
-    """By a force's name, the same as `bias` for a fit that leaves out that force."""
     force_residual_mismatch: dict[str, float] = field(default_factory=dict)
-    """The mismatch that each of these fits leaves."""
     force_bias_is_linear: dict[str, bool] = field(default_factory=dict)
-    """Whether each is small enough for its linear estimate to hold."""
     amplitude_range: dict[str, float] = field(default_factory=dict)
-    """The amplitude at which each force would rival the waves' own."""
 
 
 def fisher_of(measurement: Handle | int) -> Fisher:
@@ -146,23 +165,29 @@ def fisher_of(measurement: Handle | int) -> Fisher:
 @takes(ObservedSource)
 def fisher(
     *,
-    fixed: Sequence[str] = (),
+    fixed: Sequence[str] | None = (),
     tolerance: float | None = None,
     max_l: int | None = None,
     step_seconds: float | None = None,
     **source: Unpack[ObservedSource],
 ) -> Fisher:
-    """The errors of a source's parameters, and the cost of leaving out its spin.
+    """Forecasts the errors of a source's parameters, and the biases of a fit without its spin.
 
     Args:
-        fixed: The names of the parameters that are taken as known.
-        tolerance: As for `waveform`.
-        max_l: As for `waveform`.
-        step_seconds: Not used, since nothing is sampled; so one dict serves both functions.
+        fixed: The names of the parameters that are taken as known, such as ["a", "chi"]; none by
+            default.
+        tolerance: Sets how many modes are summed; 1e-5 by default. Those that are left out hold up
+            to 20 times this share of the signal's power.
+        max_l: Leave out the modes above this multipole l.
+        step_seconds: Has no effect, since a Fisher matrix needs no samples. It is accepted so that
+            a source with a step serves `waveform` and `fisher` alike.
+        **source: The keywords of `Source`, `Observer` and `ObservedSource`, of which `M` and `a`
+            are required. The other arguments of `waveform`, such as `modes` and `plan`, are
+            refused.
     """
-    given = as_signal(check("fisher", ObservedSource, source))
-    given.update(tolerance=tolerance, max_l=max_l or None)
-    given["fixed"] = fixed if isinstance(fixed, str) else ",".join(fixed)
+    own = {"fixed": fixed, "tolerance": tolerance, "max_l": max_l, "step_seconds": step_seconds}
+    given = as_signal(check("fisher", ObservedSource, source, **own))
+    given.pop("step_seconds", None)
     if given.get("response", "averaged") == "averaged":
         for name in ("channels", "start_seconds", "orbits", "tdi_generation"):
             if given.get(name) not in (None, "AE", 0, "equal", 2):

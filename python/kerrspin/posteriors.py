@@ -1,6 +1,5 @@
 """Samples of a likelihood's posterior, drawn by emcee. docs/posterior.md has its limits."""
 
-import os
 import sys
 import time
 from collections.abc import Mapping
@@ -8,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._library import BadInput, FileName, OutOfTime, time_limit, warn
+from ._arguments import file_name, flag, positive, refusal
+from ._library import FileName, OutOfTime, time_limit, warn
 from ._sampling import chain_file
 from ._sampling.chain import emcee_module
 from ._sampling.report import TOO_SHORT, report
@@ -75,31 +75,39 @@ def posterior(
     progress: bool = True,
     file: FileName | None = None,
 ) -> Posterior:
-    """Climbs to the peak and samples it with emcee, on every core that the likelihood may use.
+    """Finds the peak of a likelihood, and draws samples of the posterior there with emcee.
 
-    The priors are flat in each parameter, but for qS and qK, which are even over the sphere. They
-    keep chi and x from -1 to 1, and a and e from 0 to 1. A force that has a `sigma` has a normal
-    prior of that width about its amplitude.
+    By default the prior is flat in each parameter, with chi and x from -1 to 1, and a and e from 0
+    to 1. The directions of the source and of the black hole's spin are uniform over the sphere. A
+    force that has a `sigma` has a normal prior of that width about its amplitude.
 
     Args:
-        like: The likelihood.
-        priors: Replaces some of those, by name. Each is (low, high) for a flat prior, a function
-            that gives the logarithm of the density, or a distribution of SciPy, bilby or Eryn.
-        effective_samples: The chain goes on until it is worth this many, and has converged.
-        max_seconds: This call ends after about this long in any case, with what it has.
-        seed: For a chain that can be repeated.
-        progress: Whether to tell of it on standard error.
-        file: An HDF5 file, in which the chain is saved as it goes. If that holds a chain of this
-            likelihood and these priors, the chain goes on from there.
+        like: The likelihood. Its keyword `threads` sets how many cores are used.
+        priors: Priors that replace the defaults, by the parameter's name. Each is (low, high) for a
+            flat prior, a function that gives the logarithm of the density, or a distribution of
+            SciPy, bilby or Eryn.
+        effective_samples: The chain goes on until it has converged and is worth this many
+            independent samples.
+        max_seconds: After about this many seconds the call returns the samples that it has, with a
+            warning.
+        seed: A whole number, for a chain that can be repeated.
+        progress: Whether to show the progress on standard error.
+        file: The path of an HDF5 file in which the chain is saved as it grows. If the file already
+            holds a chain of this likelihood and these priors, that chain is continued.
     """
     began = time.monotonic()
     if not isinstance(like, Likelihood):
-        raise BadInput("posterior() takes a Likelihood, and not a source's keywords or a function")
-    if not (effective_samples > 0 and max_seconds > 0):
-        raise BadInput("effective_samples and max_seconds must be positive")
+        raise refusal("like", like, "a Likelihood, as kerrspin.Likelihood(**source) makes")
+    effective_samples = positive("effective_samples", effective_samples)
+    max_seconds, progress = positive("max_seconds", max_seconds), flag("progress", progress)
+    file = None if file is None else file_name("file", file)
+    try:
+        rng = np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise refusal("seed", seed, "a whole number, 0 or more") from None
     emcee_module()
-    run, saver = Run(like, Priors(like, priors), np.random.default_rng(seed)), _Saver(file)
-    saved = None if file is None else chain_file.open_for(os.fspath(file), run)
+    run, saver = Run(like, Priors(like, priors), rng), _Saver(file)
+    saved = None if file is None else chain_file.open_for(file, run)
     if saved:
         found = saved.posterior
         if found.converged and found.effective_samples >= effective_samples:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ._arguments import refusal, shown
 from ._library import Array, BadInput
 from .likelihood import Likelihood
 
@@ -128,7 +129,10 @@ def _one_value(prior: Any) -> float | None:
 def _of_distribution(default: Marginal, prior: Any) -> Marginal:
     """bilby has ln_prob and rescale. SciPy has logpdf, and ppf or icdf. Eryn has logpdf alone."""
     if getattr(prior, "required_variables", None) or hasattr(getattr(prior, "dist", 0), "names"):
-        raise BadInput(f"the prior of {default.name} depends on other parameters, and none may")
+        raise BadInput(
+            f"the prior of {default.name} depends on other parameters, but each prior must be of "
+            "one parameter alone"
+        )
     found = [getattr(prior, name) for name in ("rescale", "ppf", "icdf") if hasattr(prior, name)]
     ends = getattr(prior, "min_val", -math.inf), getattr(prior, "max_val", math.inf)
     low, high = np.ravel(found[0](np.array([_TAIL, 1 - _TAIL]))) if found else ends
@@ -157,8 +161,9 @@ def _stated(default: Marginal, prior: Any) -> Marginal:
         low = high = math.nan
     if not low < high:
         raise BadInput(
-            f"the prior of {default.name} must be (low, high), a function that gives the logarithm "
-            "of its density, or a distribution of SciPy's, bilby's or Eryn's"
+            f"the prior of {default.name} must be (low, high) with low < high, a function that "
+            "gives the logarithm of its density, or a distribution of SciPy's, bilby's or Eryn's, "
+            f"but is {shown(prior)}"
         )
     return Marginal(
         default.name, default.reference, bounds=(low, high), amplitude_range=default.amplitude_range
@@ -169,7 +174,7 @@ def _by_name(given: Any, free: list[str]) -> dict[Any, Any]:
     """Eryn keeps its priors in a container, by name or by the parameter's number."""
     given = getattr(given, "priors_in", {} if given is None else given)
     if not isinstance(given, Mapping):
-        raise BadInput("priors must be a mapping from the parameters' names to their priors")
+        raise refusal("priors", given, 'a mapping from names to priors, such as {"chi": (0, 1)}')
     numbered = dict(enumerate(free))
     return {numbered.get(key, key): prior for key, prior in given.items()}
 
@@ -184,20 +189,27 @@ class Priors:
             held = _one_value(prior)
             if name in values and name not in like.parameters and held is not None:
                 if not math.isclose(held, values[name]):
-                    raise BadInput(f"the likelihood holds {name} at {values[name]:g}, not {held:g}")
+                    raise BadInput(
+                        f"the likelihood holds {name} at {values[name]:g}, not {held:g} as the "
+                        "prior does"
+                    )
                 every.pop(name, None)
             elif name in every:
                 every[name] = _stated(every[name], prior)
             else:
                 raise BadInput(
-                    f"the prior of {name} has no free parameter; they are {', '.join(every)}"
+                    f"priors names {name}, which is no free parameter; the free ones are "
+                    + ", ".join(every)
                 )
         self.free = [every[name] for name in like.parameters]
         self.unmeasured = [every[name] for name in unmeasured if name in every]
         """Of chi, if the signal says nothing of it. Its posterior is then its prior."""
         for prior in self.unmeasured:
             if not np.isfinite(prior.span).all():
-                raise BadInput(f"the prior of {prior.name} needs bounds, since it alone decides")
+                raise BadInput(
+                    f"the prior of {prior.name} needs bounds, since the signal says nothing of "
+                    f"{prior.name}, whose samples are then drawn from the prior"
+                )
 
     def __call__(self, points: Array) -> Array:
         """The logarithm of the density at each row, up to a constant."""

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ._arguments import file_name, mapping, real
+from ._arguments import names as names_in
 from ._library import Array, BadInput, Error, FileName
 
 _QUANTILES = 0.5, 0.05, 0.95
@@ -22,37 +24,48 @@ def _row(name: str, samples: Array, reference: float | None) -> list[str]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior(dict[str, Array]):
-    """A mapping from each parameter's name to its samples, which prints as a table.
+    """The result of `posterior`: a dict from each parameter's name to its S samples.
 
-    Angles are given within pi of the peak, whichever turn their priors were stated on.
+    Printing it gives a table of medians and 90% intervals. `Fisher` gives the parameters' meanings
+    and units. The samples of a phase or a longitude lie within pi of the peak, so they may differ
+    by 2 pi from the range of their prior.
+
+    Attributes:
+        parameters: The names of the N free parameters, in the likelihood's order.
+        samples: A row for each sample, and a column for each of `parameters`. Shape (S, N).
+        effective_samples: How many independent samples the chain is worth, for the parameter that
+            mixes worst. It is less than S, since successive samples are correlated.
+        log_likelihood: ln L at each sample, less that of the likelihood's reference. Shape (S,).
+        converged: False, with a warning, if the chain ended before it was long and steady enough.
+        walkers: How many walkers emcee used. Each adds one sample at each step.
+        from_prior: If the signal says nothing of chi, `from_prior["chi"]` holds draws from its
+            prior, with the shape (S,). Otherwise it is empty.
+        warnings: The warnings that were logged when the chain ended.
+        reference: Every parameter's value at the likelihood's reference, fixed or free, by its
+            name.
+        peak: The peak that was found before the sampling began, in the order of `parameters`. Shape
+            (N,).
+        covariance: The inverse of the Fisher matrix near the peak. It includes no prior but a
+            force's `sigma`. Shape (N, N).
+        source: The keywords that the likelihood was made with. Data that were given as arrays are
+            not kept, and "data" then says "arrays".
+        priors: Each parameter's prior, by its name, as a dict of its "bounds" and of its "density"
+            in words.
     """
 
     parameters: list[str]
-    """The names of the samples' columns, which are the likelihood's."""
     samples: Array
-    """One row for each sample. Neighbours in a chain are alike, so they outnumber the next."""
     effective_samples: float
-    """How many independent ones they are worth, for the parameter that mixes worst."""
     log_likelihood: Array
-    """At each sample, less the reference's."""
     converged: bool
-    """False, with a warning, if the chain ended before it was long and steady enough."""
     walkers: int = 1
-    """How many walkers took each step."""
     from_prior: dict[str, Array] = field(default_factory=dict)
-    """The samples of chi, if the signal says nothing of it. They are draws from its prior."""
     warnings: list[str] = field(default_factory=list)
-    """Those that were logged when the chain ended."""
     reference: dict[str, float] = field(default_factory=dict)
-    """Every parameter's value at the likelihood's reference, the fixed ones too."""
     peak: Array | None = None
-    """The point that the climb ended on, in the order of `parameters`."""
     covariance: Array | None = None
-    """The inverse of the Fisher matrix there, without the priors."""
     source: dict[str, Any] = field(default_factory=dict)
-    """The likelihood's keywords. Data that were given as arrays are only named."""
     priors: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """Each one's `bounds`, and the `density` within them in words."""
 
     def __post_init__(self) -> None:
         self.update(zip(self.parameters, self.samples.T, strict=True), **self.from_prior)
@@ -67,7 +80,7 @@ class Posterior(dict[str, Array]):
 
     @property
     def chain(self) -> Array:
-        """The samples as [step, walker, parameter]."""
+        """The samples, with the shape (steps, walkers, N)."""
         return self.samples.reshape(-1, self.walkers, len(self.parameters))
 
     def __repr__(self) -> str:
@@ -89,13 +102,17 @@ class Posterior(dict[str, Array]):
 
     @staticmethod
     def read(file: FileName) -> "Posterior":
-        """A chain that `posterior` has saved, or is saving."""
+        """Reads a chain that `posterior` has saved, or is still saving.
+
+        Args:
+            file: The path that was given to `posterior` as `file`.
+        """
         from ._sampling import chain_file
 
-        return chain_file.read(file).posterior
+        return chain_file.read(file_name("file", file)).posterior
 
     def to_arviz(self) -> Any:
-        """For ArviZ's diagnostics and plots, with each walker as one of its chains."""
+        """Gives the samples as ArviZ's data, with each walker as one of its chains."""
         try:
             import arviz
         except ImportError:
@@ -117,22 +134,32 @@ class Posterior(dict[str, Array]):
         levels: Sequence[float] = (0.5, 0.9),
         **options: Any,
     ) -> Any:
-        """Draws each pair of parameters, with the Fisher matrix's ellipses. Gives the figure.
+        """Draws a corner plot of the samples, with the Fisher matrix's ellipses.
 
         Args:
             names: The parameters to draw; by default all.
-            truths: The values to mark, by name. By default they are the reference's, which is the
-                truth unless the likelihood was given data.
-            levels: The probabilities that the contours and the ellipses hold.
-            **options: For `corner.corner`.
+            truths: The values to mark, by the parameter's name. By default the reference is marked,
+                which is the true source unless the likelihood was given `data`.
+            levels: The probabilities that the contours and the ellipses enclose.
+            **options: Passed on to `corner.corner`.
+
+        Returns:
+            The matplotlib figure.
         """
         from ._corner import draw
 
-        names = [names] if isinstance(names, str) else list(self if names is None else names)
+        names = list(self) if names is None else names_in("names", names, '["e", "chi"]')
         try:
             samples = {name: self[name] for name in names}
         except KeyError as failure:
             raise BadInput(failure.args[0]) from None
+        if truths is not None:
+            given = dict(truths) if hasattr(truths, "keys") else truths  # as a row of pandas has
+            truths = {
+                name: real(f"truths[{name!r}]", value)
+                for name, value in mapping("truths", given, '{"chi": 0.5}').items()
+                if name in samples and value is not None
+            }
         known = truths is not None or not (self.source.get("data") or "recentred" in self.source)
         return draw(
             samples,

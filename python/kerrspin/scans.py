@@ -1,56 +1,66 @@
 """Many sources at once. docs/scans.md says what a scan can vary and measure."""
 
+import functools
 import os
 import sys
 import time
 from collections.abc import Mapping, Sequence
 from ctypes import byref, c_void_p, cast, sizeof
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _structs
+from ._arguments import file_name, flag, real_array
+from ._config import open_config
 from ._forces import copy_of
-from ._keywords import configure, in_keywords, refuse_unknown
+from ._keywords import checked, configure, refuse_unknown, takes
 from ._library import (
-    OBSERVER,
     BadInput,
     Error,
     FileName,
     Handle,
     address,
-    array,
     call,
     call_long,
+    in_keywords,
     library,
-    open_config,
+    log_note,
     text,
 )
 from ._solving import NOISE_KEYWORDS
 from .measurements import FISHER_KEYS
 from .noise import open_noise
+from .sources import Measure, ObservedSource
 from .tables import Table
-
-Measure = Literal["inspiral", "fisher", "orbit", "mode", "isofrequency"]
+from .waveforms import STEP_KEY
 
 _KEYS = {
     **FISHER_KEYS,
-    "step_seconds": "waveform.step_seconds",
+    **STEP_KEY,
     "file": "scan.file",
     "measure": "scan.measure",
     "max_builds": "scan.max_builds",
 }
-_LISTS = ("phases", "harmonic", "noise", "modes", "weights")  # each is a list by itself
+_LISTS = ("phases", "harmonic", "noise", "modes", "weights", "channels")  # each is a list by itself
 _OF_TRACKS = ("samples", "times_seconds", "phase_shifts", "spinning", "error_estimate")
 _QUIET_SECONDS = 2
 
 
 class Columns(dict[str, NDArray[Any]]):
-    """What `scan` returns: a dict of arrays, each with one entry for each point."""
+    """The result of `scan`: a dict from each column's name to an array with an entry per point.
+
+    A scanned column has the name of its keyword, or its config key if a result has that name. The
+    other columns are results, such as "phase_shift_phi" or "sigma_chi", and "error" says why a
+    point failed. The manual's page on file formats lists them all.
+
+    Attributes:
+        units: The units of each column of numbers, by its name, such as "rad"; "1" for a pure
+            number.
+    """
 
     units: dict[str, str]
-    """Those of the columns of numbers."""
 
 
 class _Progress:
@@ -77,10 +87,7 @@ def _is_list(name: str, value: Any) -> bool:
 
 
 def _give_axis(config: Handle, name: str, values: Any) -> None:
-    try:
-        numbers = array(values)
-    except (TypeError, ValueError, OverflowError):
-        raise BadInput(f"{name} = {values!r:.80} cannot be scanned: only numbers can") from None
+    numbers = real_array(name, values, "a single value, since only numbers can be scanned")
     if numbers.ndim != 1:
         raise BadInput(f"{name} must be one list of numbers, and has the shape {numbers.shape}")
     key = b"scan." + text(_KEYS.get(name, name))
@@ -124,6 +131,7 @@ def _columns(solved: Handle) -> Columns:
     return columns
 
 
+@takes(ObservedSource, without=_OF_TRACKS, also=["tolerance", "max_l", "step_seconds"])
 def scan(
     *,
     file: FileName | None = None,
@@ -136,40 +144,53 @@ def scan(
     fixed: Sequence[str] | None = None,
     **source: Any,
 ) -> Columns:
-    """Runs many sources on every core. `pandas.DataFrame` takes the result as it is.
+    """Runs a grid or a list of sources on every core, and gives a table with a row for each.
 
-    The source has the keywords of `waveform`. Each one that is a list is scanned, in every
-    combination with the others, and the last changes fastest. A point that fails keeps its row,
-    with NaN for its results and the reason in the column "error". A force's amplitude, power and
-    sigma can be lists too.
+    Give a list in place of a number to scan that keyword, or a force's amplitude, power or sigma.
+    Every combination of the lists is run, and the last list changes fastest. A point that fails
+    keeps its row, with NaN for its results and the reason in the column "error". `pandas.DataFrame`
+    takes the result as it is.
 
     Args:
-        file: A CSV file with a source in each row. Its column "name" is kept.
-        measure: What to find at each point; by default the inspiral and its phase shifts.
-        output: A result file to write too. The points are then saved as they finish, and the same
-            call resumes a scan that was stopped.
-        progress: Whether a scan that takes some seconds reports on standard error.
-        max_builds: The most points that may solve fluxes along their paths; 12 by default.
-        config: A config file to start from, as for `run`.
-        settings: Overrides of its keys, such as {"mode.l": 2} or {"scan.mode.n": [0, 1, 2]}.
-        fixed: As for `fisher`.
+        file: The path of a CSV file with a source in each row. Its column "name" is kept.
+        measure: What to find at each point: "inspiral" (the default) for the phase shifts, "fisher"
+            for the parameters' errors, "orbit" for the frequencies, "mode" for one mode's
+            amplitude, or "isofrequency".
+        output: The path of a result file to write too. The points are then saved as they finish,
+            and the same call resumes a scan that was stopped.
+        progress: Whether a scan that takes over two seconds shows its progress on standard error.
+        max_builds: The most points that may solve fresh fluxes because they lie outside the table,
+            which is slow; 12 by default.
+        config: The path of a config file to start from.
+        settings: Config keys and their values, such as {"mode.l": 2} or {"scan.mode.n": [0, 1, 2]},
+            which override those of the file.
+        fixed: With `measure="fisher"`, the names of the parameters that are taken as known.
+        **source: The keywords of `Source`, `Observer` and `ObservedSource`, and the `tolerance` and
+            `max_l` of `fisher`. A scan keeps only the end of each inspiral, so it refuses
+            `samples`, `times_seconds`, `phase_shifts`, `spinning` and `error_estimate`.
     """
     given = {name: value for name, value in source.items() if value is not None}
     refuse_unknown("scan", [*_KEYS, *_OF_TRACKS, "forces"], source)
     for name in given.keys() & _OF_TRACKS:
         raise BadInput(f"a scan takes no {name}, since it keeps only the end of each inspiral")
-    given.update(file=file, measure=measure, max_builds=max_builds)
-    given["fixed"] = fixed if fixed is None or isinstance(fixed, str) else ",".join(fixed)
-    if isinstance(table := given.get("table"), Table):
-        given.update(table=table.path, order=given.get("order", table.order))
     axes = _take_axes(given)
+    given = checked({**given, "measure": measure, "max_builds": max_builds, "fixed": fixed})
+    given["file"] = None if file is None else file_name("file", file, "the path of a CSV file")
+    if isinstance(table := given.get("table"), Table):
+        given["table"] = table.path
+        if "order" not in axes:
+            given.setdefault("order", table.order)
+    keys = open_config(config, settings)
     if not (axes or file or config or settings):
         raise BadInput("there is nothing to scan: give a keyword as a list, or a file of sources")
 
     options = _structs.ScanOptions(sizeof(_structs.ScanOptions))
-    options.path = None if output is None else text(output)
+    options.path = None if output is None else text(file_name("output", output))
     reporter = _structs.Progress(_Progress())
-    observer = _structs.Observer(OBSERVER[0].note, cast(reporter, c_void_p) if progress else None)
+    note = _structs.Note(functools.partial(log_note, keys=_KEYS))  # it may come from any thread
+    observer = _structs.Observer(
+        note, cast(reporter, c_void_p) if flag("progress", progress) else None
+    )
     solved = Handle("scan")
     with in_keywords(_KEYS):
         noise = [given.pop(name, None) for name in NOISE_KEYWORDS]
@@ -179,7 +200,7 @@ def scan(
             else None
         )
         options.noise = curve
-        keys = configure(given, _KEYS, open_config(config, settings or {}))
+        configure(given, _KEYS, keys)
         for name, values in axes.items():
             _give_axis(keys, name, values)
         call_long("scan_solve", keys, byref(options), byref(observer), byref(solved))

@@ -83,10 +83,16 @@ def _efficiency(log_weights: Array) -> float:
 
 def _no_room(target: Target, hurried: bool) -> BadInput:
     for loss in target.tally.losses.values():
-        return BadInput(f"no point near the peak is a source: {loss.message}")
+        return BadInput(f"the model has no waveform at any point near the peak: {loss.message}")
     if hurried:
-        return BadInput("max_seconds passed before the climb had reached what the priors allow")
-    return BadInput("the priors are zero all around the point that the climb ended on")
+        return BadInput(
+            "max_seconds passed before the search for the peak had reached a point that the "
+            "priors allow; give it more time"
+        )
+    return BadInput(
+        "the priors are zero all around the peak that was found; widen them, or move the "
+        "likelihood's reference to where they are not zero"
+    )
 
 
 def draw_walkers(target: Target, rng: np.random.Generator, rounds: int = _MOST_DRAWS) -> Walkers:

@@ -158,7 +158,7 @@ def read(file: FileName) -> Saved:
     except BadInput:
         raise
     except (OSError, KeyError, ValueError, RuntimeError) as failure:
-        cause = getattr(failure, "strerror", None) or f"it is no whole HDF5 file of one ({failure})"
+        cause = getattr(failure, "strerror", None) or f"it is damaged, or is not HDF5 ({failure})"
         raise BadInput(f"no chain can be read from {file}: {cause}") from None
 
 

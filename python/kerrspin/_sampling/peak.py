@@ -152,4 +152,4 @@ class Peak:
                 return
             if not self.start_from(self.laplace.centre):
                 return
-        self.obstacle = f"the climb had not ended after {_MOST_FIDUCIALS} of them"
+        self.obstacle = f"the search for the peak had not ended after {_MOST_FIDUCIALS} moves"

@@ -40,7 +40,9 @@ def source_of(like: Likelihood) -> dict[str, Any]:
 
 def _shortfall(run: Run, mixing: Mixing, when: str) -> str:
     if run.stage < Stage.SAMPLING:
-        doing = "climbing to the peak" if run.stage == Stage.CLIMBING else "fitting its shape"
+        doing = (
+            "climbing to the peak" if run.stage == Stage.CLIMBING else "fitting the peak's shape"
+        )
         return f"{when} the chain has not converged: it was still {doing}, so these are rough draws"
     text = f"{when} the chain {TOO_SHORT if mixing.converged else 'has not converged'}"
     text += f": it is worth about {mixing.worth:.0f} samples"
@@ -70,7 +72,7 @@ def _edges(run: Run, samples: Array) -> list[str]:
             )
         elif loss.count > _NOTICEABLE * tally.calls:
             found.append(
-                "the posterior is cut off at an edge of the model that is no prior, where "
+                "the posterior is cut off at an edge of the model, and not by a prior; there "
                 f"{loss.count / tally.calls:.0%} of the chain's proposals were lost: {loss.message}"
             )
     with time_limit(math.inf):
@@ -86,7 +88,10 @@ def _edges(run: Run, samples: Array) -> list[str]:
 def _doubts_of_peak(run: Run, highest: float) -> list[str]:
     given, own, found = run.like, run.peak.like, []
     if run.peak.obstacle:
-        found.append(f"no fiducial waveform could be made at the peak: {run.peak.obstacle}")
+        found.append(
+            "the likelihood could not be centred on the peak, so more points may need the slow "
+            f"exact sum: {run.peak.obstacle}"
+        )
     lost = np.ptp(given.span_seconds) - np.ptp(own.span_seconds)
     if lost > _SLIGHT_CUT * given.ramp_seconds:
         found.append(
