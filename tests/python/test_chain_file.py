@@ -111,7 +111,7 @@ def test_other_files_are_refused_and_left_whole(like):
         "no chain of kerrspin's": (FIXTURES / "result-v1.h5").read_bytes(),
         "format version 2": Path("later.h5").read_bytes(),
         "no chain can be read": (FIXTURES / "chain-v1.h5").read_bytes()[:9000],
-        "no whole HDF5 file": b"notes",
+        "damaged, or is not HDF5": b"notes",
     }
     for words, contents in cases.items():
         Path("chain.h5").write_bytes(contents)

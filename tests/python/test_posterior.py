@@ -140,7 +140,7 @@ def test_the_time_limit_interrupts_a_long_call(monkeypatch, like):
 @pytest.mark.parametrize(
     ("priors", "words"),
     [
-        ({"a": (0, 1)}, "has no free parameter"),
+        ({"a": (0, 1)}, "is no free parameter"),
         ({"chi": (1, 0)}, r"must be \(low, high\)"),
         ({"chi": "flat"}, r"must be \(low, high\)"),
         ({"chi": 0.5}, "list it in the likelihood's `fixed`"),
@@ -164,7 +164,7 @@ def test_an_edge_that_is_no_prior_is_named(a):
         assert in_sigmas(found, like, "a") == pytest.approx((0, 1), abs=0.15)
         assert not found.warnings
     else:
-        assert "edge of the model that is no prior" in found.warnings[0]
+        assert "edge of the model, and not by a prior" in found.warnings[0]
         assert "0.999" in found.warnings[0]
         assert not sample(like, {"a": (0, 0.999)}).warnings
 
