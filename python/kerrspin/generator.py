@@ -195,13 +195,14 @@ class GenerateEMRIWaveform:
             **settings: FEW's settings, or keywords of `waveform`, for this call alone.
         """
         chosen = {**self.settings, **_few_settings.flatten(settings)}
-        m1, m2, a, p0, e0, x0, chi = reals(m1=m1, m2=m2, a=a, p0=p0, e0=e0, x0=x0, chi=chi)
+        m1, m2, p0, x0, chi = reals(m1=m1, m2=m2, p0=p0, x0=x0, chi=chi)
         dist, qS, phiS, qK, phiK = reals(dist=dist, qS=qS, phiS=phiS, qK=qK, phiK=phiK)
         T, dt = positive("T", T), positive("dt", dt)
         if "Schwarzschild" in self._model:
             a, x0 = 0, -1 if x0 < 0 else 1
         elif self._model == "Circ1PAT1R":
             e0, x0 = 0, -1 if x0 < 0 else 1
+        a, e0 = reals(a=a, e0=e0)  # only here, since some models ignore them
         source = checked(_few_settings.for_waveform(chosen, (a < 0) != (x0 < 0), e0, x0))
         source.update(M=m1, mu=m2, a=a, chi=chi, p=p0, e=e0, x=x0, years=T)
         source.update(checked({"Phi_phi0": Phi_phi0, "Phi_theta0": Phi_theta0, "Phi_r0": Phi_r0}))

@@ -79,8 +79,8 @@ def _plan_channels(strain: Handle, sky: tuple[float, float], detector: Mapping[s
 class Voices:
     """The voices of a waveform, strongest first: V voices, each at N times.
 
-    A voice is the sum of the modes of one harmonic (m, k, n) over the multipole l. The strain h+ -
-    i hx is the sum of amplitude * exp(-i * phase) over all voices.
+    A voice is the sum of the modes of one harmonic (m, k, n) over the multipole l. The strain
+    h+ - i hx is the sum of amplitude * exp(-i * phase) over all voices.
 
     Attributes:
         t_seconds: The times, in seconds. Shape (N,).
@@ -250,7 +250,7 @@ class Waveform:
         sets = [each for each in get_args(Channels) if wanted and set(wanted) <= set(each)]
         solved = sets[0] if sets else chosen["channels"]  # which the library then refuses
         handle = _plan_channels(self._handle, self._sky, {**chosen, "channels": solved})
-        rows = self._empty(len(solved), count, "get parts from tdi(first=, count=)")
+        rows = self._empty(len(solved), count, "get parts with tdi(first=..., count=...)")
         pointers = np.array([row.ctypes.data for row in rows], np.uintp)
         call_long("tdi_sample", handle, first, count, address(pointers))
         return rows if wanted == solved else rows[[solved.index(name) for name in wanted]]
@@ -309,9 +309,8 @@ class Waveform:
         """
         chosen = np.linspace(self._ends[0], self._ends[1], 1000) if t_seconds is None else t_seconds
         times = real_array("t_seconds", chosen, "a list of times in seconds").ravel()
-        rows = min(
-            self.voice_count, self.voice_count if count is None else whole("count", count, None)
-        )
+        wanted = self.voice_count if count is None else whole("count", count, None)
+        rows = min(wanted, self.voice_count)
         what, advice = f"{rows} voices at {times.size} times", "give a lower count, or fewer times"
         samples, harmonics = empty((rows, times.size), what, advice, _VOICE_SAMPLE), []
         for voice, row in enumerate(samples):

@@ -190,7 +190,7 @@ def changed(row, place, value):
         (lambda s: s.AE, {"dataset": "obs/tdi"}, "part of an HDF5 file"),
         (lambda s: s.AE, {"window": np.ones(5)}, "window has 5 values"),
         (lambda s: s.AE[:, :3], {"window": [0, 1, 2]}, "window is 2 at sample 2"),
-        (lambda s: s.AE, {"window": "hann"}, "window must be a list"),
+        (lambda s: s.AE, {"window": "hann"}, "window = 'hann' must be a list"),
         (lambda s: None, {"window": [1, 1]}, "leave out window"),
         (lambda s: None, {"channels": "XYZ"}, "leave out channels"),
     ],
