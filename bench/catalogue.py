@@ -38,7 +38,8 @@ def inspirals() -> None:
 
 
 def strain(source: dict[str, Any]) -> Any:
-    return kerrspin.waveform(**source | {"snr": None, "response": None}).h_plus
+    at_one_gpc = {name: source[name] for name in source.keys() - {"snr", "response"}}
+    return kerrspin.waveform(**at_one_gpc).h_plus
 
 
 def signals() -> None:

@@ -75,8 +75,10 @@ def whole(name: str, value: Any, most: int | None = LARGEST_INT) -> int:
 
 def flag(name: str, value: Any) -> bool:
     """Python would take any text, even "no", for true."""
-    if value is None or (isinstance(value, numbers.Real | np.bool_) and value in (0, 1)):
+    if value is None or isinstance(value, numbers.Real | np.bool_):
         return bool(value)
+    if isinstance(value, str) and value.lower() in ("true", "false"):
+        return value.lower() == "true"
     raise refusal(name, value, "True or False")
 
 

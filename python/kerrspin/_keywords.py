@@ -143,8 +143,8 @@ def _of_its_kind(name: str, value: Any) -> Any:
         return "".join(names(name, value, '["A", "E"]'))
     if name in _CHOICES:
         return word(name, value, _CHOICES[name])
-    if name in _FLAGS:  # the library reads "true" and "false" for a key
-        return value if isinstance(value, str) and name in KEYS else flag(name, value)
+    if name in _FLAGS:
+        return flag(name, value)
     if name in _TRIPLES and not isinstance(value, str):
         if real_array(name, value, _TRIPLES[name]).size != 3:
             raise refusal(name, value, _TRIPLES[name])

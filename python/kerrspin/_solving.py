@@ -89,7 +89,6 @@ def solve_at_once(source: Mapping[str, Any], keys: Mapping[str, str]) -> Solved 
     if (
         any(source.get(name) is not None for name in _MAY_TAKE_LONG)
         or source.get("jumps", "none") != "none"
-        or isinstance(source.get("build"), str)  # which only the library can check
         or has_function(source)  # on this thread, Ctrl-C would pass for its own failure
         or not (isinstance(samples, int) and samples < _BRIEF_SAMPLES)
     ):

@@ -1,4 +1,4 @@
-"""The likelihood of LISA's data near a known source. docs/posterior.md has its limits."""
+"""The likelihood of LISA's data near a known source. docs/likelihood.md has its limits."""
 
 import copy
 import math

@@ -74,11 +74,7 @@ def open_noise(
 
 
 def _frequencies(given: ArrayLike) -> Array:
-    wanted = "a frequency in Hz or an array of them, without NaN"
-    frequencies = real_array("frequency", given, wanted)
-    if np.isnan(frequencies).any():
-        raise refusal("frequency", given, wanted)
-    return frequencies
+    return real_array("frequency", given, "a frequency in Hz or an array of them")
 
 
 def noise_density(

@@ -165,7 +165,7 @@ class Table:
         e, x = _structs.Pair(), _structs.Pair()
         if math.isnan(gap := real("gap", gap)):
             raise refusal("gap", gap, "a number")
-        library.kerrspin_table_ranges(self._at_one_spin(), gap, e, x)
+        library.kerrspin_table_ranges(self._handle, gap, e, x)
         return array(e), array(x)
 
     def forcing(self, p: float, e: float, x: float) -> Forcing:

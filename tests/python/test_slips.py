@@ -94,7 +94,7 @@ def test_every_argument_refuses_a_value_of_the_wrong_kind_by_its_name(calls, sli
         (kerrspin.flux, ORBIT | dict(threads=-1), "threads = -1 must be a whole number, 0 or more"),
         (kerrspin.flux, ORBIT | dict(max_l=2**32 + 2), "max_l = 4294967298 is far out of range"),
         (kerrspin.flux, ORBIT | dict(gauge="mine"), "gauge = 'mine' must be one of shifted"),
-        (kerrspin.noise_density, dict(frequency=[np.nan]), "frequency = [nan] must be"),
+        (kerrspin.noise_density, dict(frequency=[None]), "frequency = [None] must be"),
     ],
     ids=lambda value: value.split()[0] if isinstance(value, str) else "",
 )
