@@ -9,7 +9,7 @@ kerrspin_status command_plot(invocation *call)
         {"--title", "TEXT", "the figure's title", OPTION_KEY, "plot.title", false},
         {"--y", "COLUMNS",
          "a scan's columns, with ',' between curves and ';' between panels; a corner plot's "
-         "parameters",
+         "parameters; phase_shift for that panel of a run alone",
          OPTION_KEY, "plot.y", false},
         {"--style", "STYLE", "for a scan: curves, map or auto", OPTION_KEY, "plot.style", false},
         {"--log-x", NULL, "for a scan: a logarithmic x axis", OPTION_KEY, "plot.log_x", false},

@@ -85,7 +85,7 @@ kerrspin_status ks_config_put_text(kerrspin_config *config, ks_key key, int line
     const bool automatic = facts->kind == KIND_PATH && ks_key_is_word(key, text);
     const bool relative = facts->kind == KIND_PATH && line > 0 && config->path && !automatic;
     if (!ks_path_beside(relative ? config->path : "", text, path) ||
-        (!*text && key != KEY_PLOT_TITLE && facts->kind != KIND_NAMES))
+        (!*text && key != KEY_PLOT_TITLE && key != KEY_PLOT_NOTE && facts->kind != KIND_NAMES))
         return KS_REFUSE(error, "%s must have from 1 to %d characters", facts->name,
                          KS_PATH_CHARS - 1);
     unsigned set;

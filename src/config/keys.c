@@ -100,6 +100,7 @@ static const ks_key_facts keys[KEY_FORCES + FORCE_FIELDS] = {
     [KEY_SCAN_MAX_BUILDS] = {"scan.max_builds", KIND_INTEGER, 0, KERRSPIN_MAX_SCAN_POINTS,
                              .fallback = "12"},
     [KEY_PLOT_TITLE] = {"plot.title", .kind = KIND_TEXT},
+    [KEY_PLOT_NOTE] = {"plot.note", .kind = KIND_TEXT},
     [KEY_PLOT_Y] = {"plot.y", .kind = KIND_TEXT},
     [KEY_PLOT_LOG_X] = {"plot.log_x", KIND_FLAG, 0, .high = 1},
     [KEY_PLOT_LOG_Y] = {"plot.log_y", KIND_FLAG, 0, .high = 1},

@@ -96,6 +96,7 @@ typedef enum {
     KEY_SCAN_MEASURE,
     KEY_SCAN_MAX_BUILDS,
     KEY_PLOT_TITLE,
+    KEY_PLOT_NOTE,
     KEY_PLOT_Y,
     KEY_PLOT_LOG_X,
     KEY_PLOT_LOG_Y,

@@ -2,7 +2,6 @@
 
 #include "core/number.h"
 #include "plot/gnuplot.h"
-#include "study/measure.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -49,61 +48,16 @@ const kerrspin_config *ks_canvas_chooser(const ks_canvas *canvas, ks_key key)
                                                                   : canvas->stored;
 }
 
-kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const char *usual_title,
-                                kerrspin_error *error)
+kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, kerrspin_error *error)
 {
-    const char *title = ks_canvas_chooser(canvas, KEY_PLOT_TITLE)->setting[KEY_PLOT_TITLE].text;
-    const double most_inches = 11.5;
+    const double most_inches = fmax(11.5, 1.4 * columns);
     KS_TRY(ks_gnuplot_begin(&canvas->script, canvas->figure, fmin(5 + 3.2 * columns, most_inches),
-                            columns > 1 ? fmin(2.6 + 2.8 * rows, most_inches) : 2.6 + 2.8 * rows,
+                            columns > 1 ? fmin(3 + 2.8 * rows, most_inches) : 3 + 2.9 * rows,
                             error));
     ks_buffer_print(&canvas->script, "set multiplot layout %d,%d title ", rows, columns);
-    ks_gnuplot_put_text(&canvas->script, title ? title : usual_title);
+    ks_canvas_put_title(canvas);
     ks_buffer_put(&canvas->script, " noenhanced\n");
     return KERRSPIN_OK;
-}
-
-/* A scan has a dataset for each key that it varies. */
-static bool any_varies(ks_canvas *canvas, ks_key first, ks_key last)
-{
-    bool varies = false;
-    for (ks_key key = first; key <= last; key++)
-        varies |= ks_h5_has(&canvas->h5, ks_key_about(key)->name);
-    return varies;
-}
-
-const char *ks_canvas_source_title(ks_canvas *canvas, char title[KS_LABEL_CHARS])
-{
-    /* Each with the range of keys that may stand in its place. */
-    static const struct {
-        ks_key key, first, last;
-        const char *before, *after;
-    } parts[] = {{KEY_M, KEY_M, KEY_M, "M = ", ""},
-                 {KEY_MU, KEY_MU, KEY_MU, "μ = ", ""},
-                 {KEY_REDSHIFT, KEY_REDSHIFT, KEY_REDSHIFT, "z = ", ""},
-                 {KEY_A, KEY_A, KEY_A, "a = ", ""},
-                 {KEY_CHI, KEY_CHI, KEY_CHI, "χ = ", ""},
-                 {KEY_P, KEY_P, KEY_SLOW_TIME_TO_PLUNGE, "p = ", ""},
-                 {KEY_E, KEY_E, KEY_E, "e = ", ""},
-                 {KEY_X, KEY_X, KEY_Y, "x = ", ""},
-                 {KEY_YEARS_TO_PLUNGE, KEY_P, KEY_SLOW_TIME_TO_PLUNGE, "", " yr to plunge"},
-                 {KEY_SNR, KEY_SNR, KEY_SNR, "SNR ", ""}};
-    const kerrspin_config *config = canvas->stored;
-    size_t used = 0;
-    title[0] = '\0';
-    for (size_t i = 0; i < KS_COUNT(parts) && used < KS_LABEL_CHARS; i++) {
-        double value = ks_config_number(config, parts[i].key);
-        const bool known =
-            ks_config_has(config, parts[i].key) ||
-            (parts[i].key == KEY_MU && ks_h5_get_numbers(&canvas->h5, "/", "mu", 1, &value));
-        if (known && !any_varies(canvas, parts[i].first, parts[i].last))
-            used += ks_format(title + used, KS_LABEL_CHARS - used, "%s%s%g%s", used ? ", " : "",
-                              parts[i].before, value, parts[i].after);
-    }
-    if (ks_measure_of(config).needs_table && used < KS_LABEL_CHARS)
-        ks_format(title + used, KS_LABEL_CHARS - used, "%smatched %s", used ? "; " : "",
-                  ks_gauge_words((kerrspin_gauge)ks_config_choice(config, KEY_MATCH)));
-    return title;
 }
 
 void ks_canvas_begin_panel(ks_canvas *canvas, const char *x, const char *y, const char *key)
@@ -111,6 +65,30 @@ void ks_canvas_begin_panel(ks_canvas *canvas, const char *x, const char *y, cons
     ks_canvas_label(canvas, "x", x);
     ks_canvas_label(canvas, "y", y);
     ks_buffer_print(&canvas->script, "set key %s Left reverse spacing 1.25\n", key);
+}
+
+void ks_canvas_heading(ks_canvas *canvas, const char *text)
+{
+    ks_buffer_put(&canvas->script, "set title offset 0,-0.6 font ',11' ");
+    ks_gnuplot_put_text(&canvas->script, text);
+    ks_buffer_put(&canvas->script, "\n");
+}
+
+void ks_canvas_time_axis(ks_canvas *canvas, double first, double last, double room)
+{
+    /* A run ends just short of a round time, whose tick should still be drawn. */
+    const double low = fmin(first, last) / KERRSPIN_YEAR_SECONDS,
+                 span = fabs(last - first) / KERRSPIN_YEAR_SECONDS, margin = 0.003;
+    if (span > 0)
+        ks_buffer_print(&canvas->script, "set xrange [%.12g:%.12g]\n", low - margin * span,
+                        low + (1 + margin + room) * span);
+}
+
+void ks_canvas_log_ticks(ks_canvas *canvas, const char *axis, double least, double most)
+{
+    const int lowest = (int)floor(log10(least));
+    for (int power = lowest; most < 1e3 * least && power < lowest + 4; power++)
+        ks_buffer_print(&canvas->script, "set %stics add (2e%d, 5e%d)\n", axis, power, power);
 }
 
 void ks_canvas_label(ks_canvas *canvas, const char *axis, const char *text)
@@ -155,6 +133,7 @@ void ks_canvas_end_panel(ks_canvas *canvas)
                   canvas->command.length
                       ? canvas->command.text
                       : "plot [1:2][1:2] NaN title 'nothing to draw: all zero or missing'");
-    ks_buffer_put(&canvas->script, "\nunset logscale\nunset label\n");
+    ks_buffer_put(&canvas->script, "\nunset logscale\nunset label\nunset arrow\nunset title\nset "
+                                   "xrange [*:*]\nset yrange [*:*]\n");
     ks_buffer_free(&canvas->command);
 }

@@ -39,15 +39,21 @@ kerrspin_status ks_canvas_load(ks_canvas *canvas, const char *group, const char 
 /* The config that decides a `plot` key. */
 const kerrspin_config *ks_canvas_chooser(const ks_canvas *canvas, ks_key key);
 
-kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, const char *usual_title,
-                                kerrspin_error *error);
+kerrspin_status ks_canvas_begin(ks_canvas *canvas, int rows, int columns, kerrspin_error *error);
 
-/* Names the source and the match, but for what a scan varies. */
-const char *ks_canvas_source_title(ks_canvas *canvas, char title[KS_LABEL_CHARS]);
+/* plot.title or else a description of the source, and then plot.note, as one string of gnuplot. */
+void ks_canvas_put_title(ks_canvas *canvas);
 
 /* Labels and the titles of curves are in gnuplot's enhanced text. `key` is the legend's place. */
 void ks_canvas_begin_panel(ks_canvas *canvas, const char *x, const char *y, const char *key);
 void ks_canvas_label(ks_canvas *canvas, const char *axis, const char *text);
+void ks_canvas_heading(ks_canvas *canvas, const char *text);
+
+/* An x axis in years between two times in seconds, with `room` times as much again on its right. */
+void ks_canvas_time_axis(ks_canvas *canvas, double first, double last, double room);
+
+/* gnuplot labels only whole decades, of which a narrow range may have none. This adds 2 and 5. */
+void ks_canvas_log_ticks(ks_canvas *canvas, const char *axis, double least, double most);
 
 /* `count` values, `stride` apart, each times `factor`. */
 typedef struct {

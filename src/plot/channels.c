@@ -14,7 +14,7 @@ enum {
 };
 
 /* The spectrum is shown down to this share of the noise at 3 mHz. */
-static const double faintest = 1e-4;
+static const double faintest = 1e-3;
 
 static kerrspin_status draw_envelopes(ks_canvas *canvas, const char *names, kerrspin_error *error)
 {
@@ -31,7 +31,10 @@ static kerrspin_status draw_envelopes(ks_canvas *canvas, const char *names, kerr
     const double power = largest > 0 ? floor(log10(largest)) : 0;
     char label[KS_LABEL_CHARS];
     ks_format(label, sizeof label, "rms of the signal [10^{%g}]", power);
-    ks_canvas_begin_panel(canvas, "time t [yr]", label, "above right horizontal");
+    ks_canvas_begin_panel(canvas, "time t [yr]", label, KS_KEY_BESIDE);
+    ks_canvas_heading(canvas, "The signal in LISA's channels, which LISA's yearly orbit modulates");
+    if (times->count > 0)
+        ks_canvas_time_axis(canvas, times->values[0], times->values[times->count - 1], 0);
     ks_buffer_put(&canvas->script, "set logscale y\n");
     for (size_t i = 0; names[i]; i++)
         ks_canvas_curve(canvas, times->count,
@@ -74,31 +77,44 @@ static kerrspin_status draw_spectrum(ks_canvas *canvas, const char *name, size_t
 {
     const size_t bins = frames->size / 2;
     ks_series *table;
-    KS_TRY(ks_canvas_alloc(canvas, bins, 3, &table, error));
-    double *f = table->values, *curves[2] = {f + bins, f + 2 * bins}, level;
+    KS_TRY(ks_canvas_alloc(canvas, bins, 4, &table, error));
+    double *f = table->values, *data = f + bins, *noise_density = f + 2 * bins,
+           *summed = f + 3 * bins, level;
     for (size_t bin = 0; bin < bins; bin++)
         f[bin] = ks_bin_frequency(frames, bin);
-    KS_TRY(estimate_density(canvas, name, samples, frames, curves[0], error));
-    KS_TRY(kerrspin_tdi_density(noise, name, bins, f, curves[1], error));
+    KS_TRY(estimate_density(canvas, name, samples, frames, data, error));
+    KS_TRY(kerrspin_tdi_density(noise, name, bins, f, noise_density, error));
     KS_TRY(kerrspin_tdi_density(noise, name, 1, &(double){3e-3}, &level, error));
+    /* A signal of density P that lasts T has SNR^2 = integral of 2 f T P / S over ln f. */
+    for (size_t bin = 0; bin < bins; bin++)
+        summed[bin] = 2 * f[bin] * (double)samples * frames->step_seconds * data[bin];
+    for (double *value = data; value < summed + bins; value++)
+        *value = sqrt(*value);
+
+    const bool noisy = ks_config_has(canvas->stored, KEY_NOISE_SEED);
     char label[KS_LABEL_CHARS];
     ks_format(label, sizeof label, "amplitude density of %s [Hz^{-1/2}]", name);
-    ks_canvas_begin_panel(canvas, "frequency f [mHz]", label, "above right horizontal");
+    ks_canvas_begin_panel(canvas, "frequency f [mHz]", label,
+                          "inside top left font ',10' samplen 2");
+    ks_canvas_heading(canvas, noisy ? "The spectrum of the data, in which noise may hide a loud "
+                                      "signal"
+                                    : "The signal is detected by summing it: SNR^2 = ∫ (summed "
+                                      "signal / noise)^2 d ln f");
     ks_buffer_print(&canvas->script,
                     "set logscale xy\nset format y '10^{%%T}'\nset yrange [%g:*]\n",
                     faintest * sqrt(level));
-    const bool noisy = ks_config_has(canvas->stored, KEY_NOISE_SEED);
-    for (int i = 0; i < 2 && bins > LEAST_BIN; i++) {
-        for (size_t bin = 0; bin < bins; bin++)
-            curves[i][bin] = sqrt(curves[i][bin]);
+    const struct {
+        const double *values;
+        const char *style, *title;
+    } curves[] = {{summed, "lines lt 1 lw 1", "signal, summed over the run"},
+                  {data, "lines lt 6 lw 1", noisy ? "signal and noise" : "signal, not summed"},
+                  {noise_density, "lines lt 7", "LISA's noise"}};
+    for (size_t i = noisy; i < KS_COUNT(curves) && bins > LEAST_BIN; i++)
         ks_canvas_curve(canvas, bins - LEAST_BIN, (ks_strand){f + LEAST_BIN, 1, 1e3},
-                        (ks_strand){curves[i] + LEAST_BIN, 1, 1}, true, "lines lw 1",
-                        i       ? "LISA's noise"
-                        : noisy ? "signal and noise"
-                                : "signal");
-    }
+                        (ks_strand){curves[i].values + LEAST_BIN, 1, 1}, true, curves[i].style,
+                        curves[i].title);
     ks_canvas_end_panel(canvas);
-    ks_buffer_put(&canvas->script, "set format y '%g'\nset yrange [*:*]\n");
+    ks_buffer_put(&canvas->script, "set format y '%g'\n");
     return KERRSPIN_OK;
 }
 

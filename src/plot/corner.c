@@ -4,7 +4,6 @@
 #include "plot/figures.h"
 
 #include <math.h>
-#include <string.h>
 
 enum {
     POINTS = 121
@@ -14,7 +13,7 @@ enum {
 static const double contours[2] = {1.515, 2.486}, reach = 3.2;
 
 /* The axes stretch to hold the fit without spin, until the ellipses would shrink to dots. */
-static const double farthest_fit = 20;
+static const double farthest_fit = 12;
 
 typedef struct {
     size_t count, size;
@@ -67,16 +66,12 @@ static double fit_offset(const ks_canvas *canvas, const corner *plot, size_t i)
     return bias / sqrt(covariance_of(plot, i, i));
 }
 
-/* At most three, and none so near an end that it would run into the next panel's. */
-static void set_ticks(ks_canvas *canvas, const char *axis, double low, double high)
+/* Three, and none so near an end that it would run into the next panel's. */
+static void set_ticks(ks_canvas *canvas, const char *axis, double end)
 {
-    const double span = high - low, grain = pow(10, floor(log10(0.3 * span))) / 2;
-    const double step = grain * ceil(0.3 * span / grain), inset = 0.1 * span;
-    ks_buffer_print(&canvas->script, "set %stics (0", axis);
-    for (int k = -2; k <= 2; k++)
-        if (k != 0 && k * step > low + inset && k * step < high - inset)
-            ks_buffer_print(&canvas->script, ", %g", k * step);
-    ks_buffer_put(&canvas->script, ") font ',10'\n");
+    const double furthest = 0.7 * end, decade = pow(10, floor(log10(furthest))),
+                 digit = floor(furthest / decade), step = decade * fmin(digit, 5);
+    ks_buffer_print(&canvas->script, "set %stics (%g, 0, %g) font ',10'\n", axis, -step, step);
 }
 
 /* Sets up an axis of offsets from the true value, and returns the sigma in its units. */
@@ -86,18 +81,16 @@ static double set_axis(ks_canvas *canvas, const corner *plot, const char *axis, 
     const double sigma = sqrt(covariance_of(plot, i, i)),
                  power = sigma > 0.1 && sigma < 100 ? 0 : floor(log10(sigma));
     const double scaled = sigma / pow(10, power), offset = fit_offset(canvas, plot, i);
-    const double room = 1.1 * fmin(fabs(offset), farthest_fit) + 0.5;
-    const double low = -scaled * (offset < 0 ? fmax(room, reach) : reach),
-                 high = scaled * (offset > 0 ? fmax(room, reach) : reach);
+    const double end = scaled * fmax(1.1 * fmin(fabs(offset), farthest_fit) + 0.5, reach);
     char symbol[KS_LABEL_CHARS], label[KS_LABEL_CHARS];
     const char *name = ks_parameter_name(&canvas->stored->forces, plot->shown[i]);
     ks_format(label, sizeof label, power == 0 ? "Δ%.100s" : "Δ%.100s [10^{%g}]",
               (plot->shown[i] < KS_FIRST_FORCE ? ks_symbol : ks_symbol_of_force)(name, symbol),
               power);
     ks_canvas_label(canvas, axis, labelled ? label : "");
-    ks_buffer_print(&canvas->script, "set %srange [%g:%g]\nset format %s '%s'\n", axis, low, high,
+    ks_buffer_print(&canvas->script, "set %srange [%g:%g]\nset format %s '%s'\n", axis, -end, end,
                     axis, labelled ? "%g" : "");
-    set_ticks(canvas, axis, low, high);
+    set_ticks(canvas, axis, end);
     return scaled;
 }
 
@@ -108,10 +101,15 @@ static void draw_peak(ks_canvas *canvas, const corner *plot, size_t i, double si
         x[k] = reach * (2.0 * k / (POINTS - 1) - 1);
         y[k] = exp(-0.5 * x[k] * x[k]);
     }
+    const char *words =
+        plot->shown[i] < KS_FIRST_FORCE
+            ? ks_symbol_words(ks_parameter_name(&canvas->stored->forces, plot->shown[i]))
+            : "force's amplitude";
     ks_buffer_print(&canvas->script,
-                    "unset ylabel\nunset ytics\nset yrange [0:1.35]\nset label 'σ = %.2g' at graph "
-                    "0.5,0.88 center font ',10'\n",
-                    sqrt(covariance_of(plot, i, i)));
+                    "unset ylabel\nunset ytics\nset yrange [0:1.35]\n"
+                    "set label 'σ = %.2g' at graph 0.5,0.88 center font ',10'\n"
+                    "set label \"%s\" at graph 0,1 left offset 0,0.7 font ',10'\n",
+                    sqrt(covariance_of(plot, i, i)), words);
     ks_canvas_curve(canvas, POINTS, (ks_strand){x, 1, sigma}, (ks_strand){y, 1, 1}, false,
                     "lines lt 1", "");
 }
@@ -132,7 +130,7 @@ static void draw_ellipses(ks_canvas *canvas, const corner *plot, const size_t pa
                         (ks_strand){y, 1, contours[i]}, false,
                         i ? "filledcurves closed lc rgb '#bfdcec' lw 0.6"
                           : "filledcurves closed lc rgb '#0072b2' lw 0.6",
-                        i ? "95%" : "68%");
+                        i ? "holds 95% of the probability" : "holds 68% of the probability");
     const double fitted[2] = {fit_offset(canvas, plot, pair[0]), fit_offset(canvas, plot, pair[1])};
     const double shrink = fmin(farthest_fit / fmax(fabs(fitted[0]), fabs(fitted[1])), 1);
     bool any_far = false;
@@ -148,15 +146,13 @@ static void draw_ellipses(ks_canvas *canvas, const corner *plot, const size_t pa
 kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error)
 {
     corner plot;
-    char title[KS_LABEL_CHARS];
-    double snr = NAN;
     KS_TRY(load(canvas, &plot, error));
-    ks_h5_get_numbers(&canvas->h5, "/", "snr", 1, &snr);
-    const size_t used = strlen(ks_canvas_source_title(canvas, title));
-    if (!ks_config_has(canvas->stored, KEY_SNR))
-        ks_format(title + used, sizeof title - used, "; SNR %.3g", snr);
-    KS_TRY(ks_canvas_begin(canvas, (int)plot.count, (int)plot.count, title, error));
-    const double side = 0.87 / (double)plot.count, margin = 0.09, gap = 0.004;
+    KS_TRY(ks_canvas_begin(canvas, (int)plot.count, (int)plot.count, error));
+    const double margin = plot.count > 1 ? 0.09 : 0.15, gap = 0.004,
+                 side = (plot.count > 2   ? 0.83
+                         : plot.count > 1 ? 0.78
+                                          : 0.67) /
+                        (double)plot.count;
     for (size_t row = 0; row < plot.count; row++)
         for (size_t column = 0; column <= row; column++) {
             const double left = margin + side * (double)column,
@@ -165,7 +161,9 @@ kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error)
                 &canvas->script,
                 "set margins at screen %g, at screen %g, at screen %g, at screen %g\n%s\n", left,
                 left + side - gap, bottom, bottom + side - gap,
-                row == 1 && column == 0 ? "set key at screen 0.95,0.9 Left reverse" : "unset key");
+                row == 1 && column == 0 ? "set key at screen 0.98,0.88 Left reverse title 'Δ is "
+                                          "the offset from the true value'"
+                                        : "unset key");
             const double sigma[2] = {set_axis(canvas, &plot, "x", column, row + 1 == plot.count),
                                      set_axis(canvas, &plot, "y", row, column == 0)};
             if (row == column)

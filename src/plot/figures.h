@@ -28,6 +28,36 @@ const char *ks_plot_row_name(const ks_plot_names *names, size_t row, char text[K
 void ks_plot_name_axis(ks_canvas *canvas, const ks_plot_names *names, const ks_series *values);
 void ks_plot_by_name(ks_canvas *canvas, const ks_series *values, bool magnitude, const char *title);
 
+/* One key of a scan. Its value changes every `stride` points. */
+typedef struct {
+    const char *name;
+    const ks_series *series;
+    size_t count, stride;
+} ks_plot_axis;
+
+typedef struct {
+    const ks_plot_axis *axes; /* x and y */
+    const char *name;
+    const ks_series *values;
+    bool scattered, logarithmic;
+} ks_map;
+
+/* The colours of a scan's panel. Its axes must have their labels. */
+void ks_plot_map(ks_canvas *canvas, const ks_map *map);
+
+/* The strongest voices of a waveform, from the strongest down. There may be none. */
+typedef struct {
+    size_t count, times;
+    const double *t_seconds, *harmonic, *amplitude, *frequency;
+} ks_voice_table;
+
+kerrspin_status ks_plot_load_voices(ks_canvas *canvas, ks_voice_table *voices,
+                                    kerrspin_error *error);
+void ks_plot_voices(ks_canvas *canvas, const ks_voice_table *voices);
+
+/* A legend in the margin that a waveform's figure keeps for the voices' colour bar. */
+#define KS_KEY_BESIDE "at screen 0.85, graph 1 left top vertical samplen 2"
+
 /* Two panels of a waveform's figure, in place of h+ and hx. */
 kerrspin_status ks_plot_channels(ks_canvas *canvas, kerrspin_error *error);
 

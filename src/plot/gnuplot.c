@@ -43,9 +43,7 @@ kerrspin_status ks_gnuplot_begin(ks_buffer *script, const char *figure, double w
     for (size_t i = 0; i < KS_COUNT(colours); i++)
         ks_buffer_print(script, "set linetype %zu lc rgb '#%s' lw 1.6 pt 7 ps 0.6\n", i + 1,
                         colours[i]);
-    ks_buffer_put(
-        script,
-        "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n");
+    ks_buffer_put(script, "set palette defined (" KS_COLOURS ")\n");
     ks_buffer_print(script, "set linetype cycle %zu\n", KS_COUNT(colours));
     return KERRSPIN_OK;
 }

@@ -20,14 +20,9 @@ enum {
 };
 
 typedef struct {
-    const char *name;
-    const ks_series *series;
-    size_t count, stride;
-} axis;
-
-typedef struct {
     int count;
-    axis axes[KEY_COUNT]; /* those with more than one value; for rows from a file, its columns */
+    ks_plot_axis
+        axes[KEY_COUNT]; /* those with more than one value; for rows from a file, its columns */
     bool scattered, log_x, log_y;
     size_t points;
     char names[KEY_COUNT * KS_KEY_NAME_CHARS];
@@ -73,7 +68,7 @@ static kerrspin_status read_layout(ks_canvas *canvas, layout *grid, kerrspin_err
     size_t stride = 0;
     char *rest = grid->names;
     for (int i = 0; i < KEY_COUNT; i++) {
-        axis *next = &grid->axes[grid->count];
+        ks_plot_axis *next = &grid->axes[grid->count];
         if (!(next->name = strtok_r(rest, ",", &rest)))
             break;
         KS_TRY(load_column(canvas, grid, next->name, &next->series, error));
@@ -115,48 +110,17 @@ static kerrspin_status read_names(ks_canvas *canvas, layout *grid, int panels,
 static void draw_map(ks_canvas *canvas, const layout *grid, const char *name,
                      const ks_series *values)
 {
-    const axis *x = &grid->axes[0], *y = &grid->axes[1];
+    const ks_plot_axis *x = &grid->axes[0], *y = &grid->axes[1];
     label_axis(canvas, "x", x->name, x->series, false);
     label_axis(canvas, "y", y->name, y->series, false);
     label_axis(canvas, "cb", name, values, grid->log_y);
-    ks_buffer_print(&canvas->script, "set autoscale fix\nunset grid\nset tics out\n%s$map << END\n",
-                    grid->log_y ? "set logscale cb\n" : "");
-    size_t drawn = 0;
-    double least = INFINITY, most = 0;
-    for (size_t i = 0; i < grid->points; i++) {
-        const double value = grid->log_y ? fabs(values->values[i]) : values->values[i];
-        if (!isfinite(value) || (grid->log_y && value == 0))
-            continue;
-        ks_buffer_print(&canvas->script, "%.9g %.9g", x->series->values[i], y->series->values[i]);
-        for (const axis *side = x; side <= y && !grid->scattered; side++) {
-            /* A cell reaches half-way to each neighbour. */
-            const double *at = side->series->values + i;
-            const size_t place = i / side->stride % side->count;
-            ks_buffer_print(&canvas->script, " %.9g %.9g",
-                            0.5 * (*at + *(at - (place > 0 ? side->stride : 0))),
-                            0.5 * (*at + at[place + 1 < side->count ? side->stride : 0]));
-        }
-        ks_buffer_print(&canvas->script, " %.9g\n", value);
-        drawn++;
-        least = fmin(least, value);
-        most = fmax(most, value);
-    }
-    ks_buffer_put(&canvas->script, "END\nset cblabel offset 1.5\nset cbtics autofreq\n");
-    /* gnuplot labels only whole decades, of which a narrow range may have none. */
-    for (int i = 0; grid->log_y && most < 1e3 * least && i < 4; i++)
-        ks_buffer_print(&canvas->script, "set cbtics add (2e%d, 5e%d)\n",
-                        (int)floor(log10(least)) + i, (int)floor(log10(least)) + i);
-    if (drawn > 0)
-        ks_buffer_put(&canvas->command, grid->scattered
-                                            ? "plot $map with points pt 7 palette notitle"
-                                            : "plot $map using 1:2:3:4:5:6:7 with boxxyerror fill "
-                                              "solid 1 lw 0.7 palette notitle");
+    ks_plot_map(canvas, &(ks_map){grid->axes, name, values, grid->scattered, grid->log_y});
 }
 
-static const axis *longest_axis(const layout *grid)
+static const ks_plot_axis *longest_axis(const layout *grid)
 {
-    const axis *longest = grid->axes;
-    for (const axis *other = grid->axes; other < grid->axes + grid->count; other++)
+    const ks_plot_axis *longest = grid->axes;
+    for (const ks_plot_axis *other = grid->axes; other < grid->axes + grid->count; other++)
         longest = other->count > longest->count ? other : longest;
     return longest;
 }
@@ -164,14 +128,14 @@ static const axis *longest_axis(const layout *grid)
 static void draw_curves(ks_canvas *canvas, const layout *grid, const char *name,
                         const ks_series *values)
 {
-    const axis *x = longest_axis(grid);
+    const ks_plot_axis *x = longest_axis(grid);
     for (size_t start = 0; start < grid->points; start++) {
         if (start / x->stride % x->count != 0)
             continue;
         char title[KS_LABEL_CHARS], symbol[KS_LABEL_CHARS];
         size_t used = ks_format(title, sizeof title, "%s", ks_symbol(name, symbol));
-        for (const axis *other = grid->axes; other < grid->axes + grid->count && !grid->scattered;
-             other++)
+        for (const ks_plot_axis *other = grid->axes;
+             other < grid->axes + grid->count && !grid->scattered; other++)
             if (other != x && used < sizeof title)
                 used += ks_format(title + used, sizeof title - used, "%s%s = %g", used ? ", " : "",
                                   ks_symbol(other->name, symbol), other->series->values[start]);
@@ -218,7 +182,7 @@ static kerrspin_status draw_panel(ks_canvas *canvas, const layout *grid, bool as
             ks_plot_by_name(canvas, values, grid->log_y, ks_symbol(several ? name : "", symbol));
             continue;
         }
-        const axis *x = longest_axis(grid);
+        const ks_plot_axis *x = longest_axis(grid);
         label_axis(canvas, "x", x->name, x->series, false);
         draw_curves(canvas, grid, several ? name : "", values);
     }
@@ -251,8 +215,7 @@ kerrspin_status ks_plot_scan(ks_canvas *canvas, kerrspin_error *error)
                          "keys but one; this scan varies %d keys, with %zu combinations",
                          MOST_CURVES, grid.count, curves);
 
-    char title[KS_LABEL_CHARS];
-    KS_TRY(ks_canvas_begin(canvas, count, 1, ks_canvas_source_title(canvas, title), error));
+    KS_TRY(ks_canvas_begin(canvas, count, 1, error));
     if (count > 1 && !as_map && grid.rows.count < grid.points) /* so that the panels line up */
         ks_buffer_put(&canvas->script, "set lmargin at screen 0.12\nset rmargin at screen 0.66\n");
     for (int i = 0; i < count; i++)

@@ -10,18 +10,18 @@ typedef struct {
 } entry;
 
 static const entry plain[] = {{"binary.M", "M", "mass of the hole"},
-                              {"binary.mu", "μ", "mass of the secondary"},
-                              {"mu", "μ", "mass of the secondary"},
+                              {"binary.mu", "μ", "mass of the small body"},
+                              {"mu", "μ", "mass of the small body"},
                               {"binary.a", "a", "spin of the hole"},
-                              {"binary.chi", "χ", "spin of the secondary"},
+                              {"binary.chi", "χ", "spin of the small body"},
                               {"orbit.p", "p_0", "semi-latus rectum"},
                               {"p0", "p_0", "semi-latus rectum"},
                               {"orbit.gap", "p − p_{sep}", "gap"},
                               {"orbit.e", "e_0", "eccentricity"},
                               {"e0", "e_0", "eccentricity"},
-                              {"orbit.x", "x_0", "inclination"},
-                              {"x0", "x_0", "inclination"},
-                              {"orbit.Y", "Y_0", "inclination"},
+                              {"orbit.x", "x_0", "cosine of the inclination"},
+                              {"x0", "x_0", "cosine of the inclination"},
+                              {"orbit.Y", "Y_0", "cosine of the inclination"},
                               {"orbit.years_to_plunge", "t_{plunge}", "time to plunge"},
                               {"orbit.slow_time_to_plunge", "T_{plunge}", "slow time to plunge"},
                               {"orbit.r_min", "r_{min}", "periapsis"},
@@ -51,7 +51,7 @@ static const entry plain[] = {{"binary.M", "M", "mass of the hole"},
                               {"slow_time", "T", "slow time"},
                               {"final_p", "p_{end}", ""},
                               {"final_e", "e_{end}", "final eccentricity"},
-                              {"final_x", "x_{end}", "final inclination"},
+                              {"final_x", "x_{end}", "final cosine of the inclination"},
                               {"harmonic_shift", "ΔΦ_{mkn}", "shift of the harmonic"},
                               {"separatrix", "p_{sep}", "separatrix"},
                               {"Lz", "L_z", ""},
@@ -64,32 +64,36 @@ static const entry plain[] = {{"binary.M", "M", "mass of the hole"},
                               {"amplitude_spin_im", "Im ∂C^+/∂s", ""},
                               {"energy_flux", "F^E", "energy flux"},
                               {"energy_flux_spin", "∂F^E/∂s", "spin part of the flux"},
-                              {"sigma_chi", "σ_χ", "error of the spin"},
+                              {"sigma_chi", "σ_χ", "error of the small body's spin"},
                               {"sigma_chi_error", "δσ_χ", "numerical error"},
                               {"residual_mismatch", "residual mismatch", ""},
-                              {"ln_M", "ln M", ""},
-                              {"ln_mu", "ln μ", ""},
-                              {"chi", "χ", ""},
-                              {"theta", "θ", ""},
-                              {"qS", "q_S", ""},
-                              {"phiS", "φ_S", ""},
-                              {"qK", "q_K", ""},
-                              {"phiK", "φ_K", ""},
+                              {"ln_M", "ln M", "mass of the hole"},
+                              {"ln_mu", "ln μ", "mass of the small body"},
+                              {"a", "a", "spin of the hole"},
+                              {"p", "p", "size of the orbit"},
+                              {"e", "e", "eccentricity"},
+                              {"x", "x", "cosine of the inclination"},
+                              {"chi", "χ", "spin of the small body"},
+                              {"theta", "θ", "observer"},
+                              {"qS", "q_S", "colatitude of the source"},
+                              {"phiS", "φ_S", "longitude of the source"},
+                              {"qK", "q_K", "colatitude of the spin"},
+                              {"phiK", "φ_K", "longitude of the spin"},
                               {"waveform.qS", "q_S", "colatitude of the source"},
                               {"waveform.phiS", "φ_S", "longitude of the source"},
                               {"waveform.qK", "q_K", "colatitude of the spin"},
                               {"waveform.phiK", "φ_K", "longitude of the spin"},
                               {"detector.start_seconds", "t_0", "time of LISA"},
                               {"sky_area_deg2", "ΔΩ", "sky area"},
-                              {"ln_distance", "ln D", ""}};
+                              {"ln_distance", "ln D", "distance"}};
 
 /* These are followed by _r, _z or _phi. */
 static const entry by_angle[] = {{"phase", "Φ", "phase"},
-                                 {"phase_shift", "ΔΦ", "phase shift"},
+                                 {"phase_shift", "ΔΦ", "the spin's phase shift"},
                                  {"phase_shift_at_frequency", "ΔΦ", "shift at equal frequency"},
                                  {"phase_error", "δΦ", "error of the phase"},
                                  {"phase_shift_error", "δΔΦ", "error of the shift"},
-                                 {"resonance_dephasing", "δΦ", "largest dephasing from the jumps"},
+                                 {"resonance_dephasing", "δΦ", "largest dephasing by resonances"},
                                  {"resonance_shift", "δΔΦ", "shift from the jumps"},
                                  {"resonance_shift_bound", "δΔΦ", "largest shift from the jumps"},
                                  {"Omega", "Ω", "frequency"}};
@@ -197,6 +201,12 @@ const char *ks_symbol(const char *name, char text[KS_LABEL_CHARS])
 {
     find(name, text);
     return text;
+}
+
+const char *ks_symbol_words(const char *name)
+{
+    char symbol[KS_LABEL_CHARS];
+    return find(name, symbol);
 }
 
 const char *ks_symbol_label(const char *name, const char *units, bool magnitude,

@@ -14,6 +14,9 @@ const char *ks_symbol(const char *name, char text[KS_LABEL_CHARS]);
 /* A force's name, which stays as it is written. */
 const char *ks_symbol_of_force(const char *name, char text[KS_LABEL_CHARS]);
 
+/* What the name means, or "" if it is not known. */
+const char *ks_symbol_words(const char *name);
+
 /* What the name means, its symbol and its units. With `magnitude` the symbol is between bars. */
 const char *ks_symbol_label(const char *name, const char *units, bool magnitude,
                             char text[KS_LABEL_CHARS]);
