@@ -53,7 +53,7 @@ completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = scripts/completion/kerrspin
 
 EXTRA_DIST = CITATION.cff LICENSE README.md MANIFEST.in mkdocs.yml pyproject.toml setup.py quickstart \
-	bench docs examples params python scripts tests/cli tests/data tests/fixtures tests/python \
+	bench docs examples params python scripts tests/cli tests/data tests/fixtures tests/python tests/site \
 	tests/conftest.py tests/program.py tests/spectra.py tests/time_domain.py
 
 dist-hook:

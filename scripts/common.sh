@@ -62,3 +62,13 @@ install_python() {
     wait $installer
     KERRSPIN_BUILT=$PWD quietly .venv/bin/pip install --no-deps .
 }
+
+# Runs pytest with the arguments given, and ends with a line that counts the tests.
+counted_pytest() {
+    local log status=0
+    log=$(mktemp)
+    .venv/bin/pytest -q -rs "$@" | tee "$log" || status=1
+    awk -v status=$status -f scripts/count-tests.awk "$log"
+    rm "$log"
+    return $status
+}
