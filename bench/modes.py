@@ -39,7 +39,7 @@ GEODESICS = {samples: KerrGeodesic(*ORBIT, samples) for samples in (16, 32, 64, 
 def their_amplitudes(index: Index, samples: int) -> NDArray[np.complex128]:
     degree, m, n, k = index
     mode = TeukolskyMode(-2, degree, m, k, n, GEODESICS[samples])
-    mode.solve(GEODESICS[samples], nsamples=samples)
+    mode.solve(GEODESICS[samples], nsamples=samples, tol=TOLERANCE)
     return np.array([mode.amplitude("Up"), mode.amplitude("In")])
 
 

@@ -45,5 +45,11 @@ def on_files(files: Any, config: Any) -> Any:
     return files
 
 
+def on_post_page(html: str, **_: Any) -> str:
+    """Shows the type of **source as `Source`, and not as `Unpack[Source], default: {}`."""
+    unpacked = r"<span[^>]*>Unpack</span>\[(.*?)\]</code>, default:\s*<code>\{\}</code>"
+    return re.sub(unpacked, r"\1</code>", html)
+
+
 def on_page_markdown(markdown: str, **_: Any) -> str:
     return markdown.replace("](../README.md", "](index.md").replace("](../examples/", "](examples/")

@@ -3,8 +3,10 @@
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
+from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -72,3 +74,8 @@ def start_of(row):
 def csv_rows(path):
     with open(path) as file:
         return list(csv.DictReader(line for line in file if not line.startswith("#")))
+
+
+def texts_of(drawing):
+    found = re.findall(r"<text>(.*?)</text>", drawing, re.DOTALL)
+    return [unescape(re.sub("<.*?>", "", text)).strip() for text in found]

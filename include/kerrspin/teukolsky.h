@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     double tolerance;     /* relative, for each total flux and spin part; default 1e-8 */
     int threads;          /* default: every core */
-    int max_l;            /* stop here, converged or not; default: stop at the tolerance */
+    int max_l;            /* the last l solved; the rest is extrapolated. Default: as needed */
     kerrspin_gauge gauge; /* what the spin parts hold fixed; default: shifted constants */
 } kerrspin_flux_options;
 

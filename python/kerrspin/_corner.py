@@ -20,6 +20,12 @@ _ANGLES = {
 }
 _ANGLES |= {"qS": r"\theta_S", "phiS": r"\phi_S", "qK": r"\theta_K", "phiK": r"\phi_K"}
 _SYMBOLS = {name: f"${symbol}$" for name, symbol in (_NAMES | _ANGLES).items()}
+# For the titles, so short that they fit over one panel.
+_WORDS = {"ln_M": "hole's mass", "ln_mu": "body's mass", "a": "hole's spin", "e": "eccentricity"}
+_WORDS |= {"p": "orbit's size", "x": "cos(inclination)", "chi": "body's spin"}
+_WORDS |= {"ln_distance": "distance", "qS": "sky colatitude", "phiS": "sky longitude"}
+_WORDS |= {"qK": "spin's colatitude", "phiK": "spin's longitude", "phase_r": "radial phase"}
+_WORDS |= {"phase_z": "polar phase", "phase_phi": "azimuthal phase"}
 # Okabe and Ito's blue and vermilion. Without colour, the fill and the dashes tell them apart.
 _BLUE = "#0072b2"
 _FISHER = {"color": "#d55e00", "linestyle": (0, (3.5, 1.5)), "linewidth": 1.1, "zorder": 3}
@@ -212,9 +218,9 @@ def draw(
                 _far_truth(ax, truth[i], truth_label, chosen["truth_color"])
                 if titles:
                     low, mid, high = corner.quantile(data[i], [0.05, 0.5, 0.95], chosen["weights"])
-                    title = _title(
-                        low, mid, high, f"{symbols[i]} [rad]" if units[i] else symbols[i]
-                    )
+                    words = "" if "labels" in options else _WORDS.get(names[i], "")
+                    heading = " ".join(filter(None, [words, symbols[i], units[i] and "[rad]"]))
+                    title = _title(low, mid, high, heading)
                     ax.set_title(title, **{"pad": 6} | chosen.get("title_kwargs", {}))
             else:
                 if contours and np.ptp(data[pair], axis=1).all():

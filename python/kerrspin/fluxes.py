@@ -142,8 +142,8 @@ def flux(
         gauge: The three quantities that are held fixed in the derivative in the spin: "shifted",
             "constants", "turning_points", "frequencies" or "actions".
         threads: How many threads to use; 0 means every core.
-        max_l: The multipole l at which to stop, converged or not; 0 sums until the tolerance is
-            met.
+        max_l: The last multipole l to solve, converged or not; 0 sums until the tolerance is met.
+            From l = 4 on, the sum includes an extrapolation of the higher multipoles.
     """
     options = _options(tolerance, threads, max_l, gauge)
     found = _structs.Flux()
@@ -179,8 +179,8 @@ def resonant_flux(
         ratio: The two whole numbers of Omega_r : Omega_z at the resonance.
         tolerance: The relative error allowed in the result's `first`.
         threads: How many threads to use; 0 means every core.
-        max_l: The multipole l at which to stop, converged or not; 0 sums until the tolerance is
-            met.
+        max_l: The last multipole l to solve, converged or not; 0 sums until the tolerance is met.
+            `first` ends there, whereas `mean` includes an extrapolation as `flux` does.
     """
     wanted = "two whole numbers, such as (2, 3)"
     numbers = _integers("ratio", ratio, wanted)

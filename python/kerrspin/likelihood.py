@@ -140,8 +140,9 @@ class Likelihood:
         fixed: The names of the parameters that are taken as known, such as ["a", "chi"]; none by
             default.
         rough_below: The ln L below which a rough value will do. Far from the reference, the fast
-            (heterodyned) likelihood loses accuracy, and the slow exact one replaces it unless ln L
-            is surely below this level. By default it is -snr**2 / 2, or -40 if that is lower.
+            (heterodyned) likelihood loses accuracy, and the slow exact one replaces it. That is
+            skipped if the fast value plus its error is below this level, since such a point fits
+            too badly to matter. By default it is `-snr**2 / 2`, or -40 if that is lower.
         step_seconds: The time between samples, in seconds; by default the data's own, or else 10.
         tolerance: The largest mismatch allowed between the model's strain and the sum of all modes;
             1e-5 by default.
@@ -166,7 +167,7 @@ class Likelihood:
         step_seconds: The time between samples in seconds, as it was given or as the data have it.
         tdi_generation: 2 or 1.5, as it was given or as the data have it.
         gaps: How many gaps the data have.
-        gap_loss: The share of snr**2 that is lost to the gaps and to `window`, from 0 to 1.
+        gap_loss: The share of `snr**2` that is lost to the gaps and to `window`, from 0 to 1.
         rough_below: The ln L below which a rough value will do, as it was given or by default.
         meta_data: The size of the heterodyned likelihood's summary data: "nodes" is the number of
             times at which they are kept, and "voices" the most voices at one time.
@@ -295,8 +296,8 @@ class Likelihood:
 
         The method is "fast" where the heterodyned likelihood is accurate, and "exact" where the
         slow exact one replaced it. It is "rough" where the heterodyned value was kept, though
-        inaccurate, because ln L is surely below `rough_below`. It is "none" where ln L is minus
-        infinity.
+        inaccurate, because that value plus its error is below `rough_below`. It is "none" where
+        ln L is minus infinity.
 
         Args:
             values: One point, or an array of shape (..., parameters) with many; see `Likelihood`.

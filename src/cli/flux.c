@@ -185,8 +185,8 @@ kerrspin_status command_flux(invocation *call)
          &mode, false},
         {"--resonance", "R:Z", "instead of p: the orbit with this Omega_r : Omega_z, such as 2:3",
          OPTION_TEXT, &resonance, false},
-        {"--max-l", "L", "end the sum at this l, converged or not", OPTION_INTEGER, &chosen.max_l,
-         false},
+        {"--max-l", "L", "solve no l above this, and extrapolate the rest", OPTION_INTEGER,
+         &chosen.max_l, false},
         {"--threads", "N", "threads to use (default: every core)", OPTION_INTEGER, &chosen.threads,
          false},
         {0}};

@@ -119,7 +119,8 @@ void ks_plot_map(ks_canvas *canvas, const ks_map *map)
     }
     if (strcmp(map->name, "sigma_chi") == 0 && !map->scattered && cells.least < 1 && cells.most > 1)
         draw_unit_contour(canvas, map);
-    ks_buffer_put(&canvas->script, "set autoscale fix\nunset grid\nset tics out nomirror\n"
-                                   "set key below center horizontal height 0.6\nset rmargin at screen 0.78\n");
+    ks_buffer_put(&canvas->script,
+                  "set autoscale fix\nunset grid\nset tics out nomirror\n"
+                  "set key below center horizontal height 0.6\nset rmargin at screen 0.78\n");
     set_colours(canvas, map, &cells);
 }

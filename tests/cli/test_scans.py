@@ -6,7 +6,6 @@ import resource
 import shlex
 import subprocess
 import time
-from html import unescape
 from pathlib import Path
 
 import h5py
@@ -22,6 +21,7 @@ from program import (
     refusal,
     report,
     succeed,
+    texts_of,
 )
 
 NAMES = ["Sgr A* twin", '=1+1, "odd"', "50% x_2 `touch made` @{/b}", "Müller", "too fast"]
@@ -50,11 +50,6 @@ def write(text):
 def picture(result, *options):
     succeed("plot", result, "-o", "f.svg", *options)
     return Path("f.svg").read_text(encoding="utf-8")
-
-
-def texts_of(drawing):
-    found = re.findall(r"<text>(.*?)</text>", drawing, re.DOTALL)
-    return [unescape(re.sub("<.*?>", "", text)).strip() for text in found]
 
 
 def test_a_list_alone_is_enough_and_keeps_its_names(sources):

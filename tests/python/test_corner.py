@@ -111,7 +111,7 @@ def test_one_parameter_of_any_name():
 
 def test_a_short_chain_with_a_parameter_that_never_moves():
     figure = plot(narrow(count=30)[0] | {"a": np.full(30, 0.9)})
-    assert figure.axes[8].get_title() == "$a$\n$0.9$"
+    assert figure.axes[8].get_title() == "hole's spin $a$\n$0.9$"
 
 
 @pytest.mark.parametrize("levels", [(), (0, 0.5), (50, 90), (np.nan,), 0.9])

@@ -25,6 +25,18 @@ def polar_harmonics(degree, m):
     return range(-m - degree - BEYOND_L, -m + degree + BEYOND_L + 1)
 
 
+def modes_of_positive_frequency(p, x):
+    radial, polar, azimuthal = kerrspin.orbit(A, p, E, x).frequencies
+    rows = [
+        (degree, m, n, k)
+        for degree in range(2, MAX_L + 1)
+        for m in range(-degree, degree + 1)
+        for n, k in itertools.product(RADIAL, polar_harmonics(degree, m))
+        if m * azimuthal + n * radial + k * polar > 1e-9
+    ]
+    return rows, kerrspin.modes(A, p, E, x, rows, tolerance=1e-8)
+
+
 def resonant_geodesic(x, ratio):
     from pybhpt.geo import KerrGeodesic
 
@@ -99,7 +111,10 @@ def test_sums_of_pybhpts_amplitudes_give_our_resonant_fluxes(ratio, x, tabulated
     ours = kerrspin.resonant_flux(A, E, x, ratio, max_l=MAX_L, tolerance=1e-6)
     actions = kerrspin.orbit(A, ours.p, E, x).jacobians["dJ_dC"]
     to_theirs = np.array([[1, 0, 0], [0, 1, 0], actions[1]])
-    misses = to_theirs @ ours.mean / mean - 1, to_theirs @ ours.first / first - 1
+    # `ours.mean` includes an extrapolation beyond MAX_L, which their sum lacks.
+    modes = modes_of_positive_frequency(ours.p, x)[1]
+    our_mean = 2 * (modes.infinity + modes.horizon)[:, 0].sum(axis=0)
+    misses = to_theirs @ our_mean / mean - 1, to_theirs @ ours.first / first - 1
     variation = 100 * np.ptp(losses, axis=1) / abs(mean)
     print(f"\n{ratio}, x = {x}: F0 is off by {misses[0]}, F1 by {misses[1]}; {variation} percent")
     assert ours.p == pytest.approx(geodesic.p, rel=1e-9)
@@ -115,15 +130,7 @@ def test_a_narrow_range_of_n_keeps_the_mean_flux_and_spoils_its_variation():
     """The pairs' terms alternate in sign and nearly cancel. This sum is of our own amplitudes."""
     x = 0.34202
     whole = kerrspin.resonant_flux(A, E, x, max_l=MAX_L)
-    radial, polar, azimuthal = kerrspin.orbit(A, whole.p, E, x).frequencies
-    rows = [
-        (degree, m, n, k)
-        for degree in range(2, MAX_L + 1)
-        for m in range(-degree, degree + 1)
-        for n, k in itertools.product(RADIAL, polar_harmonics(degree, m))
-        if m * azimuthal + n * radial + k * polar > 1e-9
-    ]
-    found = kerrspin.modes(A, whole.p, E, x, rows, tolerance=1e-8)
+    rows, found = modes_of_positive_frequency(whole.p, x)
     amplitude, omega = found.amplitude_infinity[:, 0], found.omega[:, 0]
 
     def energy_flux(most_n):

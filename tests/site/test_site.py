@@ -90,5 +90,5 @@ def test_the_reference_begins_with_inspirals_and_shows_fields_but_no_internals(b
         assert names[0] == "inspiral" and names.index("waveform") < names.index("Error")
         for kind, field in [("Track", "t_seconds"), ("Modes", "amplitude_infinity")]:
             assert field in page.locator(f".doc-class:has(> [id='kerrspin.{kind}'])").inner_text()
-        internals = r".*(?:\binfo\.|\b_[a-zA-Z]\w+|ctypes|Annotated|Unpack).*"
+        internals = r".*(?:\binfo\.|\b_(?!asdict)[a-zA-Z]\w+|ctypes|Annotated|Unpack).*"
         assert not re.findall(internals, page.locator("article").inner_text())
