@@ -339,7 +339,8 @@ static kerrspin_table *open_cached(const builder *build, const kerrspin_observer
     kerrspin_error error;
     if (access(build->file, F_OK) == 0 &&
         kerrspin_table_open(build->file, 0, &table, &error) != KERRSPIN_OK)
-        ks_note(observer, "warning: passing over %s", error.message);
+        ks_note(observer, "warning: passing over cached fluxes that cannot be used: %s",
+                error.message);
     if (table && strcmp(table->info.source, build->key) == 0)
         return table;
     kerrspin_table_free(table);

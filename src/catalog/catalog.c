@@ -195,7 +195,8 @@ static entry *next_candidate(kerrspin_catalog *catalog, const ks_problem *proble
     } while (best && best->unusable);
     ks_unlock(&catalog->lock);
     for (kerrspin_error failure; take_failure(catalog, &failure);)
-        ks_note(&catalog->observer, "warning: passing over %s", failure.message);
+        ks_note(&catalog->observer, "warning: passing over a table that cannot be used: %s",
+                failure.message);
     return best;
 }
 

@@ -54,7 +54,7 @@ kerrspin_status ks_caveats_check_range(const kerrspin_noise *noise, double unhea
         ks_note(
             observer,
             "warning: %s, from %.3g to %.3g Hz, does not span the source's frequencies; what lies "
-            "outside, about %.2g%% of the squared signal-to-noise ratio, counts as unheard",
+            "outside, about %.2g%% of the squared signal-to-noise ratio, is left out",
             noise->name, noise->range[0], noise->range[1], 100 * unheard);
     return KERRSPIN_OK;
 }
@@ -119,13 +119,12 @@ void ks_caveats_review(const kerrspin_waveform *waveform, const ks_factor *facto
     const double *phase = ends[1].phase,
                  apart = fabs(phase[1] - (waveform->problem.e > 0 ? phase[0] : 0));
     if (apart * waveform->problem.M / waveform->problem.mu < resolved_angle)
-        ks_note(
-            observer,
-            "warning: the run is too short to tell its voices apart, as the inner products assume");
+        ks_note(observer, "warning: the run is too short to tell the frequencies of its voices "
+                          "apart, so the signal-to-noise ratio and the errors are only rough");
     if (hidden)
         ks_note(observer,
-                "%s cannot be measured from this signal: left out, though still free in the "
-                "others' errors",
+                "%s cannot be measured from this signal: left out, but the errors of the other "
+                "parameters still take it as unknown",
                 ks_parameters_text(&fisher->forces, hidden, names));
     if (fisher->unconstrained)
         ks_note(observer,

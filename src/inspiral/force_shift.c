@@ -149,7 +149,8 @@ void ks_force_shifts_warn(const ks_force_shifts *shifts, const kerrspin_observer
     const double *shift = strongest->phase_shift;
     if (shifts->left_table)
         ks_note(observer,
-                "warning: force_shift is that after %.7g years, where the run without forces "
+                "warning: force_shift covers only the first %.7g years, since then the run without "
+                "forces "
                 "leaves the table",
                 strongest->t_seconds / KERRSPIN_YEAR_SECONDS);
     if (shifts->excess > 0)

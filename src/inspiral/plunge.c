@@ -41,7 +41,7 @@ kerrspin_status ks_plunge_search(const ks_problem *problem, const double range[2
         if (sure && (miss < 0 ? at >= limits[1] : at <= limits[0]))
             return KS_FAIL(error, KERRSPIN_OUTSIDE_TABLE,
                            "the time to plunge needs a start %s a gap of %.4g, from which the "
-                           "inspiral lasts %.6g of it",
+                           "inspiral lasts %.6g times as long as was asked for",
                            miss < 0 ? "above" : "below", *gap, trial.time / target);
         if (sure)
             *(miss < 0 ? &low : &high) = at;

@@ -77,7 +77,7 @@ static void warn_if_nonlinear(const kerrspin_inspiral *inspiral, const ks_proble
         ks_note(observer,
                 "warning: at the mass ratio %.2g terms in the spin squared matter, and the model "
                 "lacks them: the spinning body's phases differ from the linear shifts of %.3g rad "
-                "by %.2g rad, so take that as the shifts' least error%s",
+                "by %.2g rad, so the shifts are uncertain by at least that much%s",
                 problem->mu / problem->M, largest, excess,
                 problem->match == KERRSPIN_FREQUENCIES && problem->mu < usual_ratio * problem->M
                     ? "; here matched frequencies magnify those terms, and spin.match = "

@@ -247,13 +247,14 @@ static void review(const builder *run, ks_heterodyned without)
     const double snr = sqrt(without.power), match = 1 - without.overlap / without.power;
     if (!run->request->earlier && summary->aliased > noticeable_alias * without.power)
         ks_note(run->observer,
-                "warning: a step of %g s aliases voices that then make %.3g%% of the squared "
+                "warning: a step of %g s aliases voices, which then hold %.3g%% of the squared "
                 "signal-to-noise ratio; step_seconds should be at most %.3g",
                 made->model.step_seconds, 100 * summary->aliased / without.power,
                 run->fiducial.strain->info.longest_step_seconds);
     if (match + 3 / snr < least_match && !run->mismatched)
         ks_note(run->observer,
-                "warning: the data hold only %.0f%% of the reference, so it is not near a peak; "
+                "warning: the data hold only %.0f%% of the reference's waveform, so the reference "
+                "is not near a peak of the likelihood; "
                 "check its parameters, start_seconds and step_seconds, and the channels' sign",
                 100 * match);
     kerrspin_likelihood_info *info = &made->info;

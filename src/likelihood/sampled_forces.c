@@ -48,8 +48,8 @@ static kerrspin_status sample(const ks_history *path, const ks_force *force,
     KS_TRY(ks_force_series_misfit(series, force, KS_FORCE_NODES - 1, orbits, &misfit, error));
     if (misfit > most_misfit)
         ks_note(observer,
-                "warning: the force \"%s\" is not smooth near the reference's path, so the series "
-                "that stand for it in the likelihood are off by up to %.2g%% of its size",
+                "warning: the force \"%s\" is not smooth near the reference's path, so the "
+                "likelihood's approximation of it is off by up to %.2g%% of its size",
                 force->name, 100 * misfit);
     return KERRSPIN_OK;
 }

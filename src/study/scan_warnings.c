@@ -71,7 +71,7 @@ void ks_scan_warn(const kerrspin_scan *scan)
     if (unheard > 0)
         ks_note(&scan->observer,
                 "warning: the noise does not span the frequencies of %zu of %zu points; what lies "
-                "outside counts as unheard",
+                "outside is left out",
                 unheard, points);
     if (scan->scanner.points.few_masses)
         ks_note(&scan->observer, "%s", ks_few_mass_note);

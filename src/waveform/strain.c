@@ -75,11 +75,10 @@ kerrspin_status ks_strain_plan(const kerrspin_waveform *waveform, kerrspin_view 
                 "it should be at most %g s",
                 0.5 / needed, step_seconds, floor(needed / digit) * digit);
     if (waveform->plan.kept && waveform->plan.step_seconds != step_seconds)
-        ks_note(
-            observer,
-            "warning: the plan has a step of %g s, so at %g s its windows cannot be kept, and the "
-            "strain may jump as the parameters vary",
-            waveform->plan.step_seconds, step_seconds);
+        ks_note(observer,
+                "warning: the plan has a step of %g s, so at %g s the strain may jump as the "
+                "parameters vary; make the plan with the same step",
+                waveform->plan.step_seconds, step_seconds);
     *strain = made;
     return KERRSPIN_OK;
 }
