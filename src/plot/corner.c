@@ -148,11 +148,9 @@ kerrspin_status ks_plot_fisher(ks_canvas *canvas, kerrspin_error *error)
     corner plot;
     KS_TRY(load(canvas, &plot, error));
     KS_TRY(ks_canvas_begin(canvas, (int)plot.count, (int)plot.count, error));
-    const double margin = plot.count > 1 ? 0.09 : 0.15, gap = 0.004,
-                 side = (plot.count > 2   ? 0.83
-                         : plot.count > 1 ? 0.78
-                                          : 0.67) /
-                        (double)plot.count;
+    /* A figure of few panels is small, so its labels and its title take more of it. */
+    const double margin = plot.count > 1 ? 0.09 : 0.15, top = plot.count > 2 ? 0.92 : 0.84,
+                 side = (top - margin) / (double)plot.count, gap = 0.004;
     for (size_t row = 0; row < plot.count; row++)
         for (size_t column = 0; column <= row; column++) {
             const double left = margin + side * (double)column,

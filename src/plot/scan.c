@@ -21,8 +21,7 @@ enum {
 
 typedef struct {
     int count;
-    ks_plot_axis
-        axes[KEY_COUNT]; /* those with more than one value; for rows from a file, its columns */
+    ks_plot_axis axes[KEY_COUNT]; /* those of several values; for rows from a file, its columns */
     bool scattered, log_x, log_y;
     size_t points;
     char names[KEY_COUNT * KS_KEY_NAME_CHARS];

@@ -26,7 +26,7 @@ def script_of(monkeypatch):
     """Draws a result, and gives what gnuplot was sent and what it printed."""
     Path("gnuplot").write_text(
         "#!/bin/sh\ncat > script\n"
-        f'(cat script; echo "set print \'printed\'; $PRINT") | {shutil.which("gnuplot")}\n'
+        f"(cat script; echo \"set print 'printed'; $PRINT\") | {shutil.which('gnuplot')}\n"
     )
     Path("gnuplot").chmod(0o755)
     monkeypatch.setenv("PATH", f"{Path.cwd()}:{os.environ['PATH']}")

@@ -16,8 +16,8 @@ pytestmark = pytest.mark.slow
 A, E = 0.9, 0.3
 MAX_L = 7
 SAMPLES = 128  # of each of pybhpt's integrals over the orbit; 64 alias the modes beyond n = 15
-RADIAL = range(-9, 23)
-BEYOND_L = 4  # the polar harmonics run up to |m + k| = l + this
+RADIAL = range(-14, 23)  # from -9, F1 of the 1:2 orbit is off by 0.7%
+BEYOND_L = 6  # the polar harmonics run up to |m + k| = l + this
 PHASES = 2 * np.pi * np.arange(16) / 16
 
 
@@ -118,7 +118,7 @@ def test_sums_of_pybhpts_amplitudes_give_our_resonant_fluxes(ratio, x, tabulated
     variation = 100 * np.ptp(losses, axis=1) / abs(mean)
     print(f"\n{ratio}, x = {x}: F0 is off by {misses[0]}, F1 by {misses[1]}; {variation} percent")
     assert ours.p == pytest.approx(geodesic.p, rel=1e-9)
-    assert abs(misses[0]).max() < 1e-6 and abs(misses[1]).max() < 1e-3
+    assert abs(misses[0]).max() < 1e-9 and abs(misses[1]).max() < 1e-4
 
     whole = kerrspin.resonant_flux(A, E, x, ratio)
     converged = 400 * abs(whole.first / whole.mean)[:2]
