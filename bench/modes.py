@@ -68,7 +68,7 @@ def compare(name: str, modes: list[Index], summed: bool) -> None:
             lambda: list(map(their_amplitudes, modes, counts)),
             lambda: kerrspin.modes(*ORBIT, modes, tolerance=TOLERANCE),
         ],
-        3,
+        15,
     )
     print(
         f"{name}, {len(modes)} modes: pybhpt {1e3 * theirs / len(modes):.2f} ms a mode without "
@@ -81,7 +81,7 @@ def whole_sums() -> None:
     for orbit in [(0.9, 12.0, 0.2, 0.5), ORBIT, (0.9, 6.0, 0.7, 0.5)]:
         for tolerance in (1e-4, 1e-6, 1e-8):
             solve = functools.partial(kerrspin.flux, *orbit, tolerance=tolerance, threads=1)
-            count, (seconds,) = solve().modes, race([solve], 3)
+            count, (seconds,) = solve().modes, race([solve], 7)
             print(f"{orbit!s:24} {tolerance:6.0e} {count:7d} {1e3 * seconds:8.1f} ms")
 
 

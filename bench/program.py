@@ -101,6 +101,8 @@ def jumps(folder: Path) -> None:
 
 
 def interrupts(_: Path) -> None:
+    # A job in the background ignores Ctrl-C, and its children inherit that unless it has a handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     source = "M=1e6, mu=10, a=0.9, p=10, x=0.5"
     for call in [
         "flux(0.99, 3, 0.9, 0.8, tolerance=1e-11)",
