@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Signal and noise vanish together at the nulls, but leakage does not. So g/4 counts as at least
  * this there, which loses a band of 0.3 mHz at 30 mHz. */
@@ -34,6 +35,9 @@ static const double dense_share = 0.1;
 /* A chunk has about this many samples, but enough frames that little is done twice. */
 static const size_t chunk_samples = (size_t)1 << 19, fewest_frames = 8;
 
+/* The data may take this share of the machine's memory, which leaves room for the rest. */
+static const double most_of_memory = 0.8;
+
 double ks_data_weight(const ks_data *data, double frequency)
 {
     /* Toward low frequencies the least gain falls faster than the gain. */
@@ -60,14 +64,29 @@ static signed char band_of(const ks_data *data, double f, double weight)
     return (signed char)(clear ? ilogb(f / lowest_band) : -1);
 }
 
+/* Linux may grant more memory than it has, and kill the process once that is used. */
+static kerrspin_status alloc_rows(ks_data *data, kerrspin_error *error)
+{
+    const size_t bytes = 2 * data->count * sizeof(float);
+    const long pages = sysconf(_SC_PHYS_PAGES), page = sysconf(_SC_PAGESIZE);
+    const bool fits =
+        pages < 0 || page < 0 || (double)bytes < most_of_memory * (double)pages * (double)page;
+    if (fits && (data->rows[0] = malloc(bytes)))
+        return KERRSPIN_OK;
+    return KS_FAIL(error, KERRSPIN_NO_MEMORY,
+                   "%zu samples, at waveform.step_seconds = %g, need %.3g GB of memory, more than "
+                   "this machine can spare; take a longer step, or a shorter run",
+                   data->count, data->step_seconds, 1e-9 * (double)bytes);
+}
+
 kerrspin_status ks_data_init(ks_data *data, kerrspin_error *error)
 {
+    KS_TRY(alloc_rows(data, error));
     KS_TRY(ks_stft_init(&data->stft, data->step_seconds, error));
     const size_t size = data->stft.size;
-    data->rows[0] = malloc(2 * data->count * sizeof(float));
     data->bin_weight = malloc(size * sizeof(double));
     data->bin_band = malloc(size);
-    if (!data->rows[0] || !data->bin_weight || !data->bin_band)
+    if (!data->bin_weight || !data->bin_band)
         return KS_NO_MEMORY(error);
     data->rows[1] = data->rows[0] + data->count;
     for (size_t bin = 0; bin < size; bin++) {

@@ -2,12 +2,13 @@
 
 import inspect
 import re
+import sys
 
 import kerrspin
 import numpy as np
 import pytest
 from kerrspin._library import with_keywords
-from program import GENERIC
+from program import GENERIC, attempt
 
 SOURCE = dict(M=1e6, mu=10, a=0.9, chi=1, p=10, years=2e-3)
 SEEN = dict(**SOURCE, qS=0.8, phiS=2.0, qK=1.9, phiK=0.3, max_l=2)
@@ -159,6 +160,17 @@ def test_too_short_a_step_states_the_memory(wave, monkeypatch, ask, gigabytes, a
     words = f"^{fine.samples} samples, at step_seconds = 0.01, need {gigabytes} GB.*longer step"
     with pytest.raises(MemoryError, match=f"{words}.*{advice}"):
         ask(fine)
+
+
+def test_a_likelihood_of_too_short_a_step_states_the_memory():
+    """In a process of limited size, so that the machine's own memory does not matter."""
+    source = SEEN | dict(step_seconds=2e-5, threads=1)
+    code = (
+        "import kerrspin, resource; resource.setrlimit(resource.RLIMIT_AS, [16 << 30] * 2); "
+        f"kerrspin.Likelihood(**{source})"
+    )
+    message = attempt([sys.executable, "-c", code]).stderr.splitlines()[-1]
+    assert re.search(r"samples, at step_seconds = 2e-05, need 2\d\.\d GB.*longer step", message)
 
 
 def test_fixed_may_be_none(like):
