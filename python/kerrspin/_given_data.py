@@ -36,8 +36,8 @@ def _numbers(values: Any) -> Array | None:
         column = np.array(given, np.float64, order="C")
     except (TypeError, ValueError):
         return None
-    if np.ma.is_masked(given):
-        column[np.ma.getmaskarray(given)] = np.nan
+    if isinstance(given, np.ma.MaskedArray):
+        column[given.mask] = np.nan
     return column.reshape(-1)
 
 

@@ -174,8 +174,8 @@ def _difference(saved: Saved, run: Run) -> str:
                 return f"another likelihood, whose reference has {name} = {found.reference[name]:g}"
         return "another likelihood, with other data, noise or settings"
     values = _prior_values(run.priors, saved.state["prior_grids"])
-    same = np.isclose(values, saved.state["prior_values"]).all(axis=1)
-    changed = [name for name, kept in zip(like.parameters, same, strict=True) if not kept]
+    same = np.isclose(values, saved.state["prior_values"])
+    changed = [name for name, row in zip(like.parameters, same, strict=True) if not row.all()]
     now = {prior.name: prior.summary() for prior in run.priors.free + run.priors.unmeasured}
     changed += [name for name in now | found.priors if now.get(name) != found.priors.get(name)]
     return f"another prior of {changed[0]}" if changed else ""
